@@ -1,0 +1,1 @@
+"""Route design algorithms, their stopping rules, their registry and their parallel runs."""

@@ -1,0 +1,1 @@
+"""Writers that turn a plan into files, one module a format."""

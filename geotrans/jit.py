@@ -1,0 +1,58 @@
+"""The two decorators that compile our kernels: cached on disk, and free of the interpreter lock."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(r"^from geotrans\.((?:core|algorithms|city)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that may create arrays."""
+    return _compile(function)
+
+
+def hot(function: Function) -> Function:
+    """Compile a function that creates, copies and returns no array, and calls only other `hot` functions.
+
+    It does without reference counts, which otherwise cost two atomic operations for every array in every
+    named tuple at every call: more than the work itself in a search's inner loop.
+    """
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        compiled = njit(cache=True, **options)(function)
+    except RuntimeError:  # neither the package's folder nor the user's cache is writable
+        return cast(Function, njit(**options)(function))
+    # Numba notices a change to a kernel's own file, but not to the kernels that it inlined from others.
+    with suppress(AttributeError, OSError):
+        compiled._cache._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename))
+    return cast(Function, compiled)
+
+
+@cache
+def _stamp(path: Path) -> str:
+    """A digest of a source file and of every kernel module that it imports, directly or not."""
+    sources, pending = {}, [path]
+    while pending:
+        file = pending.pop()
+        if file in sources:
+            continue
+        sources[file] = file.read_text(encoding="utf-8")
+        for module, names in _IMPORT.findall(sources[file]):
+            base = _PACKAGE.joinpath(*module.split("."))
+            stems = [base, *(base / name for name in re.findall(r"\w+", names))]
+            pending += [stem.with_suffix(".py") for stem in stems if stem.with_suffix(".py").is_file()]
+    return hashlib.sha256("".join(sorted(sources.values())).encode()).hexdigest()

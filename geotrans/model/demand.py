@@ -1,0 +1,71 @@
+"""Who travels where, and how they reach the stops on foot."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geotrans.errors import InputError
+from geotrans.model.arrays import Floats, Ints, freeze, freeze_amounts, freeze_ids, freeze_points
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """The places where trips begin and end."""
+
+    ids: tuple[str, ...]
+    xy: Floats  # (zones, 2)
+    population: Floats
+    jobs: Floats
+    outlines: tuple[bytes, ...] | None = None  # a WKB polygon for each zone; None where zones are points
+
+    def __post_init__(self) -> None:
+        count = freeze_ids(self)
+        freeze_points(self, "xy", count)
+        freeze_amounts(self, "population", (count,))
+        freeze_amounts(self, "jobs", (count,))
+        if self.outlines is not None and len(self.outlines) != count:
+            raise InputError("Zones.outlines needs one polygon for each zone.")
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+@dataclass(frozen=True, eq=False)
+class Walks:
+    """Walking times between pairs of places."""
+
+    ends: Ints  # (walks, 2)
+    minutes: Floats
+
+    def __post_init__(self) -> None:
+        freeze_amounts(self, "minutes", (len(freeze(self, "ends", np.int32, (None, 2))),))
+
+    @classmethod
+    def none(cls) -> "Walks":
+        return cls(np.empty((0, 2), np.int32), np.empty(0))
+
+    @classmethod
+    def in_place(cls, count: int) -> "Walks":
+        """Each place joined to its namesake at no cost: a benchmark's zones are its stops."""
+        return cls(np.repeat(np.arange(count, dtype=np.int32), 2).reshape(-1, 2), np.zeros(count))
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Trips between zones."""
+
+    zones: Zones
+    trips: Floats  # (origins, destinations) an hour; the diagonal is zero
+    connectors: Walks  # (zone, stop), walked either way
+    walk_minutes: Floats | None = None  # (origins, destinations) all on foot, capped; None on a benchmark
+    modelled: bool = False  # estimated from land use, not observed
+
+    def __post_init__(self) -> None:
+        count = len(self.zones)
+        trips = freeze_amounts(self, "trips", (count, count))
+        if trips.diagonal().any():
+            raise InputError("Demand.trips holds trips from a zone to itself. Set its diagonal to zero.")
+        if not trips.any():
+            raise InputError("The demand holds no trips between different zones.")
+        if self.walk_minutes is not None:
+            freeze_amounts(self, "walk_minutes", (count, count))

@@ -1,0 +1,62 @@
+"""Everything that an algorithm is given."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from geotrans.model.arrays import check_indices
+from geotrans.model.assumptions import Assumptions
+from geotrans.model.demand import Demand, Walks
+from geotrans.model.line import Line
+from geotrans.model.network import Network
+from geotrans.model.rules import Rules
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where a problem came from, for reports and exports."""
+
+    notes: tuple[str, ...] = ()  # what was dropped, merged, guessed or defaulted, a sentence each
+    credits: tuple[str, ...] = ()  # attributions that every map must show
+    files: tuple[str, ...] = ()  # absolute paths of the inputs, so that no export overwrites one
+    date: str | None = None  # the service day, as YYYY-MM-DD
+    period: str = "07:00-09:00"
+    timezone: str | None = None  # from the timetable
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A benchmark or a city: a stop graph, its demand, and the rules that apply unless others are given."""
+
+    name: str
+    network: Network
+    demand: Demand
+    assumptions: Assumptions
+    rules: Rules = field(default_factory=Rules)
+    transfers: Walks = field(default_factory=Walks.none)  # (from stop, to stop), each direction listed
+    today: tuple[Line, ...] = ()  # the buses that run now, timed as new lines are
+    fixed_lines: tuple[Line, ...] = ()  # rail, tram and ferry: part of every network, never changed
+    provenance: Provenance = field(default_factory=Provenance)
+
+    def __post_init__(self) -> None:
+        stops, connectors = len(self.network.stops), self.demand.connectors.ends
+        check_indices("The connectors' zones", connectors[:, 0], len(self.demand.zones))
+        check_indices("The connectors' stops", connectors[:, 1], stops)
+        check_indices("Problem.transfers", self.transfers.ends, stops)
+        self.check_lines(self.today + self.fixed_lines)
+
+    @property
+    def is_city(self) -> bool:
+        """Whether riders walk and wait. If not, the literature's rules hold and the zones are the stops."""
+        return self.demand.walk_minutes is not None
+
+    def check_lines(self, lines: Iterable[Line]) -> None:
+        """Refuse lines made for another network, before compiled code follows their indices."""
+        for line in lines:
+            for pattern in line.patterns:
+                check_indices(f'Line "{line.name}"', pattern.stops, len(self.network.stops))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem {self.name}: {len(self.network.stops):,} stops, {len(self.demand.zones):,} zones, "
+            f"{self.demand.trips.sum():,.0f} trips an hour>"
+        )

@@ -1,0 +1,94 @@
+"""The streets of a city, and the kerbs on them where buses stop."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from geotrans.errors import InputError
+from geotrans.model.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Ragged,
+    check_indices,
+    freeze,
+    freeze_amounts,
+    freeze_ids,
+    freeze_names,
+    freeze_points,
+)
+
+
+class RoadClass(IntEnum):
+    """How important a street is, which decides default speeds, generated stops and drawn widths."""
+
+    MOTORWAY = 0
+    ARTERIAL = 1
+    COLLECTOR = 2
+    LOCAL = 3
+    SERVICE = 4
+    PATH = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """Segments between nodes, in metres of the network's CRS.
+
+    An arc is a segment in one direction: `2 * segment` runs from `ends[segment, 0]` to
+    `ends[segment, 1]`, and `2 * segment + 1` runs back.
+    """
+
+    xy: Floats  # (nodes, 2)
+    ends: Ints  # (segments, 2) nodes
+    shapes: Ragged  # a polyline for each segment, from its first end to its second
+    metres: Floats  # (segments,)
+    bus_minutes: Floats  # (segments, 2) driving time forth and back, without dwell; inf where barred
+    walkable: Flags  # (segments,)
+    road_class: Ints  # (segments,) RoadClass
+    names: tuple[str, ...]  # (segments,) "" where unnamed
+    banned_turns: Ragged  # each row: two or more arcs that a bus may not take in succession
+
+    def __post_init__(self) -> None:
+        nodes = len(freeze_points(self, "xy", None))
+        segments = len(freeze(self, "ends", np.int32, (None, 2)))
+        check_indices("Streets.ends", self.ends, nodes)
+        freeze_amounts(self, "metres", (segments,))
+        if not (freeze(self, "bus_minutes", np.float64, (segments, 2)) >= 0).all():
+            raise InputError("Streets.bus_minutes holds a negative or missing value.")
+        freeze(self, "walkable", np.bool_, (segments,))
+        check_indices("Streets.road_class", freeze(self, "road_class", np.int32, (segments,)), len(RoadClass))
+        freeze_names(self, segments)
+        check_indices("Streets.banned_turns", self.banned_turns.values, 2 * segments)
+        if len(self.shapes) != segments:
+            raise InputError("Streets.shapes needs one polyline for each segment.")
+
+    @property
+    def arc_tails(self) -> Ints:
+        return self.ends.ravel()
+
+    @property
+    def arc_heads(self) -> Ints:
+        return self.ends[:, ::-1].ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class Platforms:
+    """The kerbs where vehicles stop. A planning stop merges those that face each other."""
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    xy: Floats  # (platforms, 2)
+    stop: Ints  # the planning stop of each
+    arc: Ints  # the street arc on which a bus serves it; -1 off the streets, as for rail
+    offset_metres: Floats  # how far along that arc
+    generated: Flags  # proposed by geotrans, where the source maps none
+
+    def __post_init__(self) -> None:
+        count = freeze_ids(self)
+        freeze_names(self, count)
+        freeze_points(self, "xy", count)
+        freeze(self, "stop", np.int32, (count,))
+        freeze(self, "arc", np.int32, (count,))
+        freeze_amounts(self, "offset_metres", (count,))
+        freeze(self, "generated", np.bool_, (count,))
