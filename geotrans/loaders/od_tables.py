@@ -1,0 +1,191 @@
+"""Trips between places, from a long table or a square matrix."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geotrans.errors import InputError
+from geotrans.loaders import cells
+from geotrans.loaders.delimited import read_delimited
+from geotrans.loaders.table import Column, Table
+from geotrans.model import Floats, limits
+from geotrans.model.inputs import Inputs
+
+_PLACES = ("", "id", "zone", "zone_id", "taz", "stop", "stop_id", "node", "node_id", "code")
+ORIGINS = (
+    *(end + place for end in ("from", "origin", "orig", "o", "source", "start") for place in _PLACES),
+    *("geo_code1", "h_geocode", "home", "residence", "i", "origem", "origen", "origine", "von"),
+)
+DESTINATIONS = (
+    *(end + place for end in ("to", "destination", "dest", "d", "target", "end") for place in _PLACES),
+    *("geo_code2", "w_geocode", "work", "workplace", "j", "destino", "nach"),
+)
+TRIPS = ("trips", "demand", "flow", "volume", "passengers", "count", "total", "all", "s000", "value")
+OD_NAMES = (*ORIGINS, *DESTINATIONS, *TRIPS)
+
+
+@dataclass(frozen=True, eq=False)
+class TripTable:
+    """Trips an hour between the places that a file names, those within one place included."""
+
+    ids: tuple[str, ...]
+    trips: Floats  # (origins, destinations)
+    mentions: tuple[str, ...]  # where the file first names each id
+
+    def lies_among(self, ids: Sequence[str]) -> float:
+        """The share of this table's places that are among these."""
+        return float((cells.IdIndex(ids).positions(self.ids) >= 0).mean())
+
+    def between(
+        self, ids: Sequence[str], label: str, remedy: str = "Name the id column with --zone-id or --stop-id."
+    ) -> Floats:
+        """The matrix in the order of these ids, which come from the file called `label`."""
+        limits.check_size(len(ids), limits.ZONES, "origins and destinations", label)
+        positions = cells.IdIndex(ids).positions(self.ids)
+        known = positions >= 0
+        # A place with no trips does no harm: models pad their matrices with spare zones.
+        if (unknown := ~known & (self.trips.any(axis=0) | self.trips.any(axis=1))).any():
+            first = int(unknown.argmax())
+            others = f", nor are {unknown.sum() - 1:,} more" if unknown.sum() > 1 else ""
+            raise InputError(
+                f'{self.mentions[first]}: "{self.ids[first]}" is not in {label}{others}. {remedy}'
+            )
+        trips = np.zeros((len(ids), len(ids)))
+        np.add.at(trips, np.ix_(positions[known], positions[known]), self.trips[np.ix_(known, known)])
+        return trips
+
+
+def read_trip_table(path: Path, inputs: Inputs, notes: list[str]) -> TripTable:
+    """The trips in a text file."""
+    return trips_of(read_delimited(path, inputs, notes, OD_NAMES), inputs, notes)
+
+
+def trips_of(table: Table, inputs: Inputs, notes: list[str]) -> TripTable:
+    """The trips in a table of either form."""
+    if not len(table):
+        raise InputError(f"{table.label} has no rows below its header. Check that the file is whole.")
+    origin = table.choose(inputs.origin, "--origin", ORIGINS)
+    destination = table.choose(inputs.destination, "--destination", DESTINATIONS)
+    if origin and destination and (inputs.origin or not _is_labelled_square(table)):
+        return _long(origin, destination, inputs, notes)
+    numbers = all(map(cells.is_number, table.names))
+    if _is_labelled_square(table) or (numbers and (len(table.names) != 3 or _is_bare_three(table))):
+        return _square(table, notes)
+    if len(table.names) != 3:
+        raise InputError(
+            f"{table.label} is not a matrix with the same ids along its top and side, and its columns "
+            f"({table.listing}) do not show where trips begin and end. Give --origin and --destination."
+        )
+    if cells.is_number(table.names[2]):
+        table = table.headless()
+    notes.append(f"The columns of {table.label} were taken as origin, destination and trips, in that order.")
+    return _long(table.columns[0], table.columns[1], inputs, notes)
+
+
+def square_cells(table: Table) -> tuple[Table, list[str] | None]:
+    """A matrix without its labels and totals, columns in the order of rows, and its ids if it has any."""
+    limits.check_size(len(table), limits.ZONES, "rows", table.label)
+    if _is_labelled_square(table):
+        ids = list(table.columns[0].unique_ids())
+        columns = [column for column in table.columns[1:] if not cells.is_total(column.name)]
+        order = _column_order(table, ids, [column.name for column in columns])
+        return table.select([columns[k] for k in np.argsort(order)]), ids
+    bare = table.headless()
+    if len(bare) != len(bare.names):
+        raise InputError(
+            f"{table.label} has {len(bare)} rows and {len(bare.names)} columns, but a matrix needs as many "
+            "of each. Check that the file is whole."
+        )
+    return bare, None
+
+
+def _is_labelled_square(table: Table) -> bool:
+    """Whether the header repeats ids from the first column."""
+    heads = [name for name in table.names[1:] if not cells.is_total(name)]
+    if len(heads) < 2 or len(table) > limits.ZONES * 2:
+        return False
+    if cells.is_number(table.names[0]):
+        return _counts_up(table)
+    side = table.columns[0].texts()
+    if len(heads) == 2 and len(set(side)) < len(side):  # a long table with no header
+        return False
+    found = cells.IdIndex(side).positions(heads) >= 0
+    return bool(2 * found.sum() >= min(len(heads), len(side)) and found.any())
+
+
+def _counts_up(table: Table) -> bool:
+    """Whether the top and side hold 1, 2, 3 ..., which tells labels from a symmetric matrix's own edges."""
+    numbers = [str(number + 1) for number in range(len(table))]
+    edges = (table.names[1:], table.columns[0].texts())
+    return len(numbers) > 1 and all(list(map(cells.loose_id, edge)) == numbers for edge in edges)
+
+
+def _is_bare_three(table: Table) -> bool:
+    """Whether three columns of numbers are a 3 by 3 matrix, and not three pairs."""
+    return len(table) == 2 and cells.as_number(table.names[0], ".") == 0
+
+
+def _square(table: Table, notes: list[str]) -> TripTable:
+    body, ids = square_cells(table)
+    if ids is None:
+        ids = [str(number + 1) for number in range(len(body))]
+        notes.append(f"{table.label} has no ids, so its rows and columns were numbered from 1.")
+    trips = np.column_stack([column.amounts(missing=np.nan) for column in body.columns])
+    if blank := int(np.isnan(trips).sum() - np.isnan(trips.diagonal()).sum()):
+        notes.append(f"{blank:,} empty cells of {table.label} were taken as no trips.")
+    return TripTable(tuple(ids), np.nan_to_num(trips), tuple(map(body.place, range(len(body)))))
+
+
+def _column_order(table: Table, ids: list[str], heads: list[str]) -> list[int]:
+    """The row that each column belongs to."""
+    remedy = "Give a matrix the same ids along its top and side, and check that the file is whole."
+    order = cells.IdIndex(ids).positions(heads)
+    if (order < 0).any():
+        raise InputError(
+            f'{table.label} has a column "{heads[int(order.argmin())]}" but no such row. {remedy}'
+        )
+    counts = np.bincount(order, minlength=len(ids))
+    if (odd := np.flatnonzero(counts != 1)).size:
+        raise InputError(
+            f'{table.place(odd[0])}: "{ids[odd[0]]}" heads {counts[odd[0]]} columns instead of one. {remedy}'
+        )
+    return order.tolist()
+
+
+def _long(origin: Column, destination: Column, inputs: Inputs, notes: list[str]) -> TripTable:
+    table = origin.table
+    trips = _trips_column(table, (origin, destination), inputs, notes)
+    sums = origin.map(cells.is_total, bool) | destination.map(cells.is_total, bool)
+    if sums.any():
+        notes.append(f"Left out {sums.sum():,} rows of totals in {table.label}.")
+    table = table.select([origin, destination, trips]).take(~sums)
+    origin, destination, trips = table.columns
+    codes, ids = pd.factorize(np.column_stack([origin.ids(), destination.ids()]).ravel())
+    limits.check_size(len(ids), limits.ZONES, "zones", table.label)
+    pairs = codes[::2] * len(ids) + codes[1::2]
+    if repeats := int(pd.Index(pairs).duplicated().sum()):
+        notes.append(
+            f"{repeats:,} rows of {table.label} repeat an origin and destination, and were added up."
+        )
+    matrix = np.bincount(pairs, trips.amounts(), len(ids) ** 2).reshape(len(ids), len(ids))
+    first_rows = np.flatnonzero(~pd.Index(codes).duplicated()) // 2
+    return TripTable(tuple(ids), matrix.astype(np.float64, copy=False), tuple(map(table.place, first_rows)))
+
+
+def _trips_column(table: Table, ends: tuple[Column, Column], inputs: Inputs, notes: list[str]) -> Column:
+    others = table.select([column for column in table.columns if column not in ends])
+    if len(others.columns) == 1 and inputs.trips is None:
+        return others.columns[0]
+    column = others.choose(inputs.trips, "--trips", TRIPS)
+    numeric = [other for other in others.columns if other.is_numeric()] if inputs.trips is None else []
+    if column is None and len(numeric) != 1:
+        raise InputError(
+            f"{table.label}: which column holds trips? Name one of {table.listing} with --trips."
+        )
+    column = column or numeric[0]
+    if len(numeric) > 1:
+        notes.append(f"Trips were read from column {column.name} of {table.label}. --trips names another.")
+    return column

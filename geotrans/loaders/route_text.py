@@ -1,0 +1,123 @@
+"""Route sets as text: a title, the number of routes, one `1-2-3` line a route, then any frequencies."""
+
+import re
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
+
+from geotrans.errors import InputError
+from geotrans.loaders import cells
+from geotrans.loaders.route_ids import RouteIds
+from geotrans.loaders.text import read_text
+from geotrans.model import Line, Problem, RouteSet, limits
+
+
+@dataclass
+class _Block:
+    """One set as written."""
+
+    title: str = ""
+    stated: int | None = None  # the number of routes that it announces
+    routes: list[list[str]] = field(default_factory=list)
+    frequencies: list[float] = field(default_factory=list)  # buses an hour
+
+    @property
+    def awaits_routes(self) -> bool:
+        return len(self.routes) < (self.stated or 0)
+
+
+def read_route_text(path: str | Path, problem: Problem, encoding: str | None = None) -> list[RouteSet]:
+    """Every set in a file. A route that the network cannot carry is left out and becomes a fault."""
+    path, notes, ids = Path(path), list[str](), RouteIds(problem.network)
+    blocks = _blocks(read_text(path, notes, encoding), ids, path.name)
+    if not any(ids.known(route) for block in blocks for route in block.routes):
+        raise InputError(
+            f"{path.name} holds no routes on the stops of {problem.name}. Write one route a line, "
+            f"as stop ids joined by hyphens: {'-'.join(problem.network.stops.ids[:3])}."
+        )
+    return [replace(_route_set(block, path, problem, ids), notes=tuple(notes)) for block in blocks]
+
+
+def _blocks(text: str, ids: RouteIds, label: str) -> list[_Block]:
+    rows = [(number, _tidy(line)) for number, line in enumerate(text.split("\n"), 1)]
+    rows = [(number, line) for number, line in rows if line and not line.startswith("#")]
+    # Empty lines part sets, unless they come after every line.
+    double_spaced = all(b - a > 1 for (a, _), (b, _) in pairwise(rows))
+    blocks, last = [_Block()], 0
+    for k, (number, line) in enumerate(rows):
+        block, gap, last = blocks[-1], number - last > 1 and not double_spaced, number
+        following = rows[k + 1][1] if k + 1 < len(rows) else ""
+        route = ids.split(line, awaited=block.awaits_routes)
+        opens = (gap or not block.routes) and not block.awaits_routes
+        if route and opens and _count(following) is not None and not ids.is_linked(route):
+            route = None  # a title such as "2024-03-05"
+        if route:
+            if block.frequencies or (block.routes and opens):
+                blocks.append(block := _Block())
+            block.routes.append(route)
+        elif _is_frequency(line, block, gap, ids.split(following, awaited=False)):
+            block.frequencies.append(_frequency(line, f"{label} line {number}"))
+        else:
+            count = _count(line)
+            if block.routes or (count is None and block.stated is not None):
+                blocks.append(block := _Block())
+            block.title, block.stated = (line, None) if count is None else (block.title, count)
+    return [block for block in blocks if block.routes or block.stated]
+
+
+def _tidy(line: str) -> str:
+    """A line without the padding and quotation marks that a spreadsheet gives it."""
+    line = line.strip().rstrip(",;\t ")
+    return line[1:-1].strip() if line.count('"') == 2 and line[0] == line[-1] == '"' else line
+
+
+def _count(line: str) -> int | None:
+    match = re.fullmatch(r"([0-9]{1,9})([.,]0+)?", line)
+    return int(match[1]) if match else None
+
+
+def _is_frequency(line: str, block: _Block, gap: bool, next_route: list[str] | None) -> bool:
+    """A number after a set's routes is a frequency, unless it counts the routes of the next set."""
+    if len(block.frequencies) >= len(block.routes) or not cells.is_number(line):
+        return False
+    return _count(line) is None or not (next_route or (gap and not block.frequencies))
+
+
+def _frequency(line: str, place: str) -> float:
+    value = cells.as_number(line, "," if "," in line else ".")
+    if value is None or not 1e-6 < value < 1e6:
+        raise InputError(f'{place}: "{line}" is no frequency. Give buses an hour, above 0.')
+    return value
+
+
+def _route_set(block: _Block, path: Path, problem: Problem, ids: RouteIds) -> RouteSet:
+    title, count = block.title or path.stem, len(block.routes)
+    if count > limits.ROUTES:
+        raise InputError(
+            f"{path.name}: a set of {count:,} routes is past the limit of {limits.ROUTES:,}. "
+            "Put a title or an empty line between sets."
+        )
+    if len(block.frequencies) not in (0, count):
+        raise InputError(
+            f'{path.name}: "{title}" has {count} routes but {len(block.frequencies)} frequencies. '
+            "Give one for each route, or none."
+        )
+    lines, faults = [], []
+    for k, route in enumerate(block.routes):
+        try:
+            line = problem.network.line(ids.stops(route), str(k + 1))
+        except InputError as error:
+            faults.append(f"route {k + 1}: {error}")
+        else:
+            lines.append(_with_service(line, block.frequencies[k], problem) if block.frequencies else line)
+    if block.stated not in (None, count):
+        faults.append(f"{path.name} announces {block.stated} routes but lists {count}")
+    return RouteSet(title, tuple(lines), tuple(faults))
+
+
+def _with_service(line: Line, frequency: float, problem: Problem) -> Line:
+    running_minutes = sum(float(pattern.minutes.sum()) for pattern in line.patterns)
+    buses = (1 + problem.assumptions.layover_share) * running_minutes * frequency / 60
+    whole = round(buses)  # the file's decimals have rounded the frequency of a whole number of buses
+    buses = whole if abs(buses - whole) < 1e-3 else buses
+    return replace(line, headway_minutes=60 / frequency, buses=buses or None)
