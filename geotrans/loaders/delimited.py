@@ -155,7 +155,7 @@ def _find_separator(lines: list[str]) -> str:
 
 
 def _all_numbers(line: str) -> bool:
-    return all(map(cells.is_number, line.split()[:50]))
+    return all(cells.is_number(cell) and cell.strip(",") == cell for cell in line.split()[:50])
 
 
 def _split(line: str, separator: str) -> list[str]:

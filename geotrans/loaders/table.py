@@ -218,7 +218,7 @@ class Column:
         if table.shown_mark is None and ("," in unclear or table.semicolons):
             self.refuse(
                 self.texts() == unclear,
-                "could have a decimal mark or a thousands separator. Give --decimal point or --decimal comma.",
+                "could hold a decimal mark or a thousands separator. Give --decimal point or comma.",
             )
         return table.shown_mark or "."
 
