@@ -81,3 +81,8 @@ def random_city(seed, stops=14, zones=9, lines=6, **rules):
         fixed_lines=random_lines(rng, stops, int(rng.integers(2))),
     )
     return problem, random_lines(rng, stops, lines)
+
+
+def joined(rows):
+    """The values of every pattern of every line, end to end."""
+    return np.concatenate([row for line in rows for row in line])

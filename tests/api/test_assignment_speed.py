@@ -1,0 +1,36 @@
+from importlib.util import find_spec
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from geotrans.api.assignment_speed import PeerAssignment, assignment_seconds
+from geotrans.core.assignment import assign
+from tests.core.timetables import joined, random_city
+from tests.support import require
+
+
+def assert_agrees_with_aequilibrae(problem, lines):
+    require(find_spec("aequilibrae"), "AequilibraE is not installed")
+    flows = assign(problem, lines)
+    peer = PeerAssignment(problem, lines, flows, costs=True)
+    peer.run()
+    by_bus = np.where(peer.minutes > 0, peer.minutes, np.inf)
+    wanted = problem.demand.trips > 0
+    np.testing.assert_allclose(flows.minutes[wanted], np.minimum(by_bus, problem.demand.walk_minutes)[wanted])
+    boardings, loads = peer.boardings_and_loads
+    assert loads.sum() > 0
+    np.testing.assert_allclose(joined(flows.loads), loads, atol=1e-6)
+    ours = joined([[row[:-1] for row in line] for line in flows.boardings])
+    np.testing.assert_allclose(ours, boardings, atol=1e-6)
+
+
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10**6), zones=st.sampled_from([9, 33]), lines=st.integers(5, 25))
+def test_agrees_with_aequilibrae_on_random_networks(seed, zones, lines):
+    assert_agrees_with_aequilibrae(*random_city(seed, stops=20, zones=zones, lines=lines))
+
+
+def test_both_programs_are_timed():
+    require(find_spec("aequilibrae"), "AequilibraE is not installed")
+    assert list(assignment_seconds(*random_city(6))) == ["geotrans", "AequilibraE"]
