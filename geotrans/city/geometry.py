@@ -1,0 +1,164 @@
+"""Places on the streets: where they lie, which way they face, and which are near a point."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from geotrans.model import Flags, Floats, Ragged, Streets
+
+Indices = NDArray[Any]
+
+
+class Spots(NamedTuple):
+    """Places on directed arcs."""
+
+    arc: Indices
+    offset_metres: Floats  # from the arc's tail
+
+    def take(self, rows: Any) -> "Spots":
+        return Spots(self.arc[rows], self.offset_metres[rows])
+
+
+class StreetMap:
+    """Measurements on one set of streets."""
+
+    def __init__(self, streets: Streets) -> None:
+        self.streets = streets
+        self.arc_metres: Floats = np.repeat(streets.metres, 2)
+        self.drivable: Flags = np.isfinite(streets.bus_minutes).ravel()  # by arc
+        self.one_way: Flags = self.drivable[0::2] != self.drivable[1::2]  # by segment
+        self.roads: Flags = self.drivable[0::2] | self.drivable[1::2]
+        # One rising measure through every vertex lets np.interp find many places at once.
+        points, starts = streets.shapes.values, streets.shapes.starts
+        steps = np.concatenate([[0.0], norms(np.diff(points, axis=0))])
+        steps[starts[:-1]] = 1.0
+        self._measure = np.cumsum(steps)
+        self._first, self._last = self._measure[starts[:-1]], self._measure[starts[1:] - 1]
+        self._x, self._y = np.ascontiguousarray(points.T)
+
+    @cached_property
+    def lines(self) -> NDArray[np.object_]:
+        """A LineString for each segment."""
+        return shapely.linestrings(self.streets.shapes.values, indices=self.streets.shapes.owners)
+
+    def share(self, spots: Spots) -> Floats:
+        """How far along their arcs these spots are, from 0 to 1."""
+        return np.clip(spots.offset_metres / np.maximum(self.arc_metres[spots.arc], 1e-9), 0, 1)
+
+    def xy(self, spots: Spots) -> Floats:
+        return self._interpolate(self._measure_at(spots))
+
+    def heading(self, spots: Spots, span_metres: float = 15.0) -> Floats:
+        """Unit vectors in the direction of travel."""
+        ahead = self.xy(Spots(spots.arc, spots.offset_metres + span_metres))
+        step = ahead - self.xy(Spots(spots.arc, spots.offset_metres - span_metres))
+        return step / np.maximum(norms(step), 1e-9)[:, None]
+
+    def opposite(self, spots: Spots) -> Spots:
+        """The same places, facing the other way."""
+        return Spots(spots.arc ^ 1, np.maximum(self.arc_metres[spots.arc] - spots.offset_metres, 0))
+
+    def sample(self, segments: Flags, spacing_metres: float) -> tuple[Spots, Floats]:
+        """Evenly spread spots on the forward arcs of these segments, and the length that each stands for."""
+        chosen = np.flatnonzero(segments)
+        counts = np.maximum(np.round(self.streets.metres[chosen] / spacing_metres), 1).astype(int)
+        lengths = np.repeat(self.streets.metres[chosen] / counts, counts)
+        return Spots(2 * np.repeat(chosen, counts), (ranks(counts) + 0.5) * lengths), lengths
+
+    def nearest(self, xy: Floats, segments: Flags) -> tuple[Spots, Floats]:
+        """For each point, the nearest spot on the forward arcs of these segments, and its distance."""
+        chosen = np.flatnonzero(segments)
+        points = shapely.points(xy)
+        return self._project(points, chosen[shapely.STRtree(self.lines[chosen]).nearest(points)])
+
+    def near(self, xy: Floats, segments: Flags, metres: float | Floats) -> tuple[Indices, Spots, Floats]:
+        """Every drivable arc of these segments that is near a point: (point, nearest spot, distance)."""
+        chosen = np.flatnonzero(segments)
+        points = shapely.points(xy)
+        point, found = shapely.STRtree(self.lines[chosen]).query(points, "dwithin", metres)
+        forth, gaps = self._project(points[point], chosen[found])
+        both = join_spots(forth, self.opposite(forth))
+        allowed = self.drivable[both.arc]
+        return np.tile(point, 2)[allowed], both.take(allowed), np.tile(gaps, 2)[allowed]
+
+    def draw(self, arcs: Indices, start_metres: float, end_metres: float) -> Floats:
+        """The polyline along arcs, from an offset on the first to an offset on the last."""
+        ends = self._measure_at(Spots(arcs[[0, -1]], np.array([start_metres, end_metres])))
+        vertices, starts = [], self.streets.shapes.starts
+        for position, arc in enumerate(arcs.tolist()):
+            way = -1 if arc & 1 else 1
+            inner = self._measure[starts[arc >> 1] : starts[(arc >> 1) + 1]][::way][1:]
+            if position == 0:
+                inner = inner[way * inner > way * ends[0]]
+            if position == len(arcs) - 1:
+                inner = inner[way * inner < way * ends[1]]
+            vertices.append(inner)
+        return self._interpolate(np.concatenate([ends[:1], *vertices, ends[1:]]))
+
+    def total(self, by_arc: Floats, paths: Ragged, start: Spots, end: Spots) -> Floats:
+        """The sum of an amount, such as minutes, over paths that begin and end part way along an arc."""
+        whole = np.bincount(paths.owners, by_arc[paths.values], len(paths))
+        unused = self.share(start) * by_arc[start.arc] + (1 - self.share(end)) * by_arc[end.arc]
+        return np.maximum(whole - unused, 0)
+
+    @cached_property
+    def kerb_side(self) -> int:
+        """1 where traffic keeps left and -1 where it keeps right, as dual carriageways and roundabouts show."""
+        forth, _ = self.sample(self.one_way, 30.0)
+        spots = choose_spots(self.drivable[forth.arc], forth, self.opposite(forth))
+        xy, heading = self.xy(spots), self.heading(spots)
+        one, other = KDTree(xy).query_pairs(35.0, output_type="ndarray").T
+        facing = dots(heading[one], heading[other]) < -0.8
+        oncoming_on_the_left = np.sign(crosses(heading[one], xy[other] - xy[one]))[facing]
+        return 1 if oncoming_on_the_left.sum() < 0 else -1
+
+    def _measure_at(self, spots: Spots) -> Floats:
+        share, segment = self.share(spots), spots.arc >> 1
+        along = np.where(spots.arc & 1, 1 - share, share)
+        return self._first[segment] + along * (self._last[segment] - self._first[segment])
+
+    def _interpolate(self, measure: Floats) -> Floats:
+        return np.column_stack([np.interp(measure, self._measure, axis) for axis in (self._x, self._y)])
+
+    def _project(self, points: NDArray[np.object_], segments: Indices) -> tuple[Spots, Floats]:
+        lines = self.lines[segments]
+        drawn = np.maximum(self._last - self._first, 1e-9)[segments]
+        offsets = shapely.line_locate_point(lines, points) / drawn * self.streets.metres[segments]
+        return Spots(2 * segments, offsets), shapely.distance(lines, points)
+
+
+def join_spots(*parts: Spots) -> Spots:
+    return Spots(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
+def choose_spots(first: Flags, these: Spots, those: Spots) -> Spots:
+    """Row by row, `these` where `first` holds and `those` elsewhere."""
+    return Spots(*(np.where(first, one, other) for one, other in zip(these, those, strict=True)))
+
+
+def norms(vectors: Floats) -> Floats:
+    return np.hypot(vectors[..., 0], vectors[..., 1])
+
+
+def dots(one: Floats, other: Floats) -> Floats:
+    return one[..., 0] * other[..., 0] + one[..., 1] * other[..., 1]
+
+
+def crosses(one: Floats, other: Floats) -> Floats:
+    """Positive where `other` points to the left of `one`."""
+    return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
+
+
+def ranks(counts: Indices) -> Indices:
+    """0, 1, ... within each of several runs of these lengths."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def cheapest(groups: Indices, costs: Floats, most: int = 1) -> Indices:
+    """The rows of the cheapest few of each group, ordered by group and then by cost."""
+    order = np.lexsort((costs, groups))
+    return order[ranks(np.unique(groups, return_counts=True)[1]) < most]

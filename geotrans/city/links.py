@@ -1,0 +1,158 @@
+"""The stop graph: which stops a line may join, and by which streets.
+
+A link leaves one platform of a stop and reaches one of the next. Its mirror joins the platforms that face these,
+the other way. Candidates are taken cheapest first, and kept only where the links so far offer no way that is
+nearly as good: a greedy spanner. So a link passes a stop only if no drivable way leads through that stop.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from geotrans.city.drivable import PathCheck
+from geotrans.city.geometry import Indices, Spots, cheapest
+from geotrans.city.neighbours import find_neighbours
+from geotrans.city.platforms import facing_pairs, platform_spots
+from geotrans.city.router import Router
+from geotrans.model import Floats, Ints, Links, Platforms, Ragged
+
+_STRETCH = 1.25  # a link must beat the way through other stops by this factor
+_WINDING_STRETCH = 2.5
+_DIRECT = (1.6, 120.0)  # a path is direct up to this multiple of the straight line, plus these metres
+_ABSURD = (3.5, 400.0)
+
+
+class _Candidates(NamedTuple):
+    """Row 2k is a path, and row 2k + 1 its mirror."""
+
+    ends: Indices  # (rows, 2) platforms
+    arcs: Ragged
+    costs: Floats
+    metres: Floats
+    straight_metres: Floats
+
+    def within(self, bound: tuple[float, float]) -> np.ndarray:
+        """For each link, whether both of its directions keep within a detour."""
+        fits = np.isfinite(self.costs) & (self.metres <= bound[0] * self.straight_metres + bound[1])
+        return fits[0::2] & fits[1::2]
+
+
+def link_stops(
+    router: Router, platforms: Platforms, stop_count: int, dwell_minutes: float
+) -> tuple[Links, Ints]:
+    """The links between neighbouring stops, and the triples of stops that no bus can drive in a row."""
+    spots, check = platform_spots(platforms), PathCheck(router.city)
+    candidates = _find_candidates(router, platforms, facing_pairs(router.city, platforms, stop_count))
+    rows = _Spanner(candidates, platforms, check).choose()
+    ends, arcs = candidates.ends[rows], candidates.arcs.take(rows)
+    start, end = spots.take(ends[:, 0]), spots.take(ends[:, 1])
+    links = Links(
+        ends=platforms.stop[ends],
+        minutes=router.minutes(arcs, start, end) + dwell_minutes,
+        metres=candidates.metres[rows],
+        platforms=ends,
+        shapes=Ragged.of_points(list(map(router.city.draw, arcs, start.offset_metres, end.offset_metres))),
+        arcs=arcs,
+    )
+    banned = [
+        (*links.ends[first], links.ends[second, 1])
+        for first, second in _successive(ends)
+        if not check.passes(
+            np.append(arcs[first], arcs[second][1:]), start.offset_metres[first], end.offset_metres[second]
+        )
+    ]
+    return links, np.array(banned, np.int32).reshape(-1, 3)
+
+
+def _find_candidates(router: Router, platforms: Platforms, pairs: Indices) -> _Candidates:
+    pairs = pairs[pairs[:, 0] >= 0]
+    facing = np.full(len(platforms.ids), -1)
+    facing[pairs] = pairs[:, ::-1]
+    used, spots = np.unique(pairs), platform_spots(platforms)
+    found, costs = find_neighbours(router, spots.take(used))
+    ends = used[found]
+    apart = platforms.stop[ends[:, 0]] != platforms.stop[ends[:, 1]]
+    ends, costs = ends[apart], costs[apart]
+    # A link and its mirror are one candidate, written from the lower stop.
+    ends = np.where(np.diff(platforms.stop[ends]) > 0, ends, facing[ends[:, ::-1]])
+    rows = cheapest(ends[:, 0] * len(facing) + ends[:, 1], costs)
+    ends = np.hstack([ends[rows], facing[ends[rows, ::-1]]]).reshape(-1, 2)
+    start, end = spots.take(ends[:, 0]), spots.take(ends[:, 1])
+    arcs, costs = router.paths(start, end, np.repeat(1.5 * costs[rows] + 1, 2))
+    return _Candidates(ends, arcs, costs, router.metres(arcs, start, end), router.straight_metres(start, end))
+
+
+def _successive(ends: Indices) -> Iterator[tuple[int, int]]:
+    """The pairs of links of which the second leaves the platform where the first arrives, and goes on."""
+    arriving, leaving = defaultdict(list), defaultdict(list)
+    for link, (tail, head) in enumerate(ends.tolist()):
+        leaving[tail].append(link)
+        arriving[head].append(link)
+    for platform, links in arriving.items():
+        yield from (
+            (first, second) for first, second in product(links, leaving[platform]) if second != first ^ 1
+        )
+
+
+class _Spanner:
+    """Chooses the links."""
+
+    def __init__(self, candidates: _Candidates, platforms: Platforms, check: PathCheck) -> None:
+        self.candidates, self.check = candidates, check
+        self.spots: Spots = platform_spots(platforms)
+        self.ends: list[list[int]] = candidates.ends.tolist()
+        self.stops: list[list[int]] = platforms.stop[candidates.ends].tolist()
+        self.costs: list[float] = (candidates.costs[0::2] + candidates.costs[1::2]).tolist()
+        self.from_platform: dict[int, dict[int, float]] = defaultdict(dict)
+        self.from_stop: dict[int, dict[int, float]] = defaultdict(dict)
+        self.rows: list[int] = []
+
+    def choose(self) -> Indices:
+        """The rows of the chosen candidates, each followed by its mirror."""
+        direct, sane = self.candidates.within(_DIRECT), self.candidates.within(_ABSURD)
+        for link in self._unjoined(direct):
+            if not _leads(self.from_platform, *self.ends[2 * link], _STRETCH * self.costs[link]):
+                self._add(link)
+        # Hairpin roads, slip roads and one-way systems wind. Take them where nothing else does their job.
+        for link in self._unjoined(sane & ~direct):
+            dead_end = not all(self.from_platform[self.ends[row][0]] for row in (2 * link, 2 * link + 1))
+            if dead_end or not _leads(
+                self.from_stop, *self.stops[2 * link], _WINDING_STRETCH * self.costs[link]
+            ):
+                self._add(link)
+        return np.array(self.rows, int)
+
+    def _unjoined(self, allowed: np.ndarray) -> Iterable[int]:
+        links = sorted(np.flatnonzero(allowed).tolist(), key=self.costs.__getitem__)
+        return (
+            link for link in links if self.stops[2 * link][1] not in self.from_stop[self.stops[2 * link][0]]
+        )
+
+    def _add(self, link: int) -> None:
+        rows, offsets = (2 * link, 2 * link + 1), self.spots.offset_metres
+        if all(self.check.passes(self.candidates.arcs[row], *offsets[self.ends[row]]) for row in rows):
+            for row in rows:
+                for graph, (tail, head) in (
+                    (self.from_platform, self.ends[row]),
+                    (self.from_stop, self.stops[row]),
+                ):
+                    graph[tail][head] = self.costs[link]
+            self.rows += rows
+
+
+def _leads(graph: dict[int, dict[int, float]], tail: int, head: int, limit: float) -> bool:
+    """Whether the graph holds a way between two of its nodes that costs no more than the limit."""
+    queue, best = [(0.0, tail)], {tail: 0.0}
+    while queue:
+        cost, node = heapq.heappop(queue)
+        for neighbour, step in graph[node].items():
+            if cost + step <= limit and cost + step < best.get(neighbour, np.inf):
+                if neighbour == head:
+                    return True
+                best[neighbour] = cost + step
+                heapq.heappush(queue, (cost + step, neighbour))
+    return False

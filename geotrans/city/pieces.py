@@ -1,0 +1,62 @@
+"""Cut streets down to the study area, and to the pieces that hang together."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from geotrans.errors import InputError
+from geotrans.model import Flags, Ragged, Streets
+
+_LEAST_SHARE = 0.1  # of the largest piece: a smaller one is a scrap, a larger one a town across the water
+
+
+def main_pieces(streets: Streets, segments: Flags) -> Flags:
+    """Those of these segments that belong to a large connected piece of them."""
+    ends, size = streets.ends[segments], len(streets.xy)
+    _, piece = connected_components(
+        coo_array((np.ones(len(ends)), ends.T), shape=(size, size)), directed=False
+    )
+    metres = np.bincount(piece[ends[:, 0]], streets.metres[segments], size)
+    return segments & (metres >= _LEAST_SHARE * metres.max(initial=0))[piece[streets.ends[:, 0]]]
+
+
+def tidy_streets(streets: Streets, area: shapely.Geometry | None, place: str, notes: list[str]) -> Streets:
+    """The streets with an end inside the area, less the scraps that join nothing."""
+    inside = np.ones(len(streets.ends), bool)
+    if area is not None:
+        inside = shapely.intersects_xy(area, *streets.xy.T)[streets.ends].any(axis=1)
+    roads = inside & np.isfinite(streets.bus_minutes).any(axis=1)
+    if not roads.any():
+        where = "" if area is None else " inside the area. Check --bbox (W,S,E,N) or --boundary"
+        raise InputError(f"{place}: found no road that a bus may use{where}.")
+    joined = main_pieces(streets, roads)
+    if (cut_off := roads & ~joined).any():
+        notes.append(
+            f"Closed {streets.metres[cut_off].sum() / 1000:,.1f} km of road to buses, "
+            "in pieces that do not join the main network."
+        )
+    streets = replace(streets, bus_minutes=np.where(joined[:, None], streets.bus_minutes, np.inf))
+    return _keep(streets, joined | main_pieces(streets, inside & streets.walkable))
+
+
+def _keep(streets: Streets, segments: Flags) -> Streets:
+    rows = np.flatnonzero(segments)
+    nodes, ends = np.unique(streets.ends[rows], return_inverse=True)
+    renumbered = np.cumsum(segments) - 1
+    turns = [
+        2 * renumbered[arcs >> 1] + (arcs & 1) for arcs in streets.banned_turns if segments[arcs >> 1].all()
+    ]
+    return Streets(
+        xy=streets.xy[nodes],
+        ends=ends.reshape(-1, 2).astype(np.int32),
+        shapes=streets.shapes.take(rows),
+        metres=streets.metres[rows],
+        bus_minutes=streets.bus_minutes[rows],
+        walkable=streets.walkable[rows],
+        road_class=streets.road_class[rows],
+        names=tuple(streets.names[row] for row in rows),
+        banned_turns=Ragged.of_indices(turns),
+    )

@@ -1,0 +1,49 @@
+"""The parts of an OpenStreetMap extract that planning needs, whatever their source."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from geotrans.loaders.osm.tags import Tags, WayRules
+
+LonLat = tuple[float, float]
+
+
+class Way(NamedTuple):
+    """A street or path, or the part of one between gaps where an extract lacks its nodes."""
+
+    id: int
+    name: str
+    rules: WayRules
+    nodes: list[int]
+    lonlat: list[LonLat]
+
+
+class Restriction(NamedTuple):
+    kind: str  # such as no_left_turn or only_straight_on
+    from_ways: list[int]
+    via_node: int | None
+    via_ways: list[int]
+    to_ways: list[int]
+
+
+class MappedStop(NamedTuple):
+    id: str
+    name: str
+    lonlat: LonLat
+
+
+class Feature(NamedTuple):
+    """A building, a piece of land or a point of interest."""
+
+    tags: Tags  # only those that tell its use
+    wkb: str  # a point, or the line or lines round it, in hexadecimal
+
+
+@dataclass
+class Extract:
+    ways: list[Way] = field(default_factory=list)
+    barriers: set[int] = field(default_factory=set)  # nodes that no bus can pass
+    restrictions: list[Restriction] = field(default_factory=list)
+    stops: list[MappedStop] = field(default_factory=list)
+    features: list[Feature] = field(default_factory=list)
+    clipped_ways: int = 0  # that lack some of their nodes

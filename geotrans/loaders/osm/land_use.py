@@ -1,0 +1,130 @@
+"""Estimate residents and destinations from buildings, land use and amenities, and from streets where these lack."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from geotrans.city.geometry import StreetMap
+from geotrans.city.land_use import LandUse, along_streets, join_land_use
+from geotrans.loaders.crs import LONLAT, project
+from geotrans.loaders.osm.extract import Feature
+from geotrans.loaders.osm.tags import Tags
+from geotrans.model import Floats
+
+USE_KEYS = ("building", "building:levels", "landuse", "amenity", "shop", "office")
+
+# For each use: usual storeys, and residents and jobs to 100 square metres of floor. Pupils, patients and
+# shoppers count as jobs, since they draw trips alike.
+_USES = {
+    "house": (2, 2.1, 0.0),
+    "flats": (4, 2.5, 0.0),
+    "shop": (1.5, 0.0, 3.0),
+    "office": (3, 0.0, 3.5),
+    "public": (2, 0.0, 3.0),
+    "works": (1, 0.0, 0.7),
+    "mixed": (2, 0.8, 0.8),
+    "empty": (1, 0.0, 0.0),
+}
+_BUILDINGS = {
+    "house": "house detached semidetached_house terrace bungalow residential farm static_caravan",
+    "flats": "apartments dormitory",
+    "shop": "retail supermarket kiosk",
+    "office": "office commercial hotel",
+    "public": "school university college hospital civic public government kindergarten train_station",
+    "works": "industrial warehouse factory manufacture hangar church chapel mosque temple sports_centre",
+    "empty": "no garage garages shed roof carport hut barn greenhouse farm_auxiliary stable cowshed ruins service "
+    "construction parking storage_tank silo grandstand stadium bridge container",
+}
+_USE_OF_BUILDING = {kind: use for use, kinds in _BUILDINGS.items() for kind in kinds.split()}
+_USE_OF_LAND = {"residential": "house", "retail": "shop", "commercial": "office", "industrial": "works",
+                "port": "works", "railway": "works", "farmyard": "empty", "allotments": "empty"}  # fmt: skip
+_CAMPUSES = {"school", "college", "university", "hospital"}
+_JOBS_AT_AMENITY = {
+    "hospital": 800, "university": 800, "college": 300, "school": 120, "townhall": 100, "marketplace": 80,
+    "bus_station": 60, "courthouse": 60, "clinic": 40, "police": 40, "cinema": 40, "theatre": 40, "library": 30,
+    "doctors": 20, "kindergarten": 20, "community_centre": 15, "bank": 12, "restaurant": 10, "fast_food": 10,
+    "post_office": 10, "pharmacy": 8, "pub": 8, "bar": 6, "cafe": 6, "dentist": 6, "place_of_worship": 5,
+}  # fmt: skip
+_JOBS_AT_SHOP = {"mall": 400, "department_store": 100, "supermarket": 80}
+_SMALL_SHOP_JOBS, _OFFICE_JOBS = 6, 15
+_SHED_M2, _LARGE_HOUSE_M2 = 25.0, 450.0
+_BUILT_SHARE = 0.2  # of a plot whose buildings are not mapped
+_BUILDINGS_KNOWN_METRES = 70.0
+
+
+def estimate_land_use(features: Sequence[Feature], city: StreetMap, crs: str) -> tuple[LandUse, str]:
+    """Weighted points, and a few words on what they were estimated from."""
+    from_streets = along_streets(city)
+    shapes = shapely.transform(
+        shapely.from_wkb([feature.wkb for feature in features]), lambda lonlat: project(lonlat, LONLAT, crs)
+    )
+    outlined = shapely.get_dimensions(shapes) > 0
+    shapes[outlined] = shapely.build_area(shapes[outlined])
+    rows = np.flatnonzero(~shapely.is_empty(shapes))
+    if not len(rows):
+        return from_streets, "the density of streets"
+    shapes, tags = shapes[rows], [features[row].tags for row in rows]
+    xy, areas = shapely.get_coordinates(shapely.centroid(shapes)), shapely.area(shapes)
+    is_building = np.array(["building" in feature for feature in tags]) & (areas > 0)
+    land_uses = np.array([_land_use(feature) for feature in tags], object)
+    plots = np.flatnonzero((land_uses != "") & (areas > 0) & ~is_building)
+    plots = plots[
+        np.argsort(-areas[plots], kind="stable")
+    ]  # the smallest plot round a building has the last word
+    buildings = np.flatnonzero(is_building)
+    plot, building = shapely.STRtree(shapely.points(xy[buildings])).query(shapes[plots], "contains")
+    land_uses[buildings[building]] = land_uses[plots[plot]]
+
+    people = np.zeros((len(tags), 2))
+    for row in buildings:
+        people[row] = _occupants(tags[row], areas[row], land_uses[row])
+    for row in np.delete(plots, plot):
+        people[row, 1] = _occupants({}, _BUILT_SHARE * areas[row], land_uses[row])[1] / 2
+    attraction = np.array([_amenity_jobs(feature) for feature in tags])
+    people[:, 1] = np.maximum(people[:, 1], attraction)
+
+    unmapped = KDTree(xy[buildings]).query(from_streets.xy)[0] > _BUILDINGS_KNOWN_METRES
+    estimate = join_land_use(LandUse(xy, *people.T), from_streets.take(unmapped))
+    basis = (
+        f"{len(buildings):,} buildings, {np.count_nonzero(attraction):,} amenities and the density of streets"
+    )
+    return estimate.take(estimate.residents + estimate.jobs > 0), basis
+
+
+def _land_use(tags: Tags) -> str:
+    return "public" if tags.get("amenity") in _CAMPUSES else _USE_OF_LAND.get(tags.get("landuse", ""), "")
+
+
+def _occupants(tags: Tags, area_m2: float, land_use: str) -> Floats:
+    """The residents and jobs of a building, whose tags may say no more than that it is one."""
+    use = _USE_OF_BUILDING.get(tags.get("building", ""))
+    if use is None:
+        use = (
+            "shop"
+            if "shop" in tags
+            else "office"
+            if "office" in tags
+            else "works"
+            if "amenity" in tags
+            else land_use
+        )
+        if area_m2 < _SHED_M2:
+            use = "empty"
+        elif use in ("", "house"):
+            use = "house" if area_m2 < _LARGE_HOUSE_M2 else "mixed"
+    storeys, *density = _USES[use]
+    if levels := re.match(r"[1-9]\d?(?!\d)", tags.get("building:levels", "")):
+        storeys = int(levels[0])
+    return area_m2 * storeys / 100 * np.array(density)
+
+
+def _amenity_jobs(tags: Tags) -> int:
+    shop = (
+        _JOBS_AT_SHOP.get(tags["shop"], _SMALL_SHOP_JOBS)
+        if tags.get("shop", "no") not in ("no", "vacant")
+        else 0
+    )
+    return max(_JOBS_AT_AMENITY.get(tags.get("amenity", ""), 0), shop, _OFFICE_JOBS * ("office" in tags))
