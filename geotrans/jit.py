@@ -1,4 +1,4 @@
-"""The two decorators that compile our kernels: cached on disk, and free of the interpreter lock."""
+"""The decorators that compile our kernels: cached on disk, and free of the interpreter lock."""
 
 import hashlib
 import re
@@ -18,7 +18,7 @@ _IMPORT = re.compile(r"^from geotrans\.((?:core|algorithms|city)[\w.]*) import (
 
 def kernel(function: Function) -> Function:
     """Compile a function that may create arrays."""
-    return _compile(function)
+    return _compile(function, _nrt=True)
 
 
 def hot(function: Function) -> Function:
@@ -30,8 +30,24 @@ def hot(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inlined(function: Function) -> Function:
+    """A small `hot` function that is copied into its callers, which spares passing its named tuples."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def viewing(function: Function) -> Function:
+    """A function that returns a view of an array, which `hot` code can only have pasted in as source."""
+    return _compile(function, inline="always")
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
+    # Options left unset would be inherited from whichever caller happens to be compiled first.
+    options = {
+        "nogil": True,
+        "error_model": "numpy",
+        "no_cfunc_wrapper": True,
+        "forceinline": False,
+    } | options
     try:
         compiled = njit(cache=True, **options)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache is writable

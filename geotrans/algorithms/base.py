@@ -74,3 +74,4 @@ class Algorithm:
     search: Callable[[Problem, Any, Run], Outcome]  # given the problem, its parameters and the run
     parameters: type  # a frozen dataclass with defaults; `--param` sets its fields
     objectives: tuple[str, ...] = ("passenger",)  # the first is its default
+    keeps_lines: bool = False  # whether it honours the rules `keep` and `max_changes`
