@@ -1,0 +1,51 @@
+"""The colours that every output shares."""
+
+from collections.abc import Sequence
+from math import inf
+
+from geotrans.model import Line
+
+# Six of Okabe and Ito's colours and two of Tol's. Each later one is the furthest from those before it
+# under simulated protanopia, deuteranopia and tritanopia, among colours that show on a pale base map.
+PALETTE = (
+    "#0072b2", "#d55e00", "#009e73", "#882255", "#e69f00", "#56b4e9", "#332288", "#cc79a7",
+    "#554411", "#aaaa55", "#9988ff", "#dd1155", "#bb0088", "#004422", "#aa6633", "#ff7788",
+    "#661166", "#bb55cc", "#88bb99", "#ff77dd",
+)  # fmt: skip
+
+LOAD_COLOUR = "#1f5f8b"
+
+# (upper bound in minutes gained, colour, label): orange to blue, which every kind of colour vision parts.
+GAIN_CLASSES = (
+    (-10.0, "#b35806", "10 min or more slower"),
+    (-5.0, "#ee9b45", "5 to 10 min slower"),
+    (-1.0, "#fbd9ac", "1 to 5 min slower"),
+    (1.0, "#e8e8e6", "Within 1 min"),
+    (5.0, "#c0dbed", "1 to 5 min quicker"),
+    (10.0, "#6badd5", "5 to 10 min quicker"),
+    (inf, "#2166ac", "Over 10 min quicker"),
+)
+
+
+def line_colours(lines: Sequence[Line]) -> list[str]:
+    """A colour for each line, as "#rrggbb". Branches that share a name share a colour.
+
+    Once the palette runs out, a line takes the colour that it meets at the fewest stops.
+    """
+    stops_of: dict[str | int, set[int]] = {}
+    for position, line in enumerate(lines):
+        stops_of.setdefault(line.name or position, set()).update(line.stops.tolist())
+    painted: dict[str, set[int]] = {colour: set() for colour in PALETTE}
+    chosen = {}
+    for route, stops in stops_of.items():
+        _, _, shade = min((len(stops & seen), len(seen), n) for n, seen in enumerate(painted.values()))
+        chosen[route] = PALETTE[shade]
+        painted[PALETTE[shade]] |= stops
+    return [chosen[line.name or position] for position, line in enumerate(lines)]
+
+
+def text_colour(background: str) -> str:
+    """Black or white, whichever has the greater contrast (WCAG) on this colour."""
+    red, green, blue = (((value / 255 + 0.055) / 1.055) ** 2.4 for value in bytes.fromhex(background[1:]))
+    luminance = 0.2126 * red + 0.7152 * green + 0.0722 * blue
+    return "#000000" if (luminance + 0.05) ** 2 > 0.05 * 1.05 else "#ffffff"

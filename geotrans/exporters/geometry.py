@@ -1,0 +1,38 @@
+"""Where a pattern runs, and where that is on the globe."""
+
+from functools import cache
+
+import numpy as np
+from pyproj import Transformer
+
+from geotrans.model import Floats, Network, Pattern
+
+
+def hop_shape(network: Network, pattern: Pattern, hop: int) -> Floats:
+    """The polyline of one hop: along the streets where it has a path, else straight."""
+    if pattern.shapes is not None and len(pattern.shapes[hop]) > 1:
+        return pattern.shapes[hop]
+    return network.stops.xy[pattern.stops[hop : hop + 2]]
+
+
+def pattern_shape(network: Network, pattern: Pattern) -> Floats:
+    """The polyline of a whole pattern, with no point twice in a row unless it has no length."""
+    points = np.concatenate([hop_shape(network, pattern, hop) for hop in range(len(pattern.minutes))])
+    moved = np.append(True, np.diff(points, axis=0).any(axis=1))
+    return points[moved] if moved[1:].any() else points[:2]
+
+
+def metres_along(points: Floats) -> Floats:
+    """The distance from the start of a polyline to each of its points."""
+    return np.append(0.0, np.hypot(*np.diff(points, axis=0).T).cumsum())
+
+
+def reproject(points: Floats, source: str, target: str = "EPSG:4326") -> Floats:
+    """(x, y) rows in another CRS: by default, longitude and latitude."""
+    x, y = _transformer(source, target).transform(points[:, 0].tolist(), points[:, 1].tolist())
+    return np.column_stack([x, y])
+
+
+@cache
+def _transformer(source: str, target: str) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)

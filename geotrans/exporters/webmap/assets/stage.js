@@ -1,0 +1,79 @@
+// The map itself: its sheets and controls, and what the pointer does on it.
+
+class Stage {
+  constructor(map, content, choose) {
+    Object.assign(this, { map, content });
+    map.invalidateSize();
+    map.zoomControl.setPosition("topright");
+    map.attributionControl.setPrefix(false).addAttribution(document.getElementById("credits").innerHTML);
+    this.legend = element("details", { class: "legend", id: "legend" });
+    this.legend.open = map.getSize().x > 600;
+    Object.assign(L.control({ position: "bottomright" }), { onAdd: () => this.legend }).addTo(map);
+    L.DomEvent.disableClickPropagation(this.legend);
+    this.tiles = content.tiles && L.tileLayer(content.tiles.url, content.tiles.options);
+    this.tooltip = L.tooltip({ direction: "top", offset: [0, -6], opacity: 1 });
+
+    const whole = latLngBounds(boxOf(content.stops.xy));
+    map.setMaxZoom(content.stops.ids ? 16 : 18).fitBounds(whole, { animate: false });
+    map.setMinZoom(Math.min(10, map.getZoom() - 2));
+    this.tiles?.addTo(map);
+    this.base = new Sheet(map, "base");
+    this.top = new Sheet(map, "top");
+    map.on("moveend", () => this.layer && this.paint());
+    map.on("mousemove", (event) => this.point(event, 4));
+    map.on("mouseout movestart", () => this.tooltip.close());
+    map.on("click", (event) => {
+      const target = this.point(event, 10);
+      if (this.layer.network && (!target || target.line)) choose(target?.line ?? null);
+    });
+  }
+
+  // Show a layer, with a line chosen or none. With `lines`, bring them into view.
+  display(layer, chosen, lines) {
+    Object.assign(this, { layer: null, chosen });
+    if (lines) {
+      const edge = Math.min(56, this.map.getSize().x / 16);
+      const fit = { paddingTopLeft: [edge, 76], paddingBottomRight: [edge, 36], maxZoom: 16, animate: false };
+      this.map.fitBounds(latLngBounds(boxOfLines(this.content, lines)), fit);
+    }
+    this.layer = layer;
+    show("legend", element("summary", {}, layer.title), layer.legend(), this.tiles && this.tileSwitch());
+    this.paint();
+  }
+
+  tileSwitch() {
+    const box = element("input", { type: "checkbox" });
+    box.checked = this.map.hasLayer(this.tiles);
+    box.onchange = () => {
+      this.map[box.checked ? "addLayer" : "removeLayer"](this.tiles);
+      this.paint();
+    };
+    return element("label", {}, box, "Background tiles");
+  }
+
+  paint() {
+    const { base, top, content, layer } = this;
+    top.clear();
+    layer.over(top, this.chosen);
+    const tiled = this.tiles && this.map.hasLayer(this.tiles);
+    base.clear();
+    base.labelled = top.labelled;
+    layer.under?.(base);
+    if (tiled) base.pen.globalAlpha = 0.4; // still there should the tiles not load
+    paintStreets(base, content);
+    base.pen.globalAlpha = 1;
+    paintFixedLines(base, content);
+    if (!tiled) paintStreetNames(base, content);
+  }
+
+  // Describe what lies under the pointer, and return it.
+  point({ containerPoint, latlng }, slack) {
+    const target = this.top.targetAt(containerPoint, slack) ?? this.base.targetAt(containerPoint, slack);
+    this.map.getContainer().classList.toggle("pointing", Boolean(target?.line));
+    if (!target) return void this.tooltip.close();
+    const [title, detail] = target.text;
+    this.tooltip.setLatLng(latlng).setContent(element("div", {}, element("b", {}, nameText(title)), detail));
+    this.map.openTooltip(this.tooltip);
+    return target;
+  }
+}

@@ -1,0 +1,105 @@
+"""Everything that the map's scripts are given."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, PALETTE, text_colour
+from geotrans.exporters.figures import curve_axes, figures
+from geotrans.exporters.geometry import pattern_shape
+from geotrans.exporters.names import stop_name
+from geotrans.exporters.summary import notes_of, plain
+from geotrans.exporters.webmap.networks import Networks
+from geotrans.exporters.webmap.plane import Plane
+from geotrans.exporters.webmap.zones import zone_content
+from geotrans.model import Network, Plan, Problem, RoadClass
+
+
+def map_content(plan: Plan) -> dict[str, Any]:
+    problem, network, plane = plan.problem, plan.problem.network, Plane(plan.problem.network)
+    fixed = [pattern_shape(network, line.patterns[0]) for line in problem.fixed_lines]
+    return {
+        "name": problem.name,
+        "subtitle": _subtitle(plan),
+        "city": problem.is_city,
+        "modelled": problem.demand.modelled,
+        "streets": _streets(network, plane),
+        "stops": {
+            "xy": plane.points(network.stops.xy),
+            "ids": None if network.streets else network.stops.ids,
+            "names": [stop_name(network, stop) for stop in range(len(network.stops))],
+        },
+        "fixed": plane.polylines(fixed),
+        "zones": zone_content(problem, plane, outlined=plan.today is not None),
+        **Networks(network, plane).content(plan),
+        "previous": plain(plan.previous),
+        "figures": {key: figure._asdict() for key, figure in figures(plan).items()},
+        "curve": curve_axes(plan),
+        "gainClasses": plain(GAIN_CLASSES),
+        "textColours": {colour: text_colour(colour) for colour in PALETTE},
+        "loadColour": LOAD_COLOUR,
+        "notes": notes_of(plan),
+        "settings": {
+            "Assumptions": _settings(problem.assumptions, _assumed(problem)),
+            "Rules": _settings(problem.rules, None),
+            "Search": _search(plan),
+        },
+    }
+
+
+def _subtitle(plan: Plan) -> str:
+    source = plan.problem.provenance
+    parts = [plan.title if plan.title not in ("", plan.problem.name) else "Bus network plan"]
+    if plan.problem.is_city:
+        parts += [source.period.replace("-", "\N{EN DASH}"), source.date or ""]
+    return " \N{MIDDLE DOT} ".join(filter(None, parts))
+
+
+def _streets(network: Network, plane: Plane) -> dict[str, Any]:
+    """The base map. Without streets it shows the links, one for each pair of stops."""
+    if streets := network.streets:
+        return plane.polylines(streets.shapes) | {
+            "classes": streets.road_class.tolist(),
+            "names": streets.names,
+        }
+    pairs = np.unique(np.sort(network.links.ends, axis=1), axis=0)
+    links = plane.polylines(list(network.stops.xy[pairs]))
+    return links | {"classes": [RoadClass.COLLECTOR] * len(pairs), "names": []}
+
+
+def _assumed(problem: Problem) -> tuple[str, ...] | None:
+    """The assumptions that bear on this problem: on a benchmark nobody walks."""
+    return None if problem.is_city else ("transfer_minutes", "dwell_minutes", "layover_share")
+
+
+def _settings(options: Any, only: tuple[str, ...] | None) -> list[tuple[str, str]]:
+    """The description and the value of each option that is set."""
+    rows = []
+    for spec in fields(options):
+        value = getattr(options, spec.name)
+        if value is None or value is False or value == () or (only and spec.name not in only):
+            continue
+        rows.append((spec.metadata["help"].split(". ")[0].rstrip("."), _in_words(spec.name, value)))
+    return rows
+
+
+def _in_words(name: str, value: Any) -> str:
+    if value is True:
+        return "yes"
+    if isinstance(value, tuple | list):
+        return ", ".join(value)
+    units = {"minutes": " min", "headway": " min", "metres": " m", "kmh": " km/h", "coverage": "%"}
+    return f"{round(value, 2):g}{units.get(name.rpartition('_')[2], '')}"
+
+
+def _search(plan: Plan) -> list[tuple[str, str]]:
+    if not (search := plan.search):
+        return []
+    return [
+        ("Algorithm", search.algorithm),
+        ("Objective", search.objective),
+        ("Seed", str(search.seed)),
+        ("Networks tried", f"{search.evaluations:,}"),
+        ("Search time", f"{search.seconds:,.1f} s" + (", interrupted" if search.interrupted else "")),
+    ]

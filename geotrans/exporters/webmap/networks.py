@@ -1,0 +1,99 @@
+"""The networks that the map can show: the plan, its alternatives and today's."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from geotrans.exporters.flows import link_loads, zone_gains
+from geotrans.exporters.lanes import Edges, Stroke
+from geotrans.exporters.line_table import LineRow, line_table
+from geotrans.exporters.summary import plain
+from geotrans.exporters.webmap.plane import Plane
+from geotrans.model import Evaluation, Floats, Line, Network, Plan
+
+# Past this many stop calls in all the alternatives, only the plan itself keeps its loads along each line.
+MOST_DETAILED_CALLS = 40_000
+
+_SERVICE = ("buses", "headway_minutes", "cycle_minutes", "boardings", "peak_load", "load_factor")
+
+
+class Networks:
+    """Packs networks for the map. Those of a front share most routes, so each route is stored once."""
+
+    def __init__(self, network: Network, plane: Plane) -> None:
+        self._network, self._plane = network, plane
+        self._edges = Edges(network)
+        self._routes: list[dict[str, Any]] = []
+        self._route_index: dict[tuple[Any, ...], int] = {}
+
+    def content(self, plan: Plan) -> dict[str, Any]:
+        plans = list(plan.alternatives)
+        chosen = next((n for n, each in enumerate(plans) if _same_network(each, plan)), len(plans))
+        plans[chosen : chosen + 1] = [plan]
+        calls = sum(2 * len(line.stops) for each in plans for line in each.lines)
+        return {
+            "plans": [self._plan(each, each is plan or calls <= MOST_DETAILED_CALLS) for each in plans],
+            "chosen": chosen,
+            "today": plan.today and self._lines(plan.problem.today, plan.today, detailed=True),
+            "routes": self._routes,
+            "service": _SERVICE,
+            "edges": self._plane.polylines(self._edges.shapes),
+        }
+
+    def _plan(self, plan: Plan, detailed: bool) -> dict[str, Any]:
+        packed = self._lines(plan.lines, plan.evaluation, detailed)
+        if detailed:
+            links, gains = link_loads(plan), zone_gains(plan)
+            packed["links"] = self._plane.polylines([link.shape for link in links]) | {
+                "ends": [(link.tail, link.head) for link in links],
+                "riders": _tenths(np.array([link.riders for link in links])),
+            }
+            packed["gains"] = None if gains is None else plain(gains.round(2))
+        return packed
+
+    def _lines(self, lines: Sequence[Line], evaluation: Evaluation, detailed: bool) -> dict[str, Any]:
+        rows, packed = line_table(self._network, lines, evaluation), []
+        for line, row, strokes, load in zip(
+            lines, rows, self._edges.strokes(lines), evaluation.line_loads, strict=True
+        ):
+            service = [getattr(row, key) for key in _SERVICE]
+            entry = {
+                "route": self._route(line, row, strokes),
+                "name": row.name,
+                "colour": row.colour,
+                "lanes": [stroke.lanes for stroke in strokes],
+                "service": [plain(value and round(value, 2 if value < 100 else None)) for value in service],
+            }
+            if detailed:
+                entry["loads"] = [_tenths(riders) for riders in load.loads]
+                entry["stopBoardings"] = [_tenths(riders) for riders in load.stop_boardings]
+            packed.append(entry)
+        return {"metrics": plain(evaluation.metrics), "lines": packed}
+
+    def _route(self, line: Line, row: LineRow, strokes: list[Stroke]) -> int:
+        key = (*(each.stops.tobytes() for each in line.patterns), *(tuple(each.steps) for each in strokes))
+        key += (row.route_minutes,)
+        if key not in self._route_index:
+            self._route_index[key] = len(self._routes)
+            out, *back = [pattern.stops.tolist() for pattern in line.patterns]
+            self._routes.append(
+                {
+                    "longName": row.long_name,
+                    "minutes": round(row.route_minutes, 1),
+                    "km": row.route_km and round(row.route_km, 2),
+                    "patterns": [out, *(None if stops == out[::-1] else stops for stops in back)],
+                    "strokes": [(each.steps, round(each.start, 3), round(each.end, 3)) for each in strokes],
+                }
+            )
+        return self._route_index[key]
+
+
+def _same_network(one: Plan, other: Plan) -> bool:
+    return one.metrics == other.metrics and all(
+        np.array_equal(a.stops, b.stops) for a, b in zip(one.lines, other.lines, strict=False)
+    )
+
+
+def _tenths(riders: Floats) -> list[float]:
+    return riders.round(1).tolist()
