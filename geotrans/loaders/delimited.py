@@ -77,9 +77,8 @@ def data_rows(table: Table, notes: list[str]) -> Table:
     """Leave out empty rows, comments, repeats of the header, rows of totals and footnotes."""
     first = table.columns[0]
     lone = np.ones(len(table), bool)  # nothing beyond the first cell
-    for column in table.columns[1:]:
-        if lone.any():
-            lone &= column.blank()
+    for values in table.values[1:]:
+        lone[lone] = values[lone] == ""
     junk = (lone & first.blank()) | _comments(table, lone) | _repeated_headers(table)
     if len(table.names) > 2:
         remarks = lone & first.map(lambda text: " " in text or ":" in text, bool)
@@ -105,8 +104,7 @@ def _comments(table: Table, lone: Flags) -> Flags:
 def _repeated_headers(table: Table) -> Flags:
     same = np.full(len(table), not all(cells.is_number(name) for name in table.names[1:] if name))
     for column in table.columns:
-        if same.any():
-            same &= column.map(column.name.__eq__, bool)
+        same[same] = column.values[same] == column.name
     return same
 
 
@@ -191,7 +189,7 @@ def _parse_rows(
 
 def _without_surplus(table: Table, separator: str) -> Table:
     """Refuse rows longer than the header, and drop the columns with neither a name nor a value."""
-    if (long := ~table.columns[-1].blank()).any():
+    if (long := table.values[-1] != "").any():
         remedy = "Put quotation marks round values that hold a comma." if separator == "," else "Correct it."
         raise InputError(
             f"{table.place(int(long.argmax()))} has more cells than row {table.header_row}. {remedy}"

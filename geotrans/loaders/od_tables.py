@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from geotrans.errors import InputError
 from geotrans.loaders import cells
 from geotrans.loaders.delimited import read_delimited
 from geotrans.loaders.table import Column, Table
-from geotrans.model import Floats, limits
+from geotrans.model import Flags, Floats, limits
 from geotrans.model.inputs import Inputs
 
 _PLACES = ("", "id", "zone", "zone_id", "taz", "stop", "stop_id", "node", "node_id", "code")
@@ -32,7 +33,7 @@ class TripTable:
     """Trips an hour between the places that a file names, those within one place included."""
 
     ids: tuple[str, ...]
-    trips: Floats  # (origins, destinations)
+    trips: Floats | csr_array  # (origins, destinations); sparse, a long table may cover a whole country
     mentions: tuple[str, ...]  # where the file first names each id
 
     def lies_among(self, ids: Sequence[str]) -> float:
@@ -40,22 +41,28 @@ class TripTable:
         return float((cells.IdIndex(ids).positions(self.ids) >= 0).mean())
 
     def between(
-        self, ids: Sequence[str], label: str, remedy: str = "Name the id column with --zone-id or --stop-id."
+        self,
+        ids: Sequence[str],
+        label: str,
+        remedy: str = "Name the id column with --zone-id or --stop-id.",
+        keep: Flags | None = None,
     ) -> Floats:
-        """The matrix in the order of these ids, which come from the file called `label`."""
-        limits.check_size(len(ids), limits.ZONES, "origins and destinations", label)
+        """The matrix in the order of these ids from the file called `label`, or of those to `keep`."""
+        kept = np.arange(len(ids)) if keep is None else np.flatnonzero(keep)
+        limits.check_size(len(kept), limits.ZONES, "origins and destinations", label)
         positions = cells.IdIndex(ids).positions(self.ids)
-        known = positions >= 0
         # A place with no trips does no harm: models pad their matrices with spare zones.
-        if (unknown := ~known & (self.trips.any(axis=0) | self.trips.any(axis=1))).any():
+        if (unknown := (positions < 0) & (self.trips.sum(axis=0) + self.trips.sum(axis=1) > 0)).any():
             first = int(unknown.argmax())
             others = f", nor are {unknown.sum() - 1:,} more" if unknown.sum() > 1 else ""
             raise InputError(
                 f'{self.mentions[first]}: "{self.ids[first]}" is not in {label}{others}. {remedy}'
             )
-        trips = np.zeros((len(ids), len(ids)))
-        np.add.at(trips, np.ix_(positions[known], positions[known]), self.trips[np.ix_(known, known)])
-        return trips
+        own = np.flatnonzero(np.isin(positions, kept))
+        places = np.searchsorted(kept, positions[own])
+        gather = csr_array((np.ones(len(own)), (places, own)), shape=(len(kept), len(self.ids)))
+        trips = gather @ self.trips @ gather.T
+        return np.ascontiguousarray(trips if isinstance(trips, np.ndarray) else trips.toarray())
 
 
 def read_trip_table(path: Path, inputs: Inputs, notes: list[str]) -> TripTable:
@@ -164,15 +171,14 @@ def _long(origin: Column, destination: Column, inputs: Inputs, notes: list[str])
     table = table.select([origin, destination, trips]).take(~sums)
     origin, destination, trips = table.columns
     codes, ids = pd.factorize(np.column_stack([origin.ids(), destination.ids()]).ravel())
-    limits.check_size(len(ids), limits.ZONES, "zones", table.label)
     pairs = codes[::2] * len(ids) + codes[1::2]
     if repeats := int(pd.Index(pairs).duplicated().sum()):
         notes.append(
             f"{repeats:,} rows of {table.label} repeat an origin and destination, and were added up."
         )
-    matrix = np.bincount(pairs, trips.amounts(), len(ids) ** 2).reshape(len(ids), len(ids))
+    matrix = csr_array((trips.amounts(), (codes[::2], codes[1::2])), shape=(len(ids), len(ids)))
     first_rows = np.flatnonzero(~pd.Index(codes).duplicated()) // 2
-    return TripTable(tuple(ids), matrix.astype(np.float64, copy=False), tuple(map(table.place, first_rows)))
+    return TripTable(tuple(ids), matrix, tuple(map(table.place, first_rows)))
 
 
 def _trips_column(table: Table, ends: tuple[Column, Column], inputs: Inputs, notes: list[str]) -> Column:

@@ -36,6 +36,11 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path and its rights.") from None
 
 
+def damaged(label: str) -> InputError:
+    """The error for a file that its own format's library cannot open."""
+    return InputError(f"{label} is cut short or damaged. Save or download it again.")
+
+
 def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
     """The text of a file, as `decode` gives it."""
     return decode(read_bytes(path), path.name, notes, encoding)
