@@ -1,0 +1,6 @@
+"""`python -m geotrans`."""
+
+from geotrans.cli import main
+
+if __name__ == "__main__":
+    main()

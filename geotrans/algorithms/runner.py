@@ -1,0 +1,113 @@
+"""Runs independent searches side by side, follows their progress and gathers what they find."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, Future, wait
+from dataclasses import dataclass, field
+
+from geotrans.algorithms.base import Outcome, Solution
+from geotrans.algorithms.pool import Channel, Pool, Update
+from geotrans.algorithms.task import Task, perform
+from geotrans.errors import InfeasibleError
+
+POLL_SECONDS = 0.05
+GRACE_SECONDS = 0.5  # for stopped searches to hand in their results, before their last snapshots stand in
+
+Search = Future[tuple[Outcome, float]]
+
+
+@dataclass(eq=False)
+class Standing:
+    """How the searches stand, while they run and after."""
+
+    shares: list[float]  # of each worker's work
+    cost: float = math.inf
+    seconds: float = 0.0
+    history: list[tuple[float, float]] = field(default_factory=list)  # (seconds, best cost by then)
+    solutions: list[Solution] = field(default_factory=list)  # the cheapest first
+    evaluations: int = 0
+    notes: list[str] = field(default_factory=list)
+    begun: bool = False  # until then the searches are compiling
+    interrupted: bool = False
+
+    @property
+    def share(self) -> float:
+        return sum(self.shares) / len(self.shares)
+
+    def take(self, update: Update) -> None:
+        """Take in a worker's news."""
+        self.begun = True
+        self.shares[update.worker] = update.share
+        self.seconds = max(self.seconds, update.seconds)
+        if update.cost < self.cost:
+            self.cost = update.cost
+            self.history.append((self.seconds, update.cost))
+        if update.solution and (not self.solutions or update.solution.cost < self.solutions[0].cost):
+            self.solutions = [update.solution]
+
+
+def run_searches(
+    task: Task, pool: Pool, workers: int, watch: Callable[[Standing], None], stopped: Callable[[], bool]
+) -> Standing:
+    """Run one search for each worker, calling `watch` in this thread as they go.
+
+    Ctrl-C or `stopped` ends them early. KeyboardInterrupt is raised only if they have found nothing yet.
+    """
+    channel, standing = pool.open_channel(), Standing([0.0] * workers)
+    searches = [pool.executor.submit(perform, task, worker, channel) for worker in range(workers)]
+    try:
+        _follow(searches, channel, standing, watch, stopped)
+    except KeyboardInterrupt:
+        standing.interrupted = True
+    finally:
+        channel.stop()
+    if standing.interrupted:
+        wait(searches, GRACE_SECONDS)
+    for update in channel.receive():
+        standing.take(update)
+    _gather(searches, standing)
+    return standing
+
+
+def _follow(
+    searches: list[Search],
+    channel: Channel,
+    standing: Standing,
+    watch: Callable[[Standing], None],
+    stopped: Callable[[], bool],
+) -> None:
+    pending = set(searches)
+    while pending:
+        if stopped():
+            raise KeyboardInterrupt
+        for update in channel.receive():
+            standing.take(update)
+        watch(standing)
+        done, pending = wait(pending, POLL_SECONDS, FIRST_EXCEPTION)
+        for search in done:
+            # One seed may find no feasible plan where another does. Any other failure ends them all.
+            if not isinstance(search.exception(), InfeasibleError):
+                search.result()
+
+
+def _gather(searches: list[Search], standing: Standing) -> None:
+    """Collect the results in the workers' order, so that ties do not depend on who finished first."""
+    finished = [search for search in searches if search.done()]
+    found: list[Solution] = []
+    for worker, search in enumerate(searches):
+        if search in finished and not search.exception():
+            outcome, seconds = search.result()
+            found += outcome.solutions
+            standing.evaluations += outcome.evaluations
+            standing.notes += [note for note in outcome.notes if note not in standing.notes]
+            cost = min((solution.cost for solution in outcome.solutions), default=math.inf)
+            standing.take(Update(worker, seconds, 1.0, cost, None))
+    snapshots = standing.solutions if standing.interrupted else []
+    standing.solutions = sorted(found + snapshots, key=lambda solution: solution.cost)
+    if standing.solutions:
+        return
+    if standing.interrupted:
+        raise KeyboardInterrupt
+    for search in finished:
+        search.result()
+    raise InfeasibleError("The search found no plan that meets the rules. Loosen them, or give it more time.")

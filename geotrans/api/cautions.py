@@ -1,0 +1,29 @@
+"""What a reader should know before trusting a plan's figures."""
+
+from geotrans.model import Problem
+
+LONG_HEADWAY_MINUTES = 30.0
+
+
+def cautions(problem: Problem) -> list[str]:
+    """A sentence for each way in which the model may flatter a plan for this problem."""
+    found = []
+    if problem.demand.modelled:
+        found.append(
+            "The demand is modelled from land use, not observed: compare networks by it, "
+            "but do not read its loads as a forecast. Give observed trips with --od."
+        )
+    if (share := _share_on_long_headways(problem)) >= 0.5:
+        found.append(
+            f"{share:.0%} of today's buses run on lines with headways of {LONG_HEADWAY_MINUTES:.0f} minutes "
+            "or more. Riders of such lines plan by the timetable, and transfers may be timed, so the model "
+            "overstates today's waits and flatters a redesign."
+        )
+    return found
+
+
+def _share_on_long_headways(problem: Problem) -> float:
+    """By buses and not by lines, since any feed has many rare branches."""
+    buses = [(line.buses or 0, line.headway_minutes or 0) for line in problem.today]
+    total = sum(count for count, _ in buses)
+    return sum(count for count, headway in buses if headway >= LONG_HEADWAY_MINUTES) / total if total else 0.0

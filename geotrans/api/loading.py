@@ -1,0 +1,38 @@
+"""`load`: from any source to a problem."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from geotrans.api.config import SOURCE, FilePath, gather
+from geotrans.api.options import ASSUMPTIONS, LOAD, build, pick
+from geotrans.errors import InputError
+from geotrans.loaders.load import load_problem
+from geotrans.model import Assumptions, Problem
+from geotrans.model.inputs import Inputs, Source
+
+
+def load(source: Source | None = None, *, config: FilePath | None = None, **options: Any) -> Problem:
+    """Build a problem: the stop graph, the demand and, with a timetable, today's network.
+
+    `source` is "mandl", "sample-town", a benchmark folder, an OSM file, a road layer, a GeoDataFrame, a graph
+    or a GeoPackage that geotrans wrote. Leave it out to download `place` or `bbox`. The options are the
+    inputs and the assumptions, and beat those in the TOML file `config`.
+    """
+    values = gather(SOURCE | LOAD, {"source": source, **options}, config)
+    build(Assumptions, values)  # refuses a bad value before the long work
+    return load_problem(values.get("source"), build(Inputs, values), pick(values, ASSUMPTIONS))
+
+
+def with_inputs(problem: Problem, inputs: Iterable[Any]) -> Problem:
+    """The problem with more files to its name, which no export will then overwrite unasked."""
+    files = [str(Path(path).resolve()) for path in inputs if isinstance(path, str | Path)]
+    files = list(dict.fromkeys([*problem.provenance.files, *files]))
+    return replace(problem, provenance=replace(problem.provenance, files=tuple(files)))
+
+
+def check_problem(problem: Any) -> None:
+    """Catch the slip of passing a source where a loaded problem belongs."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"Expected a problem, not {type(problem).__name__}. Get one from geotrans.load.")

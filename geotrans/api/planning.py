@@ -1,0 +1,170 @@
+"""`plan`: design routes and frequencies for a problem."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from geotrans.api import rules as settle
+from geotrans.api.cautions import cautions
+from geotrans.api.config import FilePath, gather
+from geotrans.api.exporting import check_output, write_or_rescue
+from geotrans.api.finishing import Setup, evaluate_today, finish, rehearse
+from geotrans.api.loading import check_problem, with_inputs
+from geotrans.api.options import PLAN, Values, build
+from geotrans.api.progress import PREPARING, Listener, Stop, Watch
+from geotrans.api.routes import read_routes
+from geotrans.api.searching import Method, Searcher, choose_method, open_pool
+from geotrans.api.settings import OutputOptions, SearchOptions
+from geotrans.core.frequencies import suggest_fleet
+from geotrans.errors import InfeasibleError, InputError
+from geotrans.model import Line, Plan, Problem, Rules
+
+
+def plan(
+    problem: Problem,
+    *,
+    config: FilePath | None = None,
+    progress: Listener | None = None,
+    stop: Stop | None = None,
+    **options: Any,
+) -> Plan:
+    """Design routes and frequencies.
+
+    The options are the rules, such as `fleet=60` or `routes=(4, 8)`, and those of the search, such as
+    `time_limit=60`. They beat those in the TOML file `config`. With `output=DIR`, the folder is checked
+    first, holds a checkpoint during the search, and receives the plan.
+
+    `progress` is called as the work goes on. Ctrl-C, or `stop` returning true, ends the search and returns
+    the best plan so far. A plan that the fleet cannot carry is returned too, with `metrics.over_capacity`.
+    """
+    check_problem(problem)
+    values = gather(PLAN, options, config)
+    method, output = check_plan_options(values)
+    problem = with_inputs(problem, [config, method.options.start])
+    check_output(output, problem)
+    watch, notes = Watch(progress, stop), list[str]()
+    watch.tell(PREPARING)
+    if method.options.frequencies_only:
+        setup = _setup_for_frequencies(problem, values, method, notes)
+    else:
+        setup = setup_for_search(problem, values, method, notes)
+        rehearse(setup)
+    with open_pool(method.options) as pool:
+        searcher = Searcher(pool, watch, None if output.output is None else Path(output.output))
+        fleets = values.get("fleet", ())
+        result = (
+            _sweep(searcher, setup, method, fleets)
+            if len(set(fleets)) > 1
+            else _design(searcher, setup, method)
+        )
+    result = replace(result, notes=(*notes, *result.notes, *cautions(problem)))
+    write_or_rescue(result, output, watch)
+    return result
+
+
+def check_plan_options(values: Values) -> tuple[Method, OutputOptions]:
+    """Refuse all that is wrong whatever the problem, so that a caller can ask before it loads one."""
+    method, output = choose_method(build(SearchOptions, values)), build(OutputOptions, values)
+    settle.given_rules(Rules(), values)
+    if method.objective == "pareto" and len(values.get("fleet", ())) > 1:
+        raise InputError("A Pareto front takes one --fleet. Give one, or choose another --objective.")
+    start = method.options.start
+    if isinstance(start, str | Path) and not Path(start).exists():
+        raise InputError(f"--start: {start} does not exist. Give a file of routes.")
+    check_output(output)
+    return method, output
+
+
+def setup_for_search(problem: Problem, values: Values, method: Method, notes: list[str]) -> Setup:
+    """The problem under the rules that a search must meet."""
+    start = _read_start(problem, method, notes)
+    if problem.is_city:
+        rules = settle.given_rules(problem.rules, values)
+    else:
+        rules = settle.benchmark_rules(problem, values, start)
+    if rules.keep or rules.max_changes is not None:
+        if not method.algorithm.keeps_lines:
+            raise InputError(f"{method.options.algorithm} cannot honour --keep or --max-changes. Use anneal.")
+        start = start or problem.today
+    problem = replace(problem, rules=settle.with_kept_lines(rules, start))
+    setup = Setup(problem, start, evaluate_today(problem))
+    if not problem.is_city:
+        return setup
+    today = setup.today.metrics if setup.today else None
+    rules = settle.with_todays_coverage(settle.with_todays_fleet(problem.rules, today, notes), today, notes)
+    return with_suggested_fleet(setup.under(settle.with_default_headway(rules, problem.today, notes)), notes)
+
+
+def with_suggested_fleet(setup: Setup, notes: list[str]) -> Setup:
+    """The setup with a fleet to suit the demand, if it has none."""
+    if setup.problem.rules.fleet is not None:
+        return setup
+    fleet = suggest_fleet(setup.problem)
+    notes.append(f"No fleet was given, so {fleet} buses were chosen to suit the demand. Set it with --fleet.")
+    return setup.under(replace(setup.problem.rules, fleet=fleet))
+
+
+def _setup_for_frequencies(problem: Problem, values: Values, method: Method, notes: list[str]) -> Setup:
+    start = _read_start(problem, method, notes) or problem.today
+    if not start:
+        raise InputError(
+            "--frequencies-only needs routes. Give them with --start, or a timetable with --gtfs."
+        )
+    problem = replace(
+        problem, rules=settle.with_kept_lines(settle.rules_for_given_lines(problem, values), start)
+    )
+    today = evaluate_today(problem)
+    rules = settle.with_todays_fleet(problem.rules, today.metrics if today else None, notes)
+    if rules.fleet is None:
+        raise InputError("--frequencies-only needs the number of buses. Give it with --fleet.")
+    return Setup(problem, start, today).under(rules)
+
+
+def _read_start(problem: Problem, method: Method, notes: list[str]) -> tuple[Line, ...]:
+    if (start := method.options.start) is None:
+        return ()
+    first, *others = read_routes(start, problem)
+    if first.faults:
+        raise InputError(f"--start {start}: {'; '.join(first.faults)}. Mend or remove those routes.")
+    notes += first.notes
+    if others:
+        notes.append(f'--start holds {len(others) + 1} route sets. The first, "{first.title}", was used.')
+    return first.lines
+
+
+def _design(searcher: Searcher, setup: Setup, method: Method) -> Plan:
+    if method.options.frequencies_only:
+        searcher.watch.tell("allotting buses")
+        return finish(setup, setup.start)
+    return searcher.search(setup, method)
+
+
+def _sweep(searcher: Searcher, setup: Setup, method: Method, fleets: tuple[int, ...]) -> Plan:
+    """A plan for each fleet. That for the first fleet listed holds the others."""
+    plans: list[Plan] = []
+    failures: list[str] = []
+    fleets = tuple(dict.fromkeys(fleets))
+    for place, fleet in enumerate(fleets):
+        searcher.watch.enter(f"{fleet} buses", place, len(fleets))
+        try:
+            found = _design(searcher, setup.under(replace(setup.problem.rules, fleet=fleet)), method)
+            plans.append(replace(found, title=f"{fleet} buses"))
+        except InfeasibleError as error:
+            failures.append(f"No plan for {fleet} buses: {error}")
+        except KeyboardInterrupt:
+            if not plans:
+                raise
+            searcher.watch.interrupt()
+        if searcher.watch.stopped():
+            break
+    searcher.watch.enter("", 0, 1)
+    if not plans:
+        raise InfeasibleError(" ".join(failures))
+    main = next((each for each in plans if not each.metrics.faults), plans[0])
+    return replace(
+        main,
+        search=main.search and replace(main.search, interrupted=searcher.watch.stopped()),
+        notes=(*main.notes, *failures),
+        alternatives=tuple(sorted(plans, key=lambda each: each.problem.rules.fleet or 0)),
+        alternatives_vary="fleet",
+    )

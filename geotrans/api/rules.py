@@ -1,0 +1,95 @@
+"""Settles the rules of a run: the user's, then the problem's own, then defaults from today's network."""
+
+import math
+from dataclasses import replace
+
+from geotrans.api.options import RULES, Values, pick
+from geotrans.errors import InputError, suggest
+from geotrans.model import Line, Metrics, Problem, Rules
+
+MAX_HEADWAY_MINUTES = 30.0
+REGULAR_HEADWAY_MINUTES = 60.0  # anything rarer is a special trip, and no standard of service
+
+
+def given_rules(base: Rules, values: Values) -> Rules:
+    """The base with the user's rules in place of its own. Of several fleets, this takes the first."""
+    changes = pick(values, RULES)
+    if routes := changes.pop("routes", None):
+        changes |= {"min_routes": routes[0], "max_routes": routes[-1]}
+    if fleets := changes.pop("fleet", None):
+        for fleet in fleets:
+            Rules(fleet=fleet)
+        changes["fleet"] = fleets[0]
+    return replace(base, **changes)
+
+
+def rules_for_given_lines(problem: Problem, values: Values) -> Rules:
+    """The rules for lines that we did not design. Only the user's own bounds on their shape apply."""
+    open_shape = replace(
+        problem.rules,
+        min_routes=None,
+        max_routes=None,
+        min_stops=2,
+        max_stops=None,
+        keep=(),
+        max_changes=None,
+    )
+    return given_rules(open_shape, values)
+
+
+def benchmark_rules(problem: Problem, values: Values, start: tuple[Line, ...]) -> Rules:
+    """The rules of a search on a benchmark, which needs a number of routes."""
+    rules = given_rules(problem.rules, values)
+    allowed = range(rules.min_routes or 1, (rules.max_routes or 0) + 1)
+    if start and "routes" not in values and len(start) not in allowed:
+        rules = replace(rules, min_routes=len(start), max_routes=len(start))
+    if rules.max_routes is None:
+        raise InputError(
+            f"{problem.name} is not a benchmark with published rules. "
+            "Give the number of routes with --routes, such as --routes 6 or --routes 4-8."
+        )
+    return rules
+
+
+def with_todays_fleet(rules: Rules, today: Metrics | None, notes: list[str]) -> Rules:
+    """The rules with today's fleet, if they name none and there is a timetable."""
+    if rules.fleet is not None or not today or not today.fleet:
+        return rules
+    fleet = math.floor(today.fleet + 1e-9)
+    if fleet < 1:
+        raise InputError(
+            f"Today's network needs only {today.fleet:.2f} buses here. Give a fleet with --fleet."
+        )
+    notes.append(f"The fleet is today's: {fleet} buses, from {today.fleet:.1f}. Set another with --fleet.")
+    return replace(rules, fleet=fleet)
+
+
+def with_todays_coverage(rules: Rules, today: Metrics | None, notes: list[str]) -> Rules:
+    """The rules with today's coverage as their floor, if they name none."""
+    if rules.coverage is not None or not today or today.coverage is None:
+        return rules
+    notes.append(f"Coverage is held at today's {today.coverage:.1f}% or more. Set another with --coverage.")
+    return replace(rules, coverage=min(today.coverage, 100.0))
+
+
+def with_default_headway(rules: Rules, today: tuple[Line, ...], notes: list[str]) -> Rules:
+    """The rules with a longest headway, without which unneeded lines starve instead of going."""
+    if rules.max_headway is not None:
+        return rules
+    headways = [round(line.headway_minutes or 0, 6) for line in today]
+    regular = [headway for headway in headways if headway <= REGULAR_HEADWAY_MINUTES]
+    longest = float(max(MAX_HEADWAY_MINUTES, rules.min_headway or 0, *regular))
+    notes.append(f"Lines run at least every {longest:.3g} minutes. Set another limit with --max-headway.")
+    return replace(rules, max_headway=longest)
+
+
+def with_kept_lines(rules: Rules, start: tuple[Line, ...]) -> Rules:
+    """The rules with each name in `keep` found among the lines that the search starts from."""
+    if (rules.keep or rules.max_changes is not None) and not start:
+        raise InputError("--keep and --max-changes need lines to start from. Give --gtfs or --start.")
+    known = {line.name for line in start} - {""}
+    names = [part.strip() for name in rules.keep for part in ([name] if name in known else name.split(","))]
+    for name in names:
+        if name not in known:
+            raise InputError(f'--keep: there is no line "{name}". {suggest(name, known)}')
+    return replace(rules, keep=tuple(dict.fromkeys(names)))

@@ -1,0 +1,127 @@
+"""One search from end to end: the algorithm and its parameters, the workers, checkpoints and the result."""
+
+import math
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from geotrans.algorithms.base import Algorithm, Run, Solution
+from geotrans.algorithms.pool import Pool, thread_pool
+from geotrans.algorithms.registry import find_algorithm
+from geotrans.algorithms.runner import Standing, run_searches
+from geotrans.algorithms.task import Task
+from geotrans.api.finishing import Setup, finish, finish_front, number_lines
+from geotrans.api.options import options_of
+from geotrans.api.progress import PREPARING, Watch
+from geotrans.api.settings import SearchOptions
+from geotrans.errors import InputError, OutputError, suggest
+from geotrans.model import Plan, Problem, RouteSet, SearchReport
+
+HISTORY_POINTS = 200
+
+
+@dataclass(frozen=True)
+class Method:
+    """An algorithm with its checked parameters and objective."""
+
+    options: SearchOptions
+    algorithm: Algorithm
+    parameters: Any
+    objective: str
+
+
+def choose_method(options: SearchOptions) -> Method:
+    """Find the algorithm, and refuse what it does not offer."""
+    name, algorithm = options.algorithm, find_algorithm(options.algorithm)
+    objective = options.objective or algorithm.objectives[0]
+    if objective not in algorithm.objectives:
+        raise InputError(
+            f'--objective: {name} has no objective "{objective}". {suggest(objective, algorithm.objectives)}'
+        )
+    table, values = options_of(algorithm.parameters, name), {}
+    for key, value in (options.param or {}).items():
+        if key not in table:
+            raise InputError(f'--param: {name} has no parameter "{key}". {suggest(key, table)}')
+        values[key] = table[key].convert(value, f"--param {key}")
+    return Method(options, algorithm, algorithm.parameters(**values), objective)
+
+
+def open_pool(options: SearchOptions) -> AbstractContextManager[Pool]:
+    """This machine's threads, or the cluster that the options name."""
+    if options.scheduler is None:
+        return thread_pool(options.workers)
+    if not find_spec("distributed"):
+        raise InputError('--scheduler needs Dask. Install it with: pip install "geotrans[dask]"')
+    from geotrans.algorithms.cluster import cluster_pool
+
+    return cluster_pool(options.scheduler)
+
+
+@dataclass(eq=False)
+class Searcher:
+    """Runs searches on one pool, keeping the caller told and the best routes on disk."""
+
+    pool: Pool
+    watch: Watch
+    directory: Path | None = None  # for checkpoints
+    _saved: Solution | None = None
+
+    def search(self, setup: Setup, method: Method) -> Plan:
+        """The best plan of all the workers. For a front, that with the quickest trips, holding the rest."""
+        problem, options = setup.problem, method.options
+        workers = options.workers or self.pool.slots
+        run = Run(options.seed, method.objective, options.time_limit, options.iterations, setup.start)
+        task = Task(method.algorithm, problem, method.parameters, run)
+        standing = run_searches(
+            task, self.pool, workers, lambda now: self._follow(problem, now), self.watch.stopped
+        )
+        if standing.interrupted:
+            self.watch.interrupt()
+        self._save(problem, standing.solutions[0])
+        self.watch.tell("evaluating", standing.share)
+        shared: dict[str, Any] = {
+            "search": _report(method, workers, standing),
+            "notes": tuple(standing.notes),
+        }
+        if method.objective != "pareto":
+            return replace(finish(setup, standing.solutions[0].lines), **shared)
+        front = [replace(plan, **shared) for plan in finish_front(setup, standing.solutions, self.watch)]
+        return replace(front[0], alternatives=tuple(front), alternatives_vary="total_route_time")
+
+    def _follow(self, problem: Problem, standing: Standing) -> None:
+        if standing.solutions:
+            self._save(problem, standing.solutions[0])
+        if standing.begun:
+            self.watch.tell(
+                "searching", standing.share, standing.cost if math.isfinite(standing.cost) else None
+            )
+        else:
+            self.watch.tell(PREPARING)
+
+    def _save(self, problem: Problem, best: Solution) -> None:
+        if self.directory is None or best is self._saved:
+            return
+        from geotrans.exporters.folder import write_checkpoint  # heavy, and needless without a folder
+
+        self._saved = best
+        routes = RouteSet(f"Checkpoint for {problem.name}", number_lines(problem, best.lines))
+        with suppress(OutputError):  # a disk that is full now is no reason to end the search
+            self.watch.checkpoint = write_checkpoint(problem, routes, self.directory)
+
+
+def _report(method: Method, workers: int, standing: Standing) -> SearchReport:
+    history = standing.history
+    step = math.ceil(len(history) / HISTORY_POINTS) or 1
+    return SearchReport(
+        algorithm=method.options.algorithm,
+        objective=method.objective,
+        seed=method.options.seed,
+        workers=workers,
+        evaluations=int(standing.evaluations),
+        seconds=standing.seconds,
+        interrupted=standing.interrupted,
+        parameters=dict(vars(method.parameters)),
+        history=tuple(history[:-1:step] + history[-1:]),
+    )

@@ -1,0 +1,147 @@
+"""A plan, or several route sets, as short tables."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import geotrans
+from geotrans.cli.terminal import figure, print_table, say
+from geotrans.model import Plan, Problem
+
+_MOST_ROWS = 25
+
+# Each: the key in the summary, its label, and its decimals.
+Column = tuple[str, str, int]
+_BENCHMARK_FIGURES = (
+    ("att", "ATT", 4),
+    ("d0", "d0 %", 2),
+    ("d1", "d1 %", 2),
+    ("d2", "d2 %", 2),
+    ("dun", "dun %", 2),
+    ("total_route_time", "route time", 1),
+    ("routes", "routes", 0),
+    ("fleet", "buses", 1),
+    ("max_load_factor", "highest load factor", 2),
+)
+_CITY_FIGURES = (
+    ("door_to_door_minutes", "minutes door to door", 2),
+    ("walk_minutes", "  walking", 2),
+    ("wait_minutes", "  waiting", 2),
+    ("ride_minutes", "  riding", 2),
+    ("transfer_penalty_minutes", "  transfer penalty", 2),
+    ("unserved", "% of trips with no useful bus", 1),
+    ("coverage", "% of residents near a stop", 1),
+    ("frequent_coverage", "% near frequent service", 1),
+    ("jobs_within_45_minutes", "jobs within 45 minutes", 0),
+    ("residents_losing_5_minutes", "% losing over 5 minutes", 1),
+    *_BENCHMARK_FIGURES[-3:],
+)
+_LINE_COLUMNS = (
+    ("stops", "stops", 0),
+    ("route_minutes", "minutes", 0),
+    ("buses", "buses", 0),
+    ("headway_minutes", "headway", 1),
+    ("cycle_minutes", "cycle", 0),
+    ("boardings", "boardings", 0),
+    ("peak_load", "peak load", 0),
+    ("load_factor", "load factor", 2),
+)
+
+
+def print_problem(problem: Problem, path: Path) -> None:
+    """What an import holds, and what was dropped, merged and assumed on the way."""
+    print_notes(problem.provenance.notes)
+    counts = {
+        "stops": len(problem.network.stops),
+        "links": len(problem.network.links),
+        "zones": len(problem.demand.zones),
+        "trips an hour": problem.demand.trips.sum(),
+        "bus lines today": len(problem.today),
+        "rail, tram and ferry lines": len(problem.fixed_lines),
+    }
+    print_table([problem.name, ""], [[label, figure(count)] for label, count in counts.items() if count])
+    say(f"Written to {path}. Inspect or edit it in QGIS, then run: geotrans plan {path}")
+
+
+def print_plan(plan: Plan) -> None:
+    """The lines, the figures beside today's or those before an edit, any front, and the notes."""
+    summary = geotrans.summary(plan)
+    print_notes(summary["notes"])
+    lines = [line | {"stops": len(line["stops"])} for line in summary["lines"]]
+    rows = [[line["name"], line["long_name"], *_cells(line, _LINE_COLUMNS)] for line in lines]
+    print_table(["line", "route", *_labels(_LINE_COLUMNS)], _shortened(rows), text_columns=2)
+    if plan.alternatives:
+        columns = _headline_figures(plan)
+        rows = [_cells(metrics, columns) for metrics in summary["alternatives"]]
+        print_table(_labels(columns), _shortened(rows), text_columns=0)
+    figures = _CITY_FIGURES if plan.problem.is_city else _BENCHMARK_FIGURES
+    rows = [_compared(summary, *column) for column in figures if summary["plan"][column[0]] is not None]
+    print_table([plan.problem.name, "today", "before", "plan", "change"], rows)
+    if search := plan.search:
+        say(
+            f"{search.algorithm} scored {search.evaluations:,} networks in {search.seconds:.1f} s "
+            f"(seed {search.seed}, {search.workers} worker{'s' * (search.workers > 1)})."
+        )
+
+
+def print_route_sets(plans: Sequence[Plan]) -> None:
+    """One set in full, or a row for each of several. Then their faults."""
+    if len(plans) == 1:
+        print_plan(plans[0])
+    else:
+        print_notes(note for plan in plans for note in (*plan.problem.provenance.notes, *plan.notes))
+        columns = _headline_figures(plans[0])
+        rows = [[plan.title, *_cells(vars(plan.metrics), columns)] for plan in plans]
+        print_table(["route set", *_labels(columns)], rows)
+    for plan in plans:
+        for fault in plan.metrics.faults:
+            say(f"fault: {plan.title}: {fault}" if len(plans) > 1 else f"fault: {fault}")
+
+
+def print_route_sets_as_json(plans: Sequence[Plan]) -> None:
+    """A list with the figures of each set."""
+    summaries = map(geotrans.summary, plans)
+    print_json([{"title": each["title"], **each["plan"], "previous": each["previous"]} for each in summaries])
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, default=str), flush=True)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    distinct = dict.fromkeys(notes)
+    for note in distinct:
+        say(f"note: {note}")
+    if distinct:
+        say()
+
+
+def _headline_figures(plan: Plan) -> Sequence[Column]:
+    if not plan.problem.is_city:
+        return _BENCHMARK_FIGURES
+    return (_CITY_FIGURES[0], ("coverage", "coverage %", 1), *_BENCHMARK_FIGURES[-4:])
+
+
+def _labels(columns: Sequence[Column]) -> list[str]:
+    return [label for _, label, _ in columns]
+
+
+def _cells(record: dict[str, Any], columns: Sequence[Column]) -> list[str]:
+    return [figure(record[key], decimals) for key, _, decimals in columns]
+
+
+def _compared(summary: dict[str, Any], key: str, label: str, decimals: int) -> list[str]:
+    """A figure today, before an edit and now, with its change from the later of the first two."""
+    today, before, now = (summary[which] and summary[which][key] for which in ("today", "previous", "plan"))
+    base = before if summary["previous"] else today
+    change = "" if base is None else f"{now - base:+z,.{decimals}f}"
+    return [label, *(figure(value, decimals) for value in (today, before, now)), change]
+
+
+def _shortened(rows: list[list[str]]) -> list[list[str]]:
+    """The first and last rows of a long table. The summary holds them all."""
+    if len(rows) <= _MOST_ROWS:
+        return rows
+    half = _MOST_ROWS // 2
+    return [*rows[:half], ["..." if cell else "" for cell in rows[half]], *rows[-half:]]
