@@ -1,0 +1,140 @@
+"""Turn drawn polylines into patterns: along streets on a city, and from stop to stop on a benchmark."""
+
+from collections.abc import Collection, Sequence
+from itertools import groupby, pairwise
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+
+from geotrans.city.geometry import Spots, norms
+from geotrans.city.patterns import Timer
+from geotrans.city.platforms import facing_pairs, platform_spots
+from geotrans.loaders.geopackage.calls import calls_along
+from geotrans.loaders.geopackage.places import UnmatchedError, describe_place
+from geotrans.loaders.geopackage.tracing import Path, Tracer, densify
+from geotrans.model import Floats, Network, Pattern, Platforms, Ragged, Streets
+
+_END_METRES = 200.0  # a line drawn to within this of a stop ends there
+_STRAY_METRES = 400.0  # the furthest that a matched line may be from its drawing
+_MOST_METRES = 1e6  # far past any bus route, and a bound on the points that are compared
+
+
+class StreetMatcher:
+    def __init__(
+        self, network: Network, streets: Streets, platforms: Platforms, dwell_minutes: float
+    ) -> None:
+        self._network, self._platforms = network, platforms
+        self._timer = Timer(streets, platforms, dwell_minutes)
+        self._tracer = Tracer(self._timer.router)
+        self._pairs = facing_pairs(self._tracer.city, platforms, len(network.stops))
+        self._served = np.flatnonzero(self._pairs[:, 0] >= 0)
+        self._index = KDTree(network.stops.xy[self._served])
+
+    def patterns(
+        self, parts: Sequence[Floats], two_way: bool, passed: Collection[int]
+    ) -> tuple[Pattern, ...]:
+        """A pattern for each part, and the way back of a `two_way` line drawn once, skipping `passed`."""
+        patterns = [self._pattern(part, passed) for part in parts]
+        outward = patterns[0]
+        if two_way and len(patterns) == 1 and outward.stops[0] != outward.stops[-1] and outward.shapes:
+            patterns.append(self._pattern(outward.shapes.values[::-1], passed, outward.stops[[-1, 0]]))
+        return tuple(patterns)
+
+    def passed_stops(self, patterns: Sequence[Pattern]) -> set[int]:
+        """The stops that a line drives past without calling."""
+        passed, offsets = set[int](), self._platforms.offset_metres
+        everywhere = np.ones(len(offsets), bool)
+        for pattern in patterns:
+            if pattern.arcs is not None and pattern.platforms is not None:
+                for arcs, (start, end) in zip(pattern.arcs, pairwise(pattern.platforms), strict=True):
+                    calls = calls_along(Path(arcs, offsets[start], offsets[end]), self._platforms, everywhere)
+                    passed.update(self._platforms.stop[platform] for _, platform in calls)
+        return passed - {stop for pattern in patterns for stop in pattern.stops}
+
+    def _pattern(self, drawn: Floats, passed: Collection[int], ends: Sequence[int] | None = None) -> Pattern:
+        self._check_near(drawn, self._tracer.city.nearest(drawn, self._tracer.city.roads)[1])
+        if norms(np.diff(drawn, axis=0)).sum() > _MOST_METRES:
+            raise UnmatchedError(f"it is over {_MOST_METRES / 1000:,.0f} km long")
+        first, last = map(self._end_stop, drawn[[0, -1]]) if ends is None else ends
+        path = self._tracer.trace(drawn, self._spots(first), self._spots(last))
+        if path is None:
+            start, end = (describe_place(self._network, point) for point in drawn[[0, -1]])
+            raise UnmatchedError(f"no legal way for a bus follows it from {start}, to {end}")
+        self._check_followed(drawn, path)
+        allowed = ~np.isin(self._platforms.stop, list(set(passed) - {first, last}))
+        calls = calls_along(path, self._platforms, allowed)
+        if len({self._platforms.stop[platform] for _, platform in calls}) < 2:
+            raise UnmatchedError(
+                f"it passes fewer than two stops from {describe_place(self._network, drawn[0])}"
+            )
+        hops = [path.arcs[start : end + 1] for (start, _), (end, _) in pairwise(calls)]
+        return self._timer.along([platform for _, platform in calls], Ragged.of_indices(hops))
+
+    def _end_stop(self, point: Floats) -> int:
+        """The stop with a platform, or its own point, nearest to a line's end; -1 if none is near."""
+        near = self._served[self._index.query_ball_point(point, _END_METRES)]
+        if not len(near):
+            return -1
+        rows = np.flatnonzero(np.isin(self._platforms.stop, near) & (self._platforms.arc >= 0))
+        places = np.vstack(
+            [self._tracer.city.xy(platform_spots(self._platforms).take(rows)), self._network.stops.xy[near]]
+        )
+        return int(np.append(self._platforms.stop[rows], near)[norms(places - point).argmin()])
+
+    def _spots(self, stop: int) -> Spots | None:
+        return None if stop < 0 else platform_spots(self._platforms).take(self._pairs[stop])
+
+    def _check_followed(self, drawn: Floats, path: Path) -> None:
+        driven, points = densify(self._tracer.city.draw(*path)), densify(drawn)
+        self._check_near(points, KDTree(driven).query(points)[0])
+        astray = np.flatnonzero(KDTree(points).query(driven)[0] > 2 * _STRAY_METRES)
+        if len(astray):
+            place = describe_place(self._network, driven[astray[0]])
+            raise UnmatchedError(f"a bus could follow it only by a long way round, through {place}")
+
+    def _check_near(self, points: Floats, gaps: Floats) -> None:
+        if gaps.max() > _STRAY_METRES:
+            place = describe_place(self._network, points[gaps.argmax()])
+            raise UnmatchedError(f"no street open to buses follows it at {place}")
+
+
+class LinkMatcher:
+    """Each vertex is a stop. Two that no link joins are joined by the straightest chain of links."""
+
+    def __init__(self, network: Network) -> None:
+        self._network, links = network, network.links
+        ends = links.ends[[(head, tail) in links.index for tail, head in links.ends.tolist()]]
+        lengths = norms(np.diff(network.stops.xy[ends], axis=1))[:, 0]
+        self._graph = csr_array((lengths + 1e-9, ends.T), shape=(len(network.stops),) * 2)
+        self._reach, self._index = np.median(lengths) / 2, KDTree(network.stops.xy)
+
+    def patterns(
+        self, parts: Sequence[Floats], two_way: bool, passed: Collection[int]
+    ) -> tuple[Pattern, ...]:
+        gaps, nearest = self._index.query(parts[0])
+        if gaps.max() > self._reach:
+            raise UnmatchedError(
+                f"no stop is at its vertex {describe_place(self._network, parts[0][gaps.argmax()])}"
+            )
+        stops = [nearest[0]]
+        for tail, head in pairwise(stop for stop, _ in groupby(nearest)):
+            stops += [head] if (tail, head) in self._network.links.index else self._chain(tail, head)
+        if len(stops) < 2:
+            raise UnmatchedError(
+                f"it passes fewer than two stops from {describe_place(self._network, parts[0][0])}"
+            )
+        return self._network.line(stops).patterns
+
+    def passed_stops(self, patterns: Sequence[Pattern]) -> set[int]:
+        return set()
+
+    def _chain(self, tail: int, head: int) -> list[int]:
+        parents, chain = dijkstra(self._graph, indices=head, return_predecessors=True)[1], [tail]
+        while chain[-1] != head:
+            if parents[chain[-1]] < 0:
+                start, end = map(self._network.stops.label, (tail, head))
+                raise UnmatchedError(f'no links lead from stop "{start}" to stop "{end}"')
+            chain.append(parents[chain[-1]])
+        return chain[1:]

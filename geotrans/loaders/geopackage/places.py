@@ -1,0 +1,23 @@
+"""Tell a planner where on the map something is."""
+
+import numpy as np
+
+from geotrans.loaders.crs import LONLAT, project
+from geotrans.model import Floats, Network
+
+
+class UnmatchedError(Exception):
+    """A line does not fit the problem. The message says why and where."""
+
+
+def describe_place(network: Network, point: Floats) -> str:
+    """Coordinates as QGIS shows them, and the nearest stop."""
+    gaps = np.hypot(*(network.stops.xy - point).T)
+    stop = network.stops.label(int(gaps.argmin()))
+    if network.crs is None:
+        return f'({point[0]:.6g}, {point[1]:.6g}), nearest to stop "{stop}"'
+    lon, lat = project(point, network.crs, LONLAT)[0]
+    return (
+        f"({point[0]:.0f}, {point[1]:.0f}), which is latitude {lat:.5f}, longitude {lon:.5f}, "
+        f'{gaps.min():,.0f} m from stop "{stop}"'
+    )

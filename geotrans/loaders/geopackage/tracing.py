@@ -1,0 +1,154 @@
+"""Follow a line drawn by hand along the streets that a bus may drive.
+
+The line is cut into fairly direct legs, so that no short cut can leave out a loop or a spur. Each leg is the
+cheapest legal path when straying from the drawing costs time, and the legs are chosen together.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from geotrans.city.geometry import Indices, Spots, norms
+from geotrans.city.router import Router
+from geotrans.model import Floats
+
+_STEP_METRES = 10.0
+_DIRECT = (1.5, 30.0)  # a leg is no longer than this multiple of the straight line, plus these metres
+_EXACT_METRES = 10.0  # how far off a street a careful drawing is
+_ROUGHNESS = (
+    4.0  # times the drawing's usual distance from a street: straying this far doubles a street's cost
+)
+_MINUTES_PER_METRE = 0.002
+_BEND_WEIGHT = 100.0  # metres of road that missing a leg's end weighs as
+_U_TURN_MINUTES = 3.0
+_FAR_METRES = 2000.0
+_MOST_POINTS_COMPARED = 600
+
+
+class Path(NamedTuple):
+    arcs: Indices
+    start_metres: float  # along the first arc
+    end_metres: float  # along the last
+
+
+class _Stage(NamedTuple):
+    """The ways to pass one end of a leg."""
+
+    states: Indices
+    offset_metres: Floats
+    costs: Floats
+
+
+class Tracer:
+    def __init__(self, router: Router) -> None:
+        """The router must allow U-turns, since a drawn line may double back."""
+        self.city = router.city
+        self._graph = router.graph
+        self._turns = self._graph.costs.tocoo()
+        arcs = self._graph.arcs
+        turning_back = arcs[self._turns.row] == arcs[self._turns.col] ^ 1
+        self._turn_costs = self._turns.data + _U_TURN_MINUTES * turning_back
+        self._arc_costs = router.arc_costs
+        self._samples, self._sample_metres = self.city.sample(self.city.roads, 25.0)
+        self._sample_xy = self.city.xy(self._samples)
+
+    def trace(self, drawn: Floats, first: Spots | None, last: Spots | None) -> Path | None:
+        """The path along a polyline, from one of the `first` spots to one of the `last`, where given."""
+        points = densify(drawn)
+        off_street = float(
+            np.median(self.city.nearest(points[:: 1 + len(points) // 200], self.city.roads)[1])
+        )
+        scale = max(_EXACT_METRES, _ROUGHNESS * off_street)
+        cuts = _leg_ends(points, 0, len(points) - 1)
+        stages = [self._stage(points[cut], None, scale) for cut in cuts[1:-1]]
+        stages = [self._stage(points[0], first, scale), *stages, self._stage(points[-1], last, scale)]
+        costs, choices = stages[0].costs, []
+        for (start, end), (here, there) in zip(pairwise(cuts), pairwise(stages), strict=True):
+            straying = self._straying(points[start : end + 1], scale)
+            costs, paths = self._leg(here._replace(costs=costs), there, straying)
+            choices.append(paths)
+        if not np.isfinite(costs).any():
+            return None
+        chosen = final = int(costs.argmin())
+        states: list[int] = []
+        for paths in reversed(choices):
+            chosen, way = paths[chosen]
+            states = way + states[1:]
+        return Path(
+            self._graph.arcs[states], stages[0].offset_metres[chosen], stages[-1].offset_metres[final]
+        )
+
+    def _stage(self, point: Floats, spots: Spots | None, scale: float) -> _Stage:
+        if spots is None:
+            reach = self.city.nearest(point[None], self.city.roads)[1] + max(4 * scale, 150.0)
+            _, spots, gaps = self.city.near(point[None], self.city.roads, reach)
+        else:
+            gaps = np.zeros(len(spots.arc))
+        states, rows = np.unique(self._graph.states[spots.arc], return_index=True)
+        rows //= self._graph.states.shape[1]
+        costs = _MINUTES_PER_METRE * (2 * gaps + _BEND_WEIGHT * (gaps / scale) ** 2)
+        return _Stage(states, spots.offset_metres[rows], costs[rows])
+
+    def _straying(self, leg: Floats, scale: float) -> Floats:
+        """For each state, the minutes that its street's distance from the leg weighs as."""
+        gaps = np.minimum(
+            KDTree(leg).query(self._sample_xy, distance_upper_bound=_FAR_METRES)[0], _FAR_METRES
+        )
+        weights = _MINUTES_PER_METRE * self._sample_metres * (gaps / scale) ** 2
+        return np.bincount(self._samples.arc >> 1, weights, len(self.city.roads))[self._graph.arcs >> 1]
+
+    def _leg(
+        self, here: _Stage, there: _Stage, straying: Floats
+    ) -> tuple[Floats, list[tuple[int, list[int]]]]:
+        """For each way to end a leg: its cost, and the way to begin it with the states between.
+
+        The first and last arcs are only partly driven, so they cost their share and nothing for straying.
+        """
+        count, turns = len(straying), self._turns
+        arcs = self._graph.arcs
+        rest = (1 - self.city.share(Spots(arcs[here.states], here.offset_metres))) * self._arc_costs[
+            arcs[here.states]
+        ]
+        tails, heads = np.append(turns.row, [count] * len(here.states)), np.append(turns.col, here.states)
+        weights = np.append(self._turn_costs + straying[turns.col], here.costs + rest + 1e-9)
+        graph = csr_array((weights, np.array([tails, heads], np.int32)), shape=(count + 1,) * 2)
+        reached, parents = dijkstra(graph, indices=count, return_predecessors=True)
+        ends = Spots(arcs[there.states], there.offset_metres)
+        costs = reached[there.states] - (1 - self.city.share(ends)) * self._arc_costs[ends.arc] + there.costs
+        paths = []
+        for row, state in enumerate(there.states.tolist()):
+            way = [state]
+            while 0 <= parents[way[-1]] < count:
+                way.append(int(parents[way[-1]]))
+            began = int(np.searchsorted(here.states, way[-1]))
+            if len(way) > 1:
+                costs[row] -= straying[state]
+            elif np.isfinite(costs[row]) and there.offset_metres[row] < here.offset_metres[began]:
+                costs[row] = np.inf
+            paths.append((began, way[::-1]))
+        return costs, paths
+
+
+def densify(polyline: Floats) -> Floats:
+    """The polyline with a point every few metres."""
+    line = shapely.LineString(polyline)
+    return shapely.get_coordinates(shapely.segmentize(line, _STEP_METRES)) if line.length else polyline
+
+
+def _leg_ends(points: Floats, first: int, last: int) -> list[int]:
+    """Cut a stretch at the far point of its most roundabout part, until every part is direct."""
+    rows = np.unique(np.linspace(first, last, _MOST_POINTS_COMPARED).round().astype(int))
+    apart = cdist(points[rows], points[rows])
+    along = np.append(0, norms(np.diff(points[rows], axis=0)).cumsum())
+    excess = along - along[:, None] - _DIRECT[0] * apart - _DIRECT[1]
+    one, other = np.unravel_index(excess.argmax(), excess.shape)
+    if excess[one, other] <= 0:
+        return [first, last]
+    cut = int(rows[one + 1 + (apart[one] + apart[other])[one + 1 : other].argmax()])
+    return _leg_ends(points, first, cut) + _leg_ends(points, cut, last)[1:]
