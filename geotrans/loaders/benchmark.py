@@ -45,14 +45,15 @@ def read_benchmark(
         np.fill_diagonal(instance.trips, 0)
     if not instance.trips.any():
         raise InputError(f"{files['demand'].name} holds no trips between different stops. Check the file.")
-    network = _network(instance, name, inputs, notes)
+    assumed = replace(Assumptions.of_benchmarks(), **(assumptions or {}))
+    network = _network(instance, assumed.dwell_minutes, name, inputs, notes)
     stops, trips = network.stops, instance.trips
     zones = Zones(stops.ids, stops.xy, population=trips.sum(axis=1), jobs=trips.sum(axis=0))
     return Problem(
         name=name,
         network=network,
         demand=Demand(zones, trips, Walks.in_place(len(stops))),
-        assumptions=replace(Assumptions.of_benchmarks(), **(assumptions or {})),
+        assumptions=assumed,
         rules=_published_rules(network, float(trips.sum())),
         provenance=Provenance(tuple(notes), files=tuple(str(file.resolve()) for file in files.values())),
     )
@@ -104,7 +105,9 @@ def _only_instance(path: str | Path) -> tuple[str, dict[str, Path]]:
     return names[0] or files["demand"].resolve().parent.name, files
 
 
-def _network(instance: Instance, name: str, inputs: Inputs, notes: list[str]) -> Network:
+def _network(
+    instance: Instance, dwell_minutes: float, name: str, inputs: Inputs, notes: list[str]
+) -> Network:
     minutes, stops, crs = instance.minutes, instance.stops, None
     ends = np.array(sorted(minutes), np.int32).reshape(-1, 2)
     if inputs.crs is not None:
@@ -112,7 +115,8 @@ def _network(instance: Instance, name: str, inputs: Inputs, notes: list[str]) ->
         stated = resolve_crs(xy, None, name, "source", inputs, notes)
         crs = metric_crs_around(xy, stated, name, "source")
         stops = replace(stops, xy=project_input(xy, stated, crs, name, "source"))
-    return Network(stops, Links(ends, np.array([minutes[tail, head] for tail, head in ends.tolist()])), crs)
+    running_minutes = np.array([minutes[tail, head] for tail, head in ends.tolist()])
+    return Network(stops, Links(ends, running_minutes + dwell_minutes), crs)
 
 
 def _published_rules(network: Network, trips: float) -> Rules:

@@ -59,7 +59,7 @@ def read_calls(feed: Feed, trip_ids: list[str], running: Flags, stops: Table, lo
     calls = calls.take(_firsts(calls.trip) | (np.diff(calls.stop, prepend=-1) != 0))
     calls = calls.take(~(_firsts(calls.trip) & _lasts(calls.trip)))
     short = int(running.sum()) - len(untimed) - int(_firsts(calls.trip).sum())
-    feed.report(short, f"trips of {feed.label} with fewer than two stops")
+    feed.report(short, f"trips of {feed.label} that take riders at fewer than two stops")
     return calls
 
 

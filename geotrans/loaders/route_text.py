@@ -1,8 +1,8 @@
 """Route sets as text: a title, the number of routes, one `1-2-3` line a route, then any frequencies."""
 
+import itertools
 import re
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from pathlib import Path
 
 from geotrans.errors import InputError
@@ -10,6 +10,7 @@ from geotrans.loaders import cells
 from geotrans.loaders.route_ids import RouteIds
 from geotrans.loaders.text import read_text
 from geotrans.model import Line, Problem, RouteSet, limits
+from geotrans.model.limited_stops import TITLE_MARK, limited_stop_line
 
 
 @dataclass
@@ -42,7 +43,7 @@ def _blocks(text: str, ids: RouteIds, label: str) -> list[_Block]:
     rows = [(number, _tidy(line)) for number, line in enumerate(text.split("\n"), 1)]
     rows = [(number, line) for number, line in rows if line and not line.startswith("#")]
     # Empty lines part sets, unless they come after every line.
-    double_spaced = all(b - a > 1 for (a, _), (b, _) in pairwise(rows))
+    double_spaced = all(b - a > 1 for (a, _), (b, _) in itertools.pairwise(rows))
     blocks, last = [_Block()], 0
     for k, (number, line) in enumerate(rows):
         block, gap, last = blocks[-1], number - last > 1 and not double_spaced, number
@@ -102,22 +103,39 @@ def _route_set(block: _Block, path: Path, problem: Problem, ids: RouteIds) -> Ro
             f'{path.name}: "{title}" has {count} routes but {len(block.frequencies)} frequencies. '
             "Give one for each route, or none."
         )
+    lines, faults = _lines(block, problem, ids)
+    if block.stated not in (None, count):
+        faults.append(f"{path.name} announces {block.stated} routes but lists {count}")
+    return RouteSet(" ".join(title.replace(TITLE_MARK, "").split()), tuple(lines), tuple(faults))
+
+
+def _lines(block: _Block, problem: Problem, ids: RouteIds) -> tuple[list[Line], list[str]]:
+    """A route with the stops of one of today's lines is that line, which need not follow the links."""
+    unused = list(problem.today)
+    taken = {line.name for line in unused}
+    names = (str(number) for number in itertools.count(1) if str(number) not in taken)
+    passes_stops = TITLE_MARK in block.title and not problem.is_city
     lines, faults = [], []
     for k, route in enumerate(block.routes):
         try:
-            line = problem.network.line(ids.stops(route), str(k + 1))
+            stops = ids.stops(route)
+            if line := next((line for line in unused if line.stops.tolist() == stops), None):
+                unused.remove(line)
+            elif passes_stops:
+                line = limited_stop_line(problem, stops, next(names))
+            else:
+                line = problem.network.line(stops, next(names))
         except InputError as error:
             faults.append(f"route {k + 1}: {error}")
         else:
             lines.append(_with_service(line, block.frequencies[k], problem) if block.frequencies else line)
-    if block.stated not in (None, count):
-        faults.append(f"{path.name} announces {block.stated} routes but lists {count}")
-    return RouteSet(title, tuple(lines), tuple(faults))
+    return lines, faults
 
 
 def _with_service(line: Line, frequency: float, problem: Problem) -> Line:
-    running_minutes = sum(float(pattern.minutes.sum()) for pattern in line.patterns)
-    buses = (1 + problem.assumptions.layover_share) * running_minutes * frequency / 60
-    whole = round(buses)  # the file's decimals have rounded the frequency of a whole number of buses
-    buses = whole if abs(buses - whole) < 1e-3 else buses
+    """The line at this many buses an hour, allowing for the file's six decimals."""
+    if line.headway_minutes and abs(60 / line.headway_minutes - frequency) < 1e-6:
+        return line
+    buses = line.cycle_minutes(problem.assumptions.layover_share) * frequency / 60
+    buses = round(buses) if abs(buses - round(buses)) < 1e-3 else buses
     return replace(line, headway_minutes=60 / frequency, buses=buses or None)
