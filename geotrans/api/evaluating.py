@@ -30,7 +30,8 @@ def evaluate(problem: Problem, routes: Any, *, config: FilePath | None = None, *
     values = gather(EVALUATE, options, config)
     if len(values.get("fleet", ())) > 1:
         raise InputError("evaluate takes one --fleet. For several, use plan with --frequencies-only.")
-    output = build(OutputOptions, values)
+    # A config file's output is the folder of its plans, which scoring must not replace.
+    output = build(OutputOptions, values | {"output": options.get("output")})
     problem = with_inputs(replace(problem, rules=rules_for_given_lines(problem, values)), [config, routes])
     check_output(output, problem)
     route_sets = read_routes(routes, problem)

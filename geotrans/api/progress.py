@@ -14,7 +14,7 @@ class Progress:
     """What geotrans is doing."""
 
     stage: str  # a few words for people to read
-    share: float | None = None  # of the search, from 0 to 1; None before it and while writing
+    share: float | None = None  # of the search, from 0 to 1; None until it begins
     best: float | None = None  # the algorithm's best value so far
     checkpoint: Path | None = None  # where the best routes so far have been saved
 
@@ -31,6 +31,7 @@ class Watch:
     stop: Stop | None = None
     checkpoint: Path | None = None
     _deadline: float | None = None
+    _share: float | None = None
     _part: tuple[str, int, int] = ("", 0, 1)
 
     def enter(self, label: str, place: int, count: int) -> None:
@@ -40,8 +41,10 @@ class Watch:
     def tell(self, stage: str, share: float | None = None, best: float | None = None) -> None:
         if self.listener:
             label, place, count = self._part
-            overall = None if share is None else (place + share) / count
-            self.listener(Progress(f"{label}: {stage}" if label else stage, overall, best, self.checkpoint))
+            self._share = self._share if share is None else (place + share) / count
+            self.listener(
+                Progress(f"{label}: {stage}" if label else stage, self._share, best, self.checkpoint)
+            )
 
     def interrupt(self) -> None:
         """Stop as if the caller had asked."""

@@ -19,7 +19,7 @@ class SearchOptions:
     iterations: int | None = option(None, "Iterations for each worker.", least=1, most=10**18)
     seed: int = option(1, "The same seed, iterations and workers give the same plan.", least=0)
     workers: int | None = option(None, "Searches side by side. Default: one a core.", least=1, most=4096)
-    param: Mapping[str, Any] | None = option(None, "NAME=VALUE for the algorithm. Repeat for several.")
+    param: Mapping[str, Any] | None = option(None, "A parameter of the algorithm. Repeat for several.")
     start: Source | None = option(None, "Routes to continue from: route text, a GeoPackage or a GTFS feed.")
     frequencies_only: bool = option(False, "Keep the routes of --start, or today's, and only allot buses.")
     scheduler: str | None = option(None, "Address of a Dask scheduler, to search on its cluster.")
@@ -35,7 +35,7 @@ class OutputOptions:
     output: Source | None = option(None, "Where to write the results.")
     force: bool = option(False, "Overwrite even an input, or a plan that someone has edited.")
     format: tuple[Word, ...] = option((), "Also write any of geojson, shapefile, csv and png.")
-    tiles: str | None = option(None, "URL template of map tiles, with {z}, {x} and {y}.")
+    tiles: str | None = option(None, "Map tiles: a name such as OpenTopoMap, or a URL with {z}, {x} and {y}.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,8 +10,9 @@ import typer
 
 import geotrans
 from geotrans.api.config import SOURCE, gather
-from geotrans.api.options import BENCH, EVALUATE, LOAD, OUTPUT, PLAN, SAVE, Values, pick
+from geotrans.api.options import BENCH, EVALUATE, LOAD, OUTPUT, PLAN, SAVE, Values, build, pick
 from geotrans.api.progress import Progress
+from geotrans.api.settings import OutputOptions
 from geotrans.cli import report
 from geotrans.cli.bench_report import print_comparison
 from geotrans.cli.flags import GroupedHelp, with_flags
@@ -103,11 +104,15 @@ def evaluate(
         source, routes_file = None, source
 
     def work() -> list[Plan]:
+        from geotrans.api.exporting import check_output
+
         values = gather(SOURCE | LOAD | EVALUATE, {"source": source, **flags}, config)
+        values["output"] = flags["output"]  # a config file's is the folder of its plans
         if routes_file is None or not values.keys() & {"source", "place", "bbox"}:
             raise geotrans.InputError("Give a source and routes: geotrans evaluate SOURCE ROUTES.")
         if not Path(routes_file).exists():
             raise geotrans.InputError(f"{routes_file} does not exist. Give a file of routes.")
+        check_output(build(OutputOptions, values))
         problem = _load(job, values)
         job.tell(Progress("evaluating"))
         return geotrans.evaluate(problem, routes_file, **pick(values, EVALUATE))

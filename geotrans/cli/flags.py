@@ -55,7 +55,7 @@ def _parameter(option: Option) -> inspect.Parameter:
     flag = typer.Option(
         *names,
         help=option.description,
-        metavar=None if hint is bool else _metavar(option.name, hint),
+        metavar=None if hint is bool else metavar(option),
         rich_help_panel=option.group,
         show_default=False,
     )
@@ -69,6 +69,8 @@ def _repeats(hint: Any) -> bool:
     return get_origin(hint) is Mapping or get_args(hint)[-1:] == (...,)
 
 
-def _metavar(name: str, hint: Any) -> str:
+def metavar(option: Option) -> str:
+    """What stands for a flag's value in the help."""
+    hint = without_none(option.hint)
     item = get_args(hint)[0] if _repeats(hint) else hint
-    return _NAMED_METAVARS.get(name) or _METAVARS.get(item, "TEXT")
+    return _NAMED_METAVARS.get(option.name) or _METAVARS.get(item, "TEXT")

@@ -1,0 +1,88 @@
+import threading
+
+import pytest
+
+import geotrans
+from geotrans.algorithms.base import Algorithm, Run
+from geotrans.algorithms.pool import thread_pool, usable_cores
+from geotrans.algorithms.runner import run_searches
+from geotrans.algorithms.task import Task, worker_seed
+from geotrans.errors import InfeasibleError
+from tests.algorithms.dice import ALGORITHM, Parameters, search
+
+MANDL = geotrans.load("mandl")
+
+
+def run(
+    workers=3, iterations=6, algorithm=ALGORITHM, watch=lambda standing: None, stopped=bool, **parameters
+):
+    task = Task(algorithm, MANDL, Parameters(**parameters), Run(seed=7, iterations=iterations))
+    with thread_pool(workers) as pool:
+        return run_searches(task, pool, workers, watch, stopped)
+
+
+def test_the_result_is_that_of_each_seed_run_alone_cheapest_first():
+    alone = [search(MANDL, Parameters(), Run(worker_seed(7, worker), iterations=6)) for worker in range(3)]
+    standing = run()
+    assert [each.cost for each in standing.solutions] == sorted(each.solutions[0].cost for each in alone)
+    assert (standing.evaluations, standing.share, standing.notes) == (18, 1, ["Thrown by dice."])
+    assert standing.history[-1][1] == standing.solutions[0].cost
+    assert standing.history == sorted(standing.history, key=lambda point: (point[0], -point[1]))
+
+
+def test_no_two_workers_of_nearby_seeds_share_a_seed():
+    seeds = {worker_seed(seed, worker) for seed in range(30) for worker in range(30)}
+    assert len(seeds) == 900
+    assert max(seeds) < 2**31
+
+
+def test_one_workers_failure_to_find_a_plan_leaves_the_others():
+    lucky = [worker for worker in range(6) if worker_seed(7, worker) % 2 == 0]
+    assert 0 < len(run(workers=6, failing="odd").solutions) == len(lucky) < 6
+
+
+def test_the_reason_comes_through_when_every_worker_fails():
+    with pytest.raises(InfeasibleError, match="unlucky"):
+        run(failing="all")
+
+
+def test_a_crash_in_one_worker_ends_the_others():
+    both_running, ended = threading.Barrier(2), threading.Event()
+
+    def crash_or_search(problem, parameters, run):
+        both_running.wait()
+        if run.seed == worker_seed(7, 0):
+            raise ZeroDivisionError
+        search(problem, parameters, run)
+        ended.set()
+
+    with pytest.raises(ZeroDivisionError):
+        run(2, 10**9, Algorithm(crash_or_search, Parameters), pause_seconds=0.01)
+    assert ended.wait(30)
+
+
+@pytest.mark.parametrize("deaf_seconds", [0, 2])
+def test_ctrl_c_gives_the_best_so_far_even_if_the_searches_do_not_return(deaf_seconds):
+    def press_ctrl_c(standing):
+        if standing.solutions:
+            raise KeyboardInterrupt
+
+    standing = run(iterations=10**9, watch=press_ctrl_c, pause_seconds=0.01, deaf_seconds=deaf_seconds)
+    assert standing.interrupted
+    assert len(standing.solutions[0].lines) == 6
+
+
+def test_an_interruption_before_any_solution_is_passed_on():
+    compiled = threading.Event()
+    with pytest.raises(KeyboardInterrupt):
+        run(algorithm=Algorithm(lambda *_: compiled.wait(), Parameters), stopped=lambda: True)
+    compiled.set()
+
+
+def test_a_containers_quota_caps_the_cores(tmp_path):
+    quota = tmp_path / "cpu.max"
+    every = usable_cores(quota)
+    quota.write_text("max 100000\n")
+    assert usable_cores(quota) == every >= 1
+    quota.write_text("50000 100000\n")
+    assert usable_cores(quota) == 1
