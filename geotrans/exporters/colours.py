@@ -45,7 +45,7 @@ def line_colours(lines: Sequence[Line]) -> list[str]:
 
 
 def text_colour(background: str) -> str:
-    """Black or white, whichever has the greater contrast (WCAG) on this colour."""
+    """The colour for a bold name on this one: white, unless its contrast (WCAG) would be too low."""
     red, green, blue = (((value / 255 + 0.055) / 1.055) ** 2.4 for value in bytes.fromhex(background[1:]))
     luminance = 0.2126 * red + 0.7152 * green + 0.0722 * blue
-    return "#000000" if (luminance + 0.05) ** 2 > 0.05 * 1.05 else "#ffffff"
+    return "#ffffff" if 1.05 / (luminance + 0.05) >= 3.3 else "#000000"

@@ -1,127 +1,105 @@
 """Lanes for lines that share a street, so that they can be drawn side by side."""
 
-from collections.abc import Hashable, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Container, Sequence
+from difflib import SequenceMatcher
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from geotrans.exporters.geometry import hop_shape
-from geotrans.model import Floats, Line, Network, Pattern
+from geotrans.exporters.edges import Edges, Stretch
+from geotrans.model import Line
+
+# Ways out and back that keep this close, as on a dual carriageway, are drawn as one. Two bundles of lines
+# would lie on top of each other.
+_SAME_STREET_METRES = 60.0
+
+Bundles = dict[int, list[int]]  # for each edge, its lines from right to left
 
 
 class Stroke(NamedTuple):
-    """A stretch of one line, to be drawn without lifting the pen."""
+    """A stretch of one line, in its lanes."""
 
-    steps: list[int]  # 2 * edge, plus 1 where it runs against the edge's polyline
+    stretch: Stretch
     lanes: list[int]  # for each step, half-widths of a line to the left of the edge's middle
-    start: float  # the share of the first step that lies before the line begins
-    end: float  # the share of the last step that lies before it ends
 
 
-class Edges:
-    """The street segments, or else the straight pieces, that lines run along. Several networks may share them."""
+def lay_out(edges: Edges, lines: Sequence[Line]) -> list[list[Stroke]]:
+    """The strokes of each line: one from end to end, and more where its two directions part.
 
-    def __init__(self, network: Network) -> None:
-        self.shapes: list[Floats] = []
-        self._network = network
-        self._index: dict[Hashable, int] = {}
-        self._bearings: list[tuple[complex, complex]] = []  # for each step, at its start and at its end
-
-    def strokes(self, lines: Sequence[Line]) -> list[list[Stroke]]:
-        """The strokes of each line: the way out, and the way back where it takes other streets.
-
-        A line joins a bundle on the outside and keeps its side until it leaves, so lines do not weave.
-        """
-        bundles: dict[int, list[int]] = {}  # for each edge, its lines from right to left
-        stretches = [self._stretches(line) for line in lines]
-        for position, own in enumerate(stretches):
-            for stretch in own:
-                self._join_bundles(position, stretch.steps, bundles)
-        return [
-            [each._replace(lanes=[_lane(bundles, step, position) for step in each.steps]) for each in own]
-            for position, own in enumerate(stretches)
-        ]
-
-    def shape(self, step: int) -> Floats:
-        """The polyline of a step, in the direction of travel."""
-        return self.shapes[step // 2][:: -1 if step % 2 else 1]
-
-    def _stretches(self, line: Line) -> list[Stroke]:
-        stretches, drawn = [], set[int]()
-        for pattern in line.patterns:
-            steps, first = self._steps(pattern), 0
-            for repeated, run in groupby(steps, key=lambda step: step // 2 in drawn):
-                last = first + len(list(run))
-                if not repeated:
-                    start = self._share(pattern, 0, steps[0]) if first == 0 else 0.0
-                    end = self._share(pattern, -1, steps[-1]) if last == len(steps) else 1.0
-                    stretches.append(Stroke(steps[first:last], [], start, end))
-                first = last
-            drawn.update(step // 2 for step in steps)
-        return stretches
-
-    def _steps(self, pattern: Pattern) -> list[int]:
-        network, steps = self._network, list[int]()
-        if pattern.shapes is None:
-            return self._straight_steps(network.stops.xy[pattern.stops])
-        for hop in range(len(pattern.minutes)):
-            if network.streets is None or pattern.arcs is None or not len(pattern.arcs[hop]):
-                steps += self._straight_steps(hop_shape(network, pattern, hop))
-                continue
-            for arc in pattern.arcs[hop].tolist():
-                if arc // 2 not in self._index:
-                    self._add(arc // 2, network.streets.shapes[arc // 2])
-                steps.append(2 * self._index[arc // 2] + arc % 2)
-        return [step for step, _ in groupby(steps)]  # a hop begins on the arc where the one before ended
-
-    def _straight_steps(self, points: Floats) -> list[int]:
-        """Off the streets, lines share the straight pieces whose ends they share."""
-        steps = []
-        for tail, head in pairwise(map(tuple, points.tolist())):
-            ends = (head, tail) if tail > head else (tail, head)
-            if ends not in self._index:
-                self._add(ends, np.array(ends))
-            steps.append(2 * self._index[ends] + (tail > head))
-        return steps
-
-    def _add(self, key: Hashable, shape: Floats) -> None:
-        self._index[key] = len(self.shapes)
-        self.shapes.append(shape)
-        leaving, arriving = (complex(*(shape[n] - shape[n - 1])) for n in (1, -1))
-        self._bearings += [(leaving, arriving), (-arriving, -leaving)]
-
-    def _share(self, pattern: Pattern, side: int, step: int) -> float:
-        """How far along its street a pattern begins (side 0) or ends (side -1)."""
-        hop = side % len(pattern.minutes)
-        if pattern.arcs is None or not len(pattern.arcs[hop]):
-            return float(-side)
-        street = shapely.LineString(self.shape(step))
-        kerb = shapely.Point(hop_shape(self._network, pattern, hop)[side])
-        return float(street.project(kerb, normalized=True)) if street.length else float(-side)
-
-    def _join_bundles(self, line: int, steps: list[int], bundles: dict[int, list[int]]) -> None:
-        first = 0
-        for shared, run in groupby([step // 2 in bundles for step in steps]):
-            last = first + len(list(run))
-            # A line that turns left to join a street, or to leave it, crosses no other if it keeps left.
-            left = shared and self._turn(steps, first) + self._turn(steps, last) > 0
-            for step in steps[first:last]:
-                bundle = bundles.setdefault(step // 2, [])
-                if line not in bundle:
-                    bundle.insert(len(bundle) if left != step % 2 else 0, line)
-            first = last
-
-    def _turn(self, steps: list[int], before: int) -> float:
-        """The angle turned to the left before this step."""
-        if not 0 < before < len(steps):
-            return 0.0
-        arriving, leaving = self._bearings[steps[before - 1]][1], self._bearings[steps[before]][0]
-        return float(np.angle(leaving * arriving.conjugate()))
+    A line joins a bundle on the outside and keeps its side until it leaves, so lines do not weave.
+    """
+    bundles: Bundles = {}
+    stretches = []
+    for position, line in enumerate(lines):
+        stretches.append(_stretches(edges, line, bundles))
+        for stretch in stretches[-1]:
+            _join_bundles(edges, position, stretch.steps, bundles)
+    return [
+        [Stroke(stretch, [_lane(bundles, step, position) for step in stretch.steps]) for stretch in own]
+        for position, own in enumerate(stretches)
+    ]
 
 
-def _lane(bundles: dict[int, list[int]], step: int, line: int) -> int:
+def _stretches(edges: Edges, line: Line, taken: Container[int]) -> list[Stretch]:
+    out, back = edges.follow(line.patterns[0]), edges.follow(line.patterns[-1]).reversed()
+    if len(line.patterns) == 1 or out.steps == back.steps:
+        return [out]
+    trunk = _trunk(out, back, taken)
+    return [trunk, *_branches(edges, trunk, out), *_branches(edges, trunk, back)]
+
+
+def _trunk(out: Stretch, back: Stretch, taken: Container[int]) -> Stretch:
+    """Wherever two ways between the same ends differ, the one that earlier lines have taken more of."""
+    steps: tuple[int, ...] = ()
+    for _, a, b, c, d in SequenceMatcher(None, out.steps, back.steps, autojunk=False).get_opcodes():
+        steps += max(out.steps[a:b], back.steps[c:d], key=lambda way: sum(step // 2 in taken for step in way))
+    first = out if steps[0] == out.steps[0] else back
+    last = out if steps[-1] == out.steps[-1] else back
+    return Stretch(steps, first.start, last.end)
+
+
+def _branches(edges: Edges, trunk: Stretch, way: Stretch) -> list[Stretch]:
+    """The parts of a way that stray from the trunk, each tied to it where it leaves and returns."""
+    spine = shapely.LineString(np.concatenate([edges.shape(step) for step in trunk.steps]))
+    shapely.prepare(spine)
+
+    def strays(step: int) -> bool:
+        if step in trunk.steps:
+            return False
+        return not shapely.dwithin(spine, shapely.points(edges.shape(step)), _SAME_STREET_METRES).all()
+
+    def tie(point: np.ndarray) -> tuple[int, ...]:
+        ends = shapely.get_coordinates(shapely.shortest_line(spine, shapely.Point(point)))
+        return edges.straight(ends) if np.ptp(ends, axis=0).max() > 1 else ()
+
+    branches, first = [], 0
+    for astray, run in groupby(way.steps, key=strays):
+        steps = tuple(run)
+        at_start, at_end = first == 0, first + len(steps) == len(way.steps)
+        first += len(steps)
+        if astray:
+            before = () if at_start else tie(edges.shape(steps[0])[0])
+            after = () if at_end else tuple(step ^ 1 for step in tie(edges.shape(steps[-1])[-1]))
+            branches.append(Stretch(before + steps + after, way.start * at_start, way.end if at_end else 1.0))
+    return branches
+
+
+def _join_bundles(edges: Edges, line: int, steps: tuple[int, ...], bundles: Bundles) -> None:
+    first = 0
+    for shared, run in groupby([step // 2 in bundles for step in steps]):
+        last = first + len(list(run))
+        # A line that turns left to join a street, or to leave it, crosses no other if it keeps left.
+        turns = [edges.turn(steps[n - 1], steps[n]) for n in (first, last) if shared and 0 < n < len(steps)]
+        for step in steps[first:last]:
+            bundle = bundles.setdefault(step // 2, [])
+            if line not in bundle:
+                bundle.insert(len(bundle) if (sum(turns) > 0) != step % 2 else 0, line)
+        first = last
+
+
+def _lane(bundles: Bundles, step: int, line: int) -> int:
     bundle = bundles[step // 2]
     lane = 2 * bundle.index(line) - (len(bundle) - 1)
     return -lane if step % 2 else lane

@@ -30,4 +30,4 @@ def write_route_sets(problem: Problem, sets: Sequence[RouteSet], path: Path) -> 
 
 
 def _quote(stop_id: str) -> str:
-    return '"' + stop_id.replace('"', '""') + '"' if re.search(r'[-"\s]', stop_id) else stop_id
+    return '"' + stop_id.replace('"', '""') + '"' if re.search(r'[-"#\s]', stop_id) else stop_id

@@ -8,7 +8,6 @@ from geotrans.model import (
     Assumptions,
     Demand,
     Evaluation,
-    Line,
     LineLoad,
     Links,
     Metrics,

@@ -12,9 +12,10 @@ from scipy.ndimage import uniform_filter1d
 from geotrans.errors import InputError
 from geotrans.exporters.charts.style import INK, MUTED, literal, new_figure
 from geotrans.exporters.colours import line_colours, text_colour
+from geotrans.exporters.edges import Edges
 from geotrans.exporters.figures import figures
 from geotrans.exporters.geometry import metres_along, pattern_shape
-from geotrans.exporters.lanes import Edges, Stroke
+from geotrans.exporters.lanes import Stroke, lay_out
 from geotrans.exporters.line_table import LineRow, plan_table
 from geotrans.exporters.names import short_names
 from geotrans.model import Floats, Line, Metrics, Network, Plan, RoadClass
@@ -121,7 +122,7 @@ def _draw_base(axes: Axes, network: Network) -> None:
 
 def _draw_lines(axes: Axes, network: Network, lines: Sequence[Line], metres_a_point: float) -> None:
     edges = Edges(network)
-    strokes = edges.strokes(lines)
+    strokes = lay_out(edges, lines)
     crowds = [abs(lane) + 1 for own in strokes for stroke in own for lane in stroke.lanes]
     width = max(0.6, min(_LINE_POINTS, _BUNDLE_POINTS / float(np.percentile(crowds or [1], 95))))
     for own, colour in zip(strokes, line_colours(lines), strict=True):
@@ -133,11 +134,11 @@ def _draw_lines(axes: Axes, network: Network, lines: Sequence[Line], metres_a_po
 
 def _ribbon(edges: Edges, stroke: Stroke, spacing: float, width: float) -> Floats:
     """A stroke at even spacing, smoothed so that it changes lanes gently, and moved into its lanes."""
-    shapes = [edges.shape(step) for step in stroke.steps]
+    shapes = [edges.shape(step) for step in stroke.stretch.steps]
     points = np.concatenate(shapes)
     along = metres_along(points)
-    start = stroke.start * along[len(shapes[0]) - 1]
-    end = along[-1] - (1 - stroke.end) * (along[-1] - along[-len(shapes[-1])])
+    start = stroke.stretch.start * along[len(shapes[0]) - 1]
+    end = along[-1] - (1 - stroke.stretch.end) * (along[-1] - along[-len(shapes[-1])])
     samples = np.linspace(start, end, 2 + int(abs(end - start) / spacing))
     lanes = np.interp(samples, along, np.repeat(stroke.lanes, [len(shape) for shape in shapes]))
     path = np.interp(samples, along, points[:, 0] + 1j * points[:, 1])
@@ -150,7 +151,9 @@ def _ribbon(edges: Edges, stroke: Stroke, spacing: float, width: float) -> Float
 def _draw_stops(axes: Axes, network: Network) -> None:
     stops = network.stops
     labelled = len(stops) <= _MOST_STOP_LABELS
-    axes.scatter(*stops.xy.T, s=330 if labelled else 25, color="white", edgecolors=INK, zorder=4)
+    axes.scatter(
+        stops.xy[:, 0], stops.xy[:, 1], s=330 if labelled else 25, color="white", edgecolors=INK, zorder=4
+    )
     for name, (x, y) in zip(stops.ids, stops.xy, strict=True) if labelled else ():
         axes.text(x, y, literal(name), ha="center", va="center", fontsize=8, color=INK, zorder=5)
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from geotrans.exporters.edges import Edges
 from geotrans.exporters.flows import link_loads, zone_gains
-from geotrans.exporters.lanes import Edges, Stroke
+from geotrans.exporters.lanes import Stroke, lay_out
 from geotrans.exporters.line_table import LineRow, line_table
 from geotrans.exporters.summary import plain
 from geotrans.exporters.webmap.plane import Plane
@@ -55,7 +56,7 @@ class Networks:
     def _lines(self, lines: Sequence[Line], evaluation: Evaluation, detailed: bool) -> dict[str, Any]:
         rows, packed = line_table(self._network, lines, evaluation), []
         for line, row, strokes, load in zip(
-            lines, rows, self._edges.strokes(lines), evaluation.line_loads, strict=True
+            lines, rows, lay_out(self._edges, lines), evaluation.line_loads, strict=True
         ):
             service = [getattr(row, key) for key in _SERVICE]
             entry = {
@@ -72,18 +73,20 @@ class Networks:
         return {"metrics": plain(evaluation.metrics), "lines": packed}
 
     def _route(self, line: Line, row: LineRow, strokes: list[Stroke]) -> int:
-        key = (*(each.stops.tobytes() for each in line.patterns), *(tuple(each.steps) for each in strokes))
-        key += (row.route_minutes,)
+        stretches = [stroke.stretch for stroke in strokes]
+        key = (row.route_minutes, *(pattern.stops.tobytes() for pattern in line.patterns), *stretches)
         if key not in self._route_index:
             self._route_index[key] = len(self._routes)
             out, *back = [pattern.stops.tolist() for pattern in line.patterns]
+            ways = [self._edges.follow(pattern) for pattern in line.patterns]
             self._routes.append(
                 {
                     "longName": row.long_name,
                     "minutes": round(row.route_minutes, 1),
                     "km": row.route_km and round(row.route_km, 2),
                     "patterns": [out, *(None if stops == out[::-1] else stops for stops in back)],
-                    "strokes": [(each.steps, round(each.start, 3), round(each.end, 3)) for each in strokes],
+                    "stretches": stretches,
+                    "ways": None if ways[0].steps == ways[-1].reversed().steps else ways,
                 }
             )
         return self._route_index[key]

@@ -24,8 +24,7 @@ def write_map(plan: Plan, path: Path, tiles: str | None = None) -> None:
     chart = folium.Map(
         tiles=None,
         control_scale=plan.problem.network.crs is not None,
-        zoom_snap=0.25,
-        zoomControl=True,
+        zoom_snap=0.1,
     )
     chart.default_js, chart.default_css = [], []  # these would load from the web
     content = map_content(plan)

@@ -12,7 +12,7 @@ from geotrans.model import Demand, Floats, Problem, Zones
 
 _MOST_DISTRICTS = 130  # between more and smaller places than this, single flows show no pattern
 _GRID_CELLS = 11  # along the longer side
-_MOST_FLOWS = 60
+_MOST_FLOWS = 40
 
 
 def zone_content(problem: Problem, plane: Plane, outlined: bool) -> dict[str, Any]:

@@ -50,7 +50,8 @@ function unpackLine(content, line) {
     textColour: content.textColours[line.colour],
     ...Object.fromEntries(content.service.map((key, i) => [key, line.service[i]])),
     patterns: route.patterns.map((stops) => stops ?? [...route.patterns[0]].reverse()),
-    strokes: route.strokes.map(([steps, start, end], i) => ({ steps, start, end, lanes: line.lanes[i] })),
+    strokes: route.stretches.map(([steps, start, end], i) => ({ steps, start, end, lanes: line.lanes[i] })),
+    ways: (route.ways ?? route.stretches).map(([steps, start, end]) => ({ steps, start, end, lanes: steps.map(() => 0) })),
   };
 }
 

@@ -5,12 +5,13 @@ function setFont(sheet, style, pixels) {
   Object.assign(sheet.pen, { font: `${style} ${pixels}px ${sheet.family}`, textAlign: "center", textBaseline: "middle" });
 }
 
-// Take the first of these centres at which a box of this size is free.
+// Take the first of these centres at which a box of this size is in view and free.
 function claim(sheet, centres, width, height) {
   const isFree = ([x, y]) =>
     sheet.labelled.every((b) => 2 * Math.abs(b.x - x) >= b.width + width || 2 * Math.abs(b.y - y) >= b.height + height);
-  const onSheet = ([x, y]) => x > 0 && y > 0 && x < sheet.width && y < sheet.height;
-  const centre = centres.find((each) => onSheet(each) && isFree(each));
+  const [right, bottom] = [sheet.width - sheet.margin.x - width / 2, sheet.height - sheet.margin.y - height / 2];
+  const inView = ([x, y]) => x < right && y < bottom && x > sheet.width - right && y > sheet.height - bottom;
+  const centre = centres.find((each) => inView(each) && isFree(each));
   if (centre) sheet.labelled.push({ x: centre[0], y: centre[1], width, height });
   return centre;
 }
@@ -34,8 +35,7 @@ function placeName(sheet, name, [x, y], weight) {
   const width = sheet.pen.measureText(text).width + 6;
   const aside = width / 2 + 8;
   const sides = [[x + aside, y], [x - aside, y], [x, y + 16], [x, y - 16], [x + aside, y + 14], [x - aside, y + 14]];
-  const inView = ([middle]) => Math.abs(middle - sheet.width / 2) + width / 2 < sheet.width / 2 - sheet.margin.x;
-  const centre = claim(sheet, sides.filter(inView), width, 15);
+  const centre = claim(sheet, sides, width, 15);
   if (!centre) return;
   sheet.labelled.at(-1).name = name;
   haloText(sheet.pen, text, centre, INK);

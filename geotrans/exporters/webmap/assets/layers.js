@@ -1,10 +1,10 @@
 // The layers to switch between. Each may paint `under` the streets and `over` them, and has a legend.
 
 const WIDEST_LOAD = 11;
-const WIDEST_FLOW = 9;
+const WIDEST_FLOW = 7;
 const DEMAND_FILL = "#e69f0080";
 const DEMAND_RIM = "#b87c00";
-const FLOW_COLOUR = "#33228899";
+const FLOW_COLOUR = "#33228880";
 
 function layersOf(content, plan, today) {
   return [

@@ -47,24 +47,26 @@ function shifted(points) {
     while (i < points.length - 1 && along[i] < distance) i++;
     samples.push(pointAlong(points, along, distance, i));
   }
-  const [xs, ys] = [averaged(samples, 0, 1), averaged(samples, 1, 1)];
-  const moved = averaged(samples, 2, 4).map((left, n) => {
-    const reach = 2 + Math.ceil(Math.abs(left) / SAMPLE_PIXELS);
-    const [a, b] = [Math.max(0, n - reach), Math.min(count, n + reach)];
+  const lefts = averaged(samples.map(([, , left]) => left), () => 4);
+  // An outer lane averages over more of the path, or it would tie knots at a tight bend.
+  const reach = (n) => 1 + Math.round(Math.abs(lefts[n]) / SAMPLE_PIXELS);
+  const [xs, ys] = [0, 1].map((k) => averaged(samples.map((sample) => sample[k]), () => 1));
+  const moved = lefts.map((left, n) => {
+    const [a, b] = [Math.max(0, n - 2 * reach(n)), Math.min(count, n + 2 * reach(n))];
     const [dx, dy] = [xs[b] - xs[a], ys[b] - ys[a]];
     const length = Math.hypot(dx, dy) || 1;
     return [xs[n] + (left * dy) / length, ys[n] - (left * dx) / length];
   });
-  const smoothY = averaged(moved, 1, 1);
-  return averaged(moved, 0, 1).flatMap((x, n) => [x, smoothY[n]]);
+  const [movedXs, movedYs] = [0, 1].map((k) => averaged(moved.map((point) => point[k]), reach));
+  return movedXs.flatMap((x, n) => [x, movedYs[n]]);
 }
 
-// One column's moving average. Its window narrows towards the ends, which so stay where they are.
-function averaged(rows, column, reach) {
-  return rows.map((_, n) => {
-    const half = Math.min(reach, n, rows.length - 1 - n);
+// A moving average over `reach(n)` values each side. It narrows towards the ends, which so stay where they are.
+function averaged(values, reach) {
+  return values.map((_, n) => {
+    const half = Math.min(reach(n), n, values.length - 1 - n);
     let sum = 0;
-    for (let i = n - half; i <= n + half; i++) sum += rows[i][column];
+    for (let i = n - half; i <= n + half; i++) sum += values[i];
     return sum / (2 * half + 1);
   });
 }

@@ -11,16 +11,20 @@ function lineTip(line) {
 function laneWidth(sheet, content, lines) {
   const lanes = lines.flatMap((line) => line.strokes.flatMap((stroke) => stroke.lanes.map(Math.abs)));
   const crowd = 1 + (lanes.sort((a, b) => a - b)[Math.floor(0.95 * lanes.length)] ?? 0);
-  const [usual, room] = content.stops.ids ? [5, sheet.sized(12, 60)] : [sheet.sized(2.4, 5.5), sheet.sized(9, 40)];
+  const [usual, room] = content.stops.ids ? [5, sheet.sized(12, 60)] : [sheet.sized(2.8, 5.5), sheet.sized(11, 44)];
   return Math.max(1, Math.min(usual, room / crowd));
 }
 
 function paintNetwork(sheet, content, { lines }, chosen) {
   const width = laneWidth(sheet, content, lines);
-  const drawn = lines.map((line) => ({
-    line,
-    paths: line.strokes.flatMap((stroke) => ribbons(sheet, content.edges, stroke, width)),
-  }));
+  const draw = (line, strokes) => ({ line, paths: strokes.flatMap((each) => ribbons(sheet, content.edges, each, width)) });
+  const standsOut = ({ steps, lanes }) => {
+    const [west, south, east, north] = boxOf(steps.flatMap((step) => content.edges[step >> 1].box));
+    return Math.hypot(east - west, north - south) * sheet.scale > 12 + 2 * width * largest(lanes.map(Math.abs));
+  };
+  // Where a line's directions part, the lesser way goes beneath the trunks, and only if it is more than a blot.
+  const branches = lines.map((line) => draw(line, line.strokes.slice(1).filter(standsOut)));
+  const drawn = [...branches, ...lines.map((line) => draw(line, line.strokes.slice(0, 1)))];
   sheet.pen.globalAlpha = chosen ? 0.2 : 1;
   sheet.stroke(drawn.flatMap(({ paths }) => paths), "#fff", width + 2);
   for (const { line, paths } of drawn) {
@@ -32,7 +36,7 @@ function paintNetwork(sheet, content, { lines }, chosen) {
   paintStops(sheet, content, chosen ? [chosen] : lines, chosen);
 }
 
-// The chosen line leaves its lane for the middle of the street, where its stops are.
+// The chosen line leaves its lane, and shows the very streets that it takes in each direction.
 function paintChosen(sheet, content, line) {
   const paths = centreLines(sheet, content, [line]);
   sheet.stroke(paths, "#fff", sheet.sized(9, 12));
@@ -41,7 +45,7 @@ function paintChosen(sheet, content, line) {
 }
 
 function centreLines(sheet, content, lines) {
-  return lines.flatMap((line) => line.strokes.flatMap((stroke) => ribbons(sheet, content.edges, stroke, 0)));
+  return lines.flatMap((line) => line.ways.flatMap((way) => ribbons(sheet, content.edges, way, 0)));
 }
 
 function paintStops(sheet, content, lines, chosen) {

@@ -79,6 +79,10 @@ class Sheet {
     this.pen.stroke();
   }
 
+  covers(point) {
+    return this.targets.some(({ path, reach }) => path && distanceTo(path, point) < reach + 4);
+  }
+
   // Of the targets that painters listed, {path, reach} or {area}, the nearest to a point of the map.
   targetAt(containerPoint, slack) {
     const point = containerPoint.add(this.margin);
@@ -105,6 +109,8 @@ function pathOf(paths) {
 function distanceTo(path, point) {
   let least = Math.hypot(path[0] - point.x, path[1] - point.y);
   for (let i = 2; i < path.length; i += 2) {
+    const span = Math.abs(path[i] - path[i - 2]) + Math.abs(path[i + 1] - path[i - 1]);
+    if (Math.abs(path[i] - point.x) - span > least || Math.abs(path[i + 1] - point.y) - span > least) continue;
     const [from, to] = [{ x: path[i - 2], y: path[i - 1] }, { x: path[i], y: path[i + 1] }];
     least = Math.min(least, L.LineUtil.pointToSegmentDistance(point, from, to));
   }

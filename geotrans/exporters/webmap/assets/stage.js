@@ -31,14 +31,21 @@ class Stage {
   // Show a layer, with a line chosen or none. With `lines`, bring them into view.
   display(layer, chosen, lines) {
     Object.assign(this, { layer: null, chosen });
-    if (lines) {
-      const edge = Math.min(56, this.map.getSize().x / 16);
-      const fit = { paddingTopLeft: [edge, 76], paddingBottomRight: [edge, 36], maxZoom: 16, animate: false };
-      this.map.fitBounds(latLngBounds(boxOfLines(this.content, lines)), fit);
-    }
-    this.layer = layer;
     show("legend", element("summary", {}, layer.title), layer.legend(), this.tiles && this.tileSwitch());
+    if (lines) this.fit(latLngBounds(boxOfLines(this.content, lines)));
+    this.layer = layer;
     this.paint();
+  }
+
+  // Keep clear of the legend, beside it or above it, whichever leaves the larger picture.
+  fit(bounds) {
+    const edge = Math.min(48, this.map.getSize().x / 18);
+    const paddingTopLeft = L.point(edge, 52 + edge / 2);
+    const beside = L.point(this.legend.offsetWidth + 20, edge);
+    const above = L.point(edge, this.legend.offsetHeight + 28);
+    const zoom = (padding) => this.map.getBoundsZoom(bounds, false, padding.add(paddingTopLeft));
+    const paddingBottomRight = zoom(beside) > zoom(above) ? beside : above;
+    this.map.fitBounds(bounds, { paddingTopLeft, paddingBottomRight, maxZoom: 16, animate: false });
   }
 
   tileSwitch() {
@@ -63,7 +70,7 @@ class Stage {
     paintStreets(base, content);
     base.pen.globalAlpha = 1;
     paintFixedLines(base, content);
-    if (!tiled) paintStreetNames(base, content);
+    if (!tiled) paintStreetNames(base, top, content);
   }
 
   // Describe what lies under the pointer, and return it.

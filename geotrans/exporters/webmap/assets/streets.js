@@ -27,7 +27,8 @@ function paintFixedLines(sheet, { fixed }) {
 }
 
 // Each name once, along a stretch of its street that is long and straight enough. Main roads come first.
-function paintStreetNames(sheet, { streets }) {
+// A stretch that lies beneath something on the sheet above is passed over.
+function paintStreetNames(sheet, above, { streets }) {
   if (sheet.zoom < 14.5) return;
   const { pen } = sheet;
   const named = new Set([""]);
@@ -40,7 +41,8 @@ function paintStreetNames(sheet, { streets }) {
     const [dx, dy] = [path.at(-2) - path[0], path.at(-1) - path[1]];
     const middle = { x: path[0] + dx / 2, y: path[1] + dy / 2 };
     const width = pen.measureText(name).width;
-    if (Math.hypot(dx, dy) < 0.7 * width || distanceTo(path, middle) > 3) continue;
+    if (Math.hypot(dx, dy) < 0.5 * width || distanceTo(path, middle) > 3) continue;
+    if (above.covers(middle)) continue;
     const angle = Math.atan(dy / dx);
     const extent = [Math.cos(angle), Math.sin(angle)].map((share) => Math.abs(share) * width + 16);
     if (!claim(sheet, [[middle.x, middle.y]], ...extent)) continue;
