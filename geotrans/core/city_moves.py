@@ -89,3 +89,17 @@ def follow(
                 length = longer
                 break
     return end_at_terminals(graph, bounds, out, length)
+
+
+@hot
+def join(graph: Graph, paths: Paths, random: Random, route: Ints, other: Ints, out: Ints) -> int:
+    """Run on from about one end of a route to about the nearer end of another, if that is near, and along it."""
+    count = copy_either_way(random, route, out)
+    end = out[count - 1]
+    step = 1 if graph.quickest[end, other[0]] < graph.quickest[end, other[-1]] else -1
+    rest = len(other) - 1 - _few(random, (len(other) - 2) // 2)
+    entry = len(other) - 1 - rest if step > 0 else rest
+    berth = graph.leaves[graph.link[other[entry], other[entry + step]]]
+    kept = count - _few(random, (count - 2) // 2)
+    length = drive(graph, paths, random, out[: min(kept + 6, len(out) - rest)], kept, other[entry], berth)
+    return append(out, length, other, entry + step, rest, step) if length else 0
