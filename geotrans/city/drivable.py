@@ -1,47 +1,49 @@
 """Whether a path is one that a planner would give a bus."""
 
-import numpy as np
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import accumulate
 
-from geotrans.city.geometry import Indices, Spots, StreetMap, norms
+from geotrans.city.geometry import StreetMap, cheapest
 from geotrans.city.turns import Restrictions
-
-_STEP_METRES = 20.0
-_MEDIAN_METRES = 50.0  # opposite one-way streets this near are the two sides of one road
-_ANTIPARALLEL = -0.85
 
 
 class PathCheck:
-    """Finds loops, banned turns and U-turns through a gap in the median."""
+    """Finds loops, banned turns and U-turns through a gap in the median. A path is a list of arcs."""
 
     def __init__(self, city: StreetMap) -> None:
-        self._city = city
         self._restrictions = Restrictions(city.streets)
-        self._heads = city.streets.arc_heads
+        self._heads: list[int] = city.streets.arc_heads.tolist()
+        self._metres: list[float] = city.arc_metres.tolist()
+        # For two one-way arcs that face each other across a median: how far the start of the second must lie
+        # past the start of the first for a path to have doubled back. Half a roundabout also reverses the
+        # heading, but by a path not much longer than its width.
+        self._oncoming: dict[int, dict[int, float]] = defaultdict(dict)
+        one, other, apart = city.oncoming
+        needed = 2 * apart + 30 + one.offset_metres - other.offset_metres
+        rows = cheapest(one.arc * len(self._heads) + other.arc, needed)
+        for first, second, metres in zip(
+            one.arc[rows].tolist(), other.arc[rows].tolist(), needed[rows], strict=True
+        ):
+            self._oncoming[first][second] = metres
 
-    def passes(self, arcs: Indices, start_metres: float, end_metres: float) -> bool:
-        """Judge the path from an offset on the first arc to an offset on the last."""
-        nodes = self._heads[arcs[:-1]].tolist()
+    def is_legal(self, arcs: list[int]) -> bool:
+        """Whether the path breaks no restriction and passes no street or junction twice."""
         return (
-            len(set(nodes)) == len(nodes)
-            and len(set((arcs >> 1).tolist())) == len(arcs)
-            and not self._restrictions.forbid(arcs.tolist())
-            and not self._doubles_back(arcs, start_metres, end_metres)
+            len({self._heads[arc] for arc in arcs[:-1]}) == len(arcs) - 1
+            and len({arc >> 1 for arc in arcs}) == len(arcs)
+            and not self._restrictions.forbid(arcs)
         )
 
-    def _doubles_back(self, arcs: Indices, start_metres: float, end_metres: float) -> bool:
-        city = self._city
-        one_way = city.one_way[arcs >> 1]
-        if one_way.sum() < 2:
-            return False
-        lengths = city.arc_metres[arcs]
-        ends = np.cumsum(lengths)
-        along = np.arange(start_metres, ends[-1] - lengths[-1] + end_metres, _STEP_METRES)
-        place = np.minimum(np.searchsorted(ends, along, side="right"), len(arcs) - 1)
-        xy = city.xy(Spots(arcs[place], along - (ends - lengths)[place]))
-        steps = np.diff(xy, axis=0)
-        kept = np.flatnonzero(one_way[place[:-1]] & one_way[place[1:]])
-        heading = steps[kept] / np.maximum(norms(steps[kept]), 1e-9)[:, None]
-        one, other = (kept[rows] for rows in np.nonzero(heading @ heading.T < _ANTIPARALLEL))
-        apart = norms(xy[one] + steps[one] / 2 - xy[other] - steps[other] / 2)
-        # Half a roundabout also reverses the heading, but by a path not much longer than its width.
-        return bool(((apart < _MEDIAN_METRES) & (along[other] - along[one] > 2 * apart + 30)).any())
+    def doubles_back(self, arcs: list[int], across: int | None = None) -> bool:
+        """Whether the path returns along the other side of a road; if given, from before that position to after."""
+        return any(across is None or out < across < back for out, back in self._returns(arcs))
+
+    def _returns(self, arcs: list[int]) -> Iterator[tuple[int, int]]:
+        position = dict(zip(arcs, range(len(arcs)), strict=True))
+        along = list(accumulate((self._metres[arc] for arc in arcs), initial=0.0))
+        for arc in filter(self._oncoming.__contains__, arcs):
+            for other in self._oncoming[arc].keys() & position.keys():
+                out, back = position[arc], position[other]
+                if back > out and along[back] - along[out] > self._oncoming[arc][other]:
+                    yield out, back

@@ -11,6 +11,9 @@ from scipy.spatial import KDTree
 from geotrans.model import Flags, Floats, Ragged, Streets
 
 Indices = NDArray[Any]
+ANTIPARALLEL = -0.8  # the cosine below which two streets run against each other
+_SPARSE_KM_PER_KM2 = 9.0
+_MEDIAN_METRES = 50.0  # opposite one-way streets this near are the two sides of one road
 
 
 class Spots(NamedTuple):
@@ -105,16 +108,37 @@ class StreetMap:
         unused = self.share(start) * by_arc[start.arc] + (1 - self.share(end)) * by_arc[end.arc]
         return np.maximum(whole - unused, 0)
 
+    def drivable_spots(self, spots: Spots) -> Spots:
+        """The same places, turned round where only the other direction is open to buses."""
+        open_, turned = self.drivable[spots.arc], self.opposite(spots)
+        return Spots(*(np.where(open_, one, other) for one, other in zip(spots, turned, strict=True)))
+
+    @cached_property
+    def oncoming(self) -> tuple[Spots, Spots, Floats]:
+        """Spots that face each other across a median or a roundabout, in both orders, and the gap between them."""
+        spots = self.drivable_spots(self.sample(self.one_way, 25.0)[0])
+        xy, heading = self.xy(spots), self.heading(spots)
+        pairs = KDTree(xy).query_pairs(_MEDIAN_METRES, output_type="ndarray")
+        pairs = pairs[dots(heading[pairs[:, 0]], heading[pairs[:, 1]]) < ANTIPARALLEL]
+        one, other = np.vstack([pairs, pairs[:, ::-1]]).T
+        return spots.take(one), spots.take(other), norms(xy[one] - xy[other])
+
     @cached_property
     def kerb_side(self) -> int:
         """1 where traffic keeps left and -1 where it keeps right, as dual carriageways and roundabouts show."""
-        forth, _ = self.sample(self.one_way, 30.0)
-        spots = choose_spots(self.drivable[forth.arc], forth, self.opposite(forth))
-        xy, heading = self.xy(spots), self.heading(spots)
-        one, other = KDTree(xy).query_pairs(35.0, output_type="ndarray").T
-        facing = dots(heading[one], heading[other]) < -0.8
-        oncoming_on_the_left = np.sign(crosses(heading[one], xy[other] - xy[one]))[facing]
+        one, other, _ = self.oncoming
+        oncoming_on_the_left = np.sign(crosses(self.heading(one), self.xy(other) - self.xy(one)))
         return 1 if oncoming_on_the_left.sum() < 0 else -1
+
+    @cached_property
+    def has_side_streets(self) -> bool:
+        """Whether the streets are dense enough to be all there are. A traffic model has only the main roads."""
+        spots, metres = self.sample(self.streets.walkable, 100.0)
+        if not len(metres):
+            return False
+        xy, radius = self.xy(spots), 400.0
+        density = sum_within(xy, metres, xy[:: len(xy) // 5000 + 1], radius) * 1000 / (np.pi * radius**2)
+        return bool(np.percentile(density, 75) > _SPARSE_KM_PER_KM2)
 
     def _measure_at(self, spots: Spots) -> Floats:
         share, segment = self.share(spots), spots.arc >> 1
@@ -133,11 +157,6 @@ class StreetMap:
 
 def join_spots(*parts: Spots) -> Spots:
     return Spots(*(np.concatenate(field) for field in zip(*parts, strict=True)))
-
-
-def choose_spots(first: Flags, these: Spots, those: Spots) -> Spots:
-    """Row by row, `these` where `first` holds and `those` elsewhere."""
-    return Spots(*(np.where(first, one, other) for one, other in zip(these, those, strict=True)))
 
 
 def norms(vectors: Floats) -> Floats:
@@ -162,3 +181,12 @@ def cheapest(groups: Indices, costs: Floats, most: int = 1) -> Indices:
     """The rows of the cheapest few of each group, ordered by group and then by cost."""
     order = np.lexsort((costs, groups))
     return order[ranks(np.unique(groups, return_counts=True)[1]) < most]
+
+
+def sum_within(points: Floats, amounts: Floats, centres: Floats, metres: float) -> Floats:
+    """Roughly the amount near each centre. Points are pooled on a grid first, since a city has millions."""
+    cell_metres = metres / 3
+    cells, cell_of = np.unique(np.round(points / cell_metres) @ np.array([1, 1j]), return_inverse=True)
+    pooled = KDTree(np.column_stack([cells.real, cells.imag]) * cell_metres)
+    near = KDTree(centres).sparse_distance_matrix(pooled, metres, output_type="ndarray")
+    return np.bincount(near["i"], np.bincount(cell_of, amounts)[near["j"]], len(centres)).astype(np.float64)

@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from geotrans.city.geometry import StreetMap
+from geotrans.city.geometry import StreetMap, sum_within
 from geotrans.model import Floats, RoadClass
 
 # By RoadClass, for each metre of street whose buildings are not known.
-RESIDENTS_PER_METRE = np.array([0.0, 0.05, 0.12, 0.25, 0.0, 0.0])
-JOBS_PER_METRE = np.array([0.0, 0.25, 0.15, 0.03, 0.0, 0.0])
+_RESIDENTS_PER_METRE = np.array([0.0, 0.05, 0.12, 0.25, 0.0, 0.0])
+_JOBS_PER_METRE = np.array([0.0, 0.25, 0.15, 0.03, 0.0, 0.0])
 _SAMPLE_METRES = 50.0
+_SETBACKS_METRES = (40, -130, 240, -40, 130, -240)
+_SIDE_STREETS_PER_ROAD = 2.0
 _BUILT_UP_METRES = 200.0
 _BUILT_UP_STREET_METRES = 1500.0  # within that radius: 12 km of street to the square kilometre
 
@@ -34,18 +35,17 @@ def join_land_use(*parts: LandUse) -> LandUse:
 
 def along_streets(city: StreetMap) -> LandUse:
     """An estimate from the streets alone. A lone road through open country counts for little."""
-    spots, metres = city.sample(city.streets.road_class <= RoadClass.LOCAL, _SAMPLE_METRES)
-    xy, classes = city.xy(spots), city.streets.road_class[spots.arc >> 1]
-    built_up = np.minimum(sum_within(xy, metres, xy, _BUILT_UP_METRES) / _BUILT_UP_STREET_METRES, 1) ** 2
-    return LandUse(
-        xy, built_up * metres * RESIDENTS_PER_METRE[classes], built_up * metres * JOBS_PER_METRE[classes]
-    )
-
-
-def sum_within(points: Floats, amounts: Floats, centres: Floats, metres: float) -> Floats:
-    """Roughly the amount near each centre. Points are pooled on a grid first, since a city has millions."""
-    cell_metres = metres / 3
-    cells, cell_of = np.unique(np.round(points / cell_metres) @ np.array([1, 1j]), return_inverse=True)
-    pooled = KDTree(np.column_stack([cells.real, cells.imag]) * cell_metres)
-    near = KDTree(centres).sparse_distance_matrix(pooled, metres, output_type="ndarray")
-    return np.bincount(near["i"], np.bincount(cell_of, amounts)[near["j"]], len(centres)).astype(np.float64)
+    # A service road with a name of its own is a lane where people live.
+    named = np.array([bool(name) for name in city.streets.names])
+    classes = city.streets.road_class
+    classes = np.where(named & (classes == RoadClass.SERVICE), RoadClass.LOCAL, classes)
+    spots, metres = city.sample(classes <= RoadClass.LOCAL, _SAMPLE_METRES)
+    xy, classes = city.xy(spots), classes[spots.arc >> 1]
+    if city.has_side_streets:
+        metres *= np.minimum(sum_within(xy, metres, xy, _BUILT_UP_METRES) / _BUILT_UP_STREET_METRES, 1) ** 2
+    else:  # people live on the missing side streets, some way back from the roads that are known
+        sideways = city.heading(spots) @ np.array([[0, 1], [-1, 0]])
+        xy = xy + np.resize(_SETBACKS_METRES, len(xy))[:, None] * sideways
+        classes = np.where(classes == RoadClass.MOTORWAY, classes, RoadClass.COLLECTOR)
+        metres = metres * _SIDE_STREETS_PER_ROAD
+    return LandUse(xy, metres * _RESIDENTS_PER_METRE[classes], metres * _JOBS_PER_METRE[classes])

@@ -14,14 +14,17 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.city.drivable import PathCheck
-from geotrans.city.geometry import Indices, Spots, cheapest
+from geotrans.city.geometry import Indices, cheapest
 from geotrans.city.neighbours import find_neighbours
 from geotrans.city.platforms import facing_pairs, platform_spots
 from geotrans.city.router import Router
 from geotrans.model import Floats, Ints, Links, Platforms, Ragged
 
-_STRETCH = 1.25  # a link must beat the way through other stops by this factor
-_WINDING_STRETCH = 2.5
+# A link must beat the way through other stops by a factor. It grows with length, since a long run without a stop
+# is worth having only on a fast road or a bridge.
+_STRETCH, _STRETCH_PER_KM, _LONG_STRETCH = 1.1, 0.25, 1.6
+_ROUND_THE_BLOCK = 0.7  # of that factor, where the other way reaches the stop facing the other direction
+_WINDING_STRETCH, _HAIRPIN_STRETCH = 2.0, 3.5
 _DIRECT = (1.6, 120.0)  # a path is direct up to this multiple of the straight line, plus these metres
 _ABSURD = (3.5, 400.0)
 
@@ -58,12 +61,12 @@ def link_stops(
         shapes=Ragged.of_points(list(map(router.city.draw, arcs, start.offset_metres, end.offset_metres))),
         arcs=arcs,
     )
+    paths = [path.tolist() for path in arcs]
     banned = [
         (*links.ends[first], links.ends[second, 1])
         for first, second in _successive(ends)
-        if not check.passes(
-            np.append(arcs[first], arcs[second][1:]), start.offset_metres[first], end.offset_metres[second]
-        )
+        if not check.is_legal(path := paths[first] + paths[second][1:])
+        or check.doubles_back(path, across=len(paths[first]) - 1)
     ]
     return links, np.array(banned, np.int32).reshape(-1, 3)
 
@@ -103,7 +106,6 @@ class _Spanner:
 
     def __init__(self, candidates: _Candidates, platforms: Platforms, check: PathCheck) -> None:
         self.candidates, self.check = candidates, check
-        self.spots: Spots = platform_spots(platforms)
         self.ends: list[list[int]] = candidates.ends.tolist()
         self.stops: list[list[int]] = platforms.stop[candidates.ends].tolist()
         self.costs: list[float] = (candidates.costs[0::2] + candidates.costs[1::2]).tolist()
@@ -114,17 +116,26 @@ class _Spanner:
     def choose(self) -> Indices:
         """The rows of the chosen candidates, each followed by its mirror."""
         direct, sane = self.candidates.within(_DIRECT), self.candidates.within(_ABSURD)
+        kilometres = self.candidates.metres[0::2] / 1000
+        stretches = np.minimum(_STRETCH + _STRETCH_PER_KM * kilometres, _LONG_STRETCH).tolist()
         for link in self._unjoined(direct):
-            if not _leads(self.from_platform, *self.ends[2 * link], _STRETCH * self.costs[link]):
+            if not self._rivalled(link, stretches[link], stretches[link] * _ROUND_THE_BLOCK):
                 self._add(link)
         # Hairpin roads, slip roads and one-way systems wind. Take them where nothing else does their job.
-        for link in self._unjoined(sane & ~direct):
+        for link in self._unjoined(sane):
             dead_end = not all(self.from_platform[self.ends[row][0]] for row in (2 * link, 2 * link + 1))
-            if dead_end or not _leads(
-                self.from_stop, *self.stops[2 * link], _WINDING_STRETCH * self.costs[link]
-            ):
+            if dead_end:
                 self._add(link)
+            if not self._rivalled(link, 0, _WINDING_STRETCH):
+                self._add(link, hairpins=not self._rivalled(link, 0, _HAIRPIN_STRETCH))
         return np.array(self.rows, int)
+
+    def _rivalled(self, link: int, by_platform: float, by_stop: float) -> bool:
+        """Whether the links so far join its platforms, or its stops by any side, within these shares of its cost."""
+        cost = self.costs[link]
+        return _leads(self.from_stop, *self.stops[2 * link], by_stop * cost) or _leads(
+            self.from_platform, *self.ends[2 * link], by_platform * cost
+        )
 
     def _unjoined(self, allowed: np.ndarray) -> Iterable[int]:
         links = sorted(np.flatnonzero(allowed).tolist(), key=self.costs.__getitem__)
@@ -132,9 +143,12 @@ class _Spanner:
             link for link in links if self.stops[2 * link][1] not in self.from_stop[self.stops[2 * link][0]]
         )
 
-    def _add(self, link: int) -> None:
-        rows, offsets = (2 * link, 2 * link + 1), self.spots.offset_metres
-        if all(self.check.passes(self.candidates.arcs[row], *offsets[self.ends[row]]) for row in rows):
+    def _add(self, link: int, hairpins: bool = False) -> None:
+        rows = (2 * link, 2 * link + 1)
+        paths = (self.candidates.arcs[row].tolist() for row in rows)
+        if all(
+            self.check.is_legal(path) and (hairpins or not self.check.doubles_back(path)) for path in paths
+        ):
             for row in rows:
                 for graph, (tail, head) in (
                     (self.from_platform, self.ends[row]),

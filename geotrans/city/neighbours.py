@@ -7,7 +7,7 @@ from geotrans.city.router import Router, Trees
 
 _REACHES_MINUTES = (3.0, 7.0, 16.0, 40.0)
 _MOST_PASSED = 2
-_MOST_NEIGHBOURS = 40
+_MOST_NEIGHBOURS = 24
 
 
 def find_neighbours(router: Router, spots: Spots) -> tuple[Indices, np.ndarray]:

@@ -46,11 +46,7 @@ def propose_stops(router: Router, groups: Sequence[Sequence[Kerb]], land_use: La
             chosen.append(site)
             near = np.array(index.query_ball_point(xy[site], _SIDE_STREET_CLEARANCE_METRES))
             free[near[np.hypot(*(xy[near] - xy[site]).T) < clearance[near]]] = False
-    names = _names(city, sites.take(chosen))
-    sides = [
-        _kerbs(city, spots.take(chosen), names, suffix)
-        for spots, suffix in ((sites, ""), (twins, "-opposite"))
-    ]
+    sides = _kerbs(city, sites.take(chosen), ""), _kerbs(city, twins.take(chosen), "-opposite")
     return [list(pair) for pair in zip(*sides, strict=True)]
 
 
@@ -62,8 +58,7 @@ def _sites(router: Router) -> tuple[Spots, Spots]:
     side_street = (classes == RoadClass.LOCAL) & (through | (through.sum() < 0.2 * city.roads.sum()))
     suitable = city.roads & (np.isin(classes, [RoadClass.ARTERIAL, RoadClass.COLLECTOR]) | side_street)
     forth, _ = city.sample(suitable & (city.streets.metres > _SITE_METRES / 2), _SITE_METRES)
-    backward = ~city.drivable[forth.arc]
-    forth.arc[backward], forth.offset_metres[backward] = city.opposite(forth.take(backward))
+    forth = city.drivable_spots(forth)
     twins = opposite_spots(city, forth)
     paired = (twins.arc >= 0) & suitable[twins.arc >> 1]
     return forth.take(paired), twins.take(paired)
@@ -92,23 +87,8 @@ def _through_traffic(router: Router) -> Floats:
     return np.exp(np.bincount(arcs >> 1, traffic) / np.maximum(np.bincount(arcs >> 1), 1) / _TRAFFIC_TREES)
 
 
-def _names(city: StreetMap, spots: Spots) -> list[str]:
-    """Each stop's street, and the nearest street of another name."""
-    names = city.streets.names
-    named = np.array([bool(name) for name in names]) & city.roads
-    point, found, gaps = city.near(city.xy(spots), named, 150.0)
-    titles = [[names[arc >> 1]] if names[arc >> 1] else [] for arc in spots.arc]
-    for row in np.argsort(gaps, kind="stable"):
-        title, name = titles[point[row]], names[found.arc[row] >> 1]
-        if len(title) < 2 and name not in title:
-            title.append(name)
-    return [" / ".join(title) for title in titles]
-
-
-def _kerbs(city: StreetMap, spots: Spots, names: list[str], suffix: str) -> list[Kerb]:
+def _kerbs(city: StreetMap, spots: Spots, suffix: str) -> list[Kerb]:
     return [
-        Kerb(f"new-{number}{suffix}", name, x, y, int(arc), float(offset), generated=True)
-        for number, (name, (x, y), arc, offset) in enumerate(
-            zip(names, kerbside(city, spots), *spots, strict=True), 1
-        )
+        Kerb(f"new-{number}{suffix}", "", x, y, int(arc), float(offset), generated=True)
+        for number, ((x, y), arc, offset) in enumerate(zip(kerbside(city, spots), *spots, strict=True), 1)
     ]

@@ -27,6 +27,8 @@ class Kerb(NamedTuple):
     offset_metres: float = 0.0
     generated: bool = False
     departures: float = 0.0  # an hour, by today's buses
+    terminal: bool | None = None  # None where its source does not say
+    required: bool = False
 
 
 def kerb_points(kerbs: Sequence[Kerb]) -> Floats:
@@ -41,6 +43,11 @@ def kerb_spots(kerbs: Sequence[Kerb]) -> Spots:
 
 def platform_spots(platforms: Platforms) -> Spots:
     return Spots(platforms.arc, platforms.offset_metres)
+
+
+def snap_metres(city: StreetMap) -> float:
+    """How far a stop may lie from its road. A traffic model draws its roads roughly."""
+    return SNAP_METRES if city.has_side_streets else 2.5 * SNAP_METRES
 
 
 def likely_spots(city: StreetMap, xy: Floats, metres: float, most: int) -> tuple[Indices, Spots, Floats]:

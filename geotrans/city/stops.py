@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from geotrans.city.geometry import Indices, Spots, StreetMap, crosses, dots, norms
 from geotrans.city.platforms import Kerb, face_each_other, kerb_points, kerb_spots
+from geotrans.city.stop_names import shared_name
 from geotrans.city.twins import kerbside, opposite_spots
 from geotrans.model import Platforms, Stops, limits
 
@@ -89,12 +90,13 @@ def assemble_stops(groups: Sequence[Sequence[Kerb]], place: str) -> tuple[Stops,
     kerbs = [kerb for group in groups for kerb in group]
     ids = _distinct(kerbs)
     sizes = [len(group) for group in groups]
+    limited = any(kerb.terminal is False for kerb in kerbs)
     stops = Stops(
         ids=tuple(ids[first] for first in np.cumsum(sizes) - sizes),
-        names=tuple(next((kerb.name for kerb in group if kerb.name), "") for group in groups),
+        names=tuple(shared_name([kerb.name for kerb in group]) for group in groups),
         xy=np.array([kerb_points(group[:2]).mean(axis=0) for group in groups]),
-        terminal=np.ones(len(groups), bool),
-        required=np.zeros(len(groups), bool),
+        terminal=np.array([_is_terminal(group, limited) for group in groups]),
+        required=np.array([any(kerb.required for kerb in group) for group in groups]),
     )
     arcs, offsets = kerb_spots(kerbs)
     platforms = Platforms(
@@ -109,6 +111,10 @@ def assemble_stops(groups: Sequence[Sequence[Kerb]], place: str) -> tuple[Stops,
     return stops, platforms
 
 
+def _is_terminal(group: Sequence[Kerb], limited: bool) -> bool:
+    return not limited or any(kerb.terminal for kerb in group)
+
+
 def _distinct(kerbs: Sequence[Kerb]) -> list[str]:
     """Their ids, numbered where sources share one. The busiest platform keeps the plain id."""
     ids = [kerb.id for kerb in kerbs]
@@ -117,6 +123,6 @@ def _distinct(kerbs: Sequence[Kerb]) -> list[str]:
         copy = 1
         while ids[row] in taken or (copy > 1 and ids[row] in given):
             copy += 1
-            ids[row] = f"{kerbs[row].id}-{copy}"
+            ids[row] = f"{kerbs[row].id}~{copy}"
         taken.add(ids[row])
     return ids

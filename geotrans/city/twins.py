@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from geotrans.city.geometry import Indices, Spots, StreetMap, cheapest, dots
+from geotrans.city.geometry import ANTIPARALLEL, Spots, StreetMap, cheapest, dots
 from geotrans.model import Floats, RoadClass
 
 PAIR_METRES = 200.0  # the widest gap between the two streets of a one-way pair
 _LESSER_ROAD_METRES = 70.0
 _TWO_WAY_METRES = 40.0
-_ANTIPARALLEL = -0.8
 
 
 def opposite_spots(city: StreetMap, spots: Spots) -> Spots:
@@ -21,10 +20,10 @@ def opposite_spots(city: StreetMap, spots: Spots) -> Spots:
     own_class = city.streets.road_class[spots.arc[lone][point] >> 1]
     classes = city.streets.road_class[found.arc >> 1]
     along = abs(dots(city.xy(found) - xy[point], heading[point]))
-    fits = dots(heading[point], city.heading(found)) < _ANTIPARALLEL
+    fits = dots(heading[point], city.heading(found)) < ANTIPARALLEL
     fits &= (classes <= np.maximum(own_class, RoadClass.LOCAL)) & (along < 80)
     fits &= (classes != RoadClass.MOTORWAY) | (own_class == RoadClass.MOTORWAY)
-    fits &= ~_same_circle(city, spots.take(lone[point]), found)
+    fits &= found.arc != spots.arc[lone][point]
     misfit = gaps + along + _LESSER_ROAD_METRES * np.maximum(classes - own_class, 0)
     misfit += _TWO_WAY_METRES * ~city.one_way[found.arc >> 1]
     rows = np.flatnonzero(fits)[cheapest(point[fits], misfit[fits])]
@@ -36,8 +35,3 @@ def kerbside(city: StreetMap, spots: Spots) -> Floats:
     """Where the pole of a new stop would stand."""
     heading = city.heading(spots)
     return city.xy(spots) + 5.0 * city.kerb_side * np.column_stack([-heading[:, 1], heading[:, 0]])
-
-
-def _same_circle(city: StreetMap, spots: Spots, others: Spots) -> Indices:
-    """Whether the others lie further round the same one-way loop, which a bus passes both sides of."""
-    return (spots.arc == others.arc) & city.one_way[spots.arc >> 1]

@@ -9,14 +9,12 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
 from geotrans.city.geometry import Indices, StreetMap, cheapest
-from geotrans.city.land_use import sum_within
 from geotrans.city.pieces import main_pieces
 from geotrans.model import Assumptions, Flags, Floats, Stops, Walks, Zones
 
 CIRCUITY = 1.3  # of a walk or drive along unknown streets, over the straight line
 _CROSSING_METRES = 80.0  # this near, people cross the road or the square whatever the map says
 _STRETCHED_ACCESS = 2.5
-_SPARSE_KM_PER_KM2 = 9.0
 _BATCH_CELLS = 4_000_000
 
 
@@ -24,16 +22,6 @@ class Walking(NamedTuple):
     connectors: Walks
     transfers: Walks
     zone_minutes: Floats  # (zones, zones), capped
-
-
-def has_side_streets(city: StreetMap) -> bool:
-    """Whether the streets are dense enough to walk on. A traffic model has only the main roads."""
-    spots, metres = city.sample(city.streets.walkable, 100.0)
-    if not len(metres):
-        return False
-    xy, radius = city.xy(spots), 400.0
-    density = sum_within(xy, metres, xy[:: len(xy) // 5000 + 1], radius) * 1000 / (np.pi * radius**2)
-    return bool(np.percentile(density, 75) > _SPARSE_KM_PER_KM2)
 
 
 def find_walks(
@@ -71,7 +59,7 @@ class _Footpaths:
 
     def __init__(self, city: StreetMap, xy: Floats) -> None:
         self.xy = xy
-        self.graph = _graph_with_places(city, xy) if has_side_streets(city) else None
+        self.graph = _graph_with_places(city, xy) if city.has_side_streets else None
 
     def metres_from(self, places: Indices, limit_metres: float) -> Iterator[tuple[Indices, Floats]]:
         """Batches of (places, the walk from each to every place). A walk past the limit may be inf."""

@@ -1,21 +1,110 @@
 """Tell what kind of source was given, and load it as a problem."""
 
+import os
+import re
 from collections.abc import Mapping
+from dataclasses import fields, replace
 from pathlib import Path
 
-from geotrans.loaders import basemap
+from geotrans.errors import InputError, suggest
 from geotrans.loaders.benchmark import is_benchmark, read_benchmark
 from geotrans.loaders.city import build_city
-from geotrans.loaders.osm.file import read_osm_file
+from geotrans.loaders.city_source import read_basemap
+from geotrans.loaders.geopackage import is_ours, read_problem
 from geotrans.model import Assumptions, Problem
 from geotrans.model.inputs import Inputs, Source
 from geotrans.shipped import shipped
 
+_SHIPPED = ("mandl", "sample-town")
+_INVENTED = "Sample Town is invented: its streets, stops and people were generated."
+_TEXT_OPTIONS = ("crs", "encoding", "decimal", "swap_xy")
+# Options that say how to read an input, and so mean nothing without it.
+_NEEDS = {
+    "zones": ("zones_layer", "zone_id", "zone_geometry", "population", "jobs"),
+    "stops": ("stops_layer", "stop_id"),
+    "od": ("od_layer", "origin", "destination", "trips", "od_hours"),
+    "boundary": ("boundary_layer",),
+}
+
 
 def load_problem(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
-    if source == "mandl" or is_benchmark(Path(source)):
-        return read_benchmark(source, assumptions, inputs)
-    path = shipped("sample_town/sample_town.osm.pbf") if source == "sample-town" else Path(source)
-    notes: list[str] = []
-    base = basemap.of_extract(read_osm_file(path), None, str(path), notes)
-    return build_city(path.name.partition(".")[0], base, inputs, Assumptions(**assumptions), notes)
+    """Load any source. `assumptions` replace those that it has by default."""
+    _check_inputs(source, inputs)
+    if not isinstance(source, str | os.PathLike):
+        return _load_city(inputs.place or "City", source, inputs, assumptions)
+    path = Path(source).expanduser()
+    if str(source) == "sample-town":
+        town = _load_city("Sample Town", shipped("sample_town/sample_town.osm.pbf"), inputs, assumptions)
+        return replace(town, provenance=replace(town.provenance, credits=(_INVENTED,)))
+    if str(source) != "mandl" and not path.exists():
+        raise InputError(f"{path} does not exist. {_missing_hint(path)}")
+    if str(source) == "mandl" or is_benchmark(path):
+        _refuse_unused(inputs, _TEXT_OPTIONS, f"{source} is a benchmark, with its own stops and demand")
+        return read_benchmark("mandl" if str(source) == "mandl" else path, assumptions, inputs)
+    if is_ours(path):
+        _refuse_unused(
+            inputs, (), f"{path.name} already holds a whole problem. Import the original source again"
+        )
+        return read_problem(path, assumptions)
+    return _load_city(_name_of(path), path, inputs, assumptions)
+
+
+def _load_city(name: str, source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
+    settled, notes = Assumptions(**assumptions), list[str]()
+    city = build_city(name, read_basemap(source, inputs, notes), source, inputs, settled, notes)
+    given = source, inputs.boundary, inputs.stops, inputs.zones, inputs.zone_geometry, inputs.od, *inputs.gtfs
+    files = tuple(
+        str(Path(file).expanduser().resolve()) for file in given if isinstance(file, str | os.PathLike)
+    )
+    return replace(city, provenance=replace(city.provenance, files=files))
+
+
+def _given_options(inputs: Inputs) -> list[str]:
+    # A layer may be a DataFrame, which cannot be compared with a default.
+    values = ((spec, getattr(inputs, spec.name)) for spec in fields(inputs))
+    return [
+        spec.name
+        for spec, value in values
+        if value is not None
+        and (spec.default is None or (len(value) if spec.default == () else value != spec.default))
+    ]
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
+def _check_inputs(source: Source, inputs: Inputs) -> None:
+    given = _given_options(inputs)
+    if source is None and not {"place", "bbox", "boundary"}.intersection(given):
+        raise InputError(
+            "Give a source, such as an OpenStreetMap file, or an area to download with --place or --bbox."
+        )
+    for needed, options in _NEEDS.items():
+        if needed not in given and (orphans := [option for option in options if option in given]):
+            raise InputError(
+                f"{_flag(orphans[0])} says how to read {_flag(needed)}, which is missing. Give both."
+            )
+
+
+def _refuse_unused(inputs: Inputs, allowed: tuple[str, ...], reason: str) -> None:
+    if unused := [option for option in _given_options(inputs) if option not in allowed]:
+        raise InputError(f"{_flag(unused[0])} has no effect here: {reason}, or leave {_flag(unused[0])} out.")
+
+
+def _missing_hint(path: Path) -> str:
+    try:
+        siblings = [entry.name for entry in path.parent.iterdir()]
+    except OSError:
+        siblings = []
+    hint = suggest(path.name, [*_SHIPPED, *siblings])
+    return hint if hint.startswith("Did") else "Check the path. To download a city by name, give --place."
+
+
+def _name_of(path: Path) -> str:
+    """ "newport-2023-06-13.osm.pbf" is Newport. A model's link.csv takes the name of its folder."""
+    stem = path.resolve().name.partition(".")[0]
+    if re.fullmatch(r"(links?|nodes?|roads?|streets?|map|export)([_-]\w+)?", stem, re.IGNORECASE):
+        stem = path.resolve().parent.name
+    words = re.sub(r"([_-](latest|osm|[\d_-]{6,}))+$", "", stem).replace("_", " ").replace("-", " ")
+    return (words.title() if words.islower() else words) or "City"

@@ -58,6 +58,8 @@ class Inputs:
     decimal: str | None = option(
         None, "Decimal mark, point or comma, where a number such as 1,234 is unclear."
     )
+    overpass_url: str | None = option(None, "Overpass server to download from. Default: osmnx's.")
+    nominatim_url: str | None = option(None, "Nominatim server that finds --place. Default: osmnx's.")
 
     def __post_init__(self) -> None:
         check_ranges(self)

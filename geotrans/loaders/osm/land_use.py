@@ -51,6 +51,7 @@ _JOBS_AT_AMENITY = {
 _JOBS_AT_SHOP = {"mall": 400, "department_store": 100, "supermarket": 80}
 _SMALL_SHOP_JOBS, _OFFICE_JOBS = 6, 15
 _SHED_M2, _LARGE_HOUSE_M2 = 25.0, 450.0
+_STREETS = "the density of streets"
 _BUILT_SHARE = 0.2  # of a plot whose buildings are not mapped
 _BUILDINGS_KNOWN_METRES = 70.0
 
@@ -65,7 +66,7 @@ def estimate_land_use(features: Sequence[Feature], city: StreetMap, crs: str) ->
     shapes[outlined] = shapely.build_area(shapes[outlined])
     rows = np.flatnonzero(~shapely.is_empty(shapes))
     if not len(rows):
-        return from_streets, "the density of streets"
+        return from_streets, _STREETS
     shapes, tags = shapes[rows], [features[row].tags for row in rows]
     xy, areas = shapely.get_coordinates(shapely.centroid(shapes)), shapely.area(shapes)
     is_building = np.array(["building" in feature for feature in tags]) & (areas > 0)
@@ -88,9 +89,9 @@ def estimate_land_use(features: Sequence[Feature], city: StreetMap, crs: str) ->
 
     unmapped = KDTree(xy[buildings]).query(from_streets.xy)[0] > _BUILDINGS_KNOWN_METRES
     estimate = join_land_use(LandUse(xy, *people.T), from_streets.take(unmapped))
-    basis = (
-        f"{len(buildings):,} buildings, {np.count_nonzero(attraction):,} amenities and the density of streets"
-    )
+    counts = {"buildings": len(buildings), "amenities": np.count_nonzero(attraction)}
+    basis = "".join(f"{count:,} {noun}, " for noun, count in counts.items() if count)
+    basis = f"{basis[:-2]} and {_STREETS}" if basis else _STREETS
     return estimate.take(estimate.residents + estimate.jobs > 0), basis
 
 

@@ -1,0 +1,74 @@
+"""Read a city's streets from any kind of source, clipped to the study area."""
+
+from pathlib import Path
+
+import networkx as nx
+import shapely
+
+from geotrans.errors import InputError
+from geotrans.loaders import basemap
+from geotrans.loaders.boundary import read_boundary
+from geotrans.loaders.gtfs import is_feed
+from geotrans.loaders.osm.file import is_osm_file, read_osm_file
+from geotrans.loaders.osm.graphs import extract_of_graph, is_graphml, read_graphml
+from geotrans.loaders.roads import read_roads
+from geotrans.model.inputs import Inputs, Source
+
+_ROAD_OPTIONS = ("layer", "where", "speed", "speed_unit", "direction", "road_class")
+
+
+def read_basemap(source: Source, inputs: Inputs, notes: list[str]) -> basemap.Basemap:
+    """`source` is a path, a graph, a GeoDataFrame, or None to download the area."""
+    is_path = isinstance(source, Path)
+    label = (
+        source.name
+        if is_path
+        else "the download"
+        if source is None
+        else "the graph"
+        if isinstance(source, nx.Graph)
+        else "the roads"
+    )
+    is_graph = isinstance(source, nx.Graph) or (is_path and is_graphml(source))
+    if not (source is None or is_graph or (is_path and is_osm_file(source))):
+        return _read_road_layer(source, label, inputs, notes)
+    for option in _ROAD_OPTIONS:
+        if getattr(inputs, option) is not None:
+            flag = f"--{option.replace('_', '-')}"
+            raise InputError(
+                f"{flag} is for a road layer, but {label} is read by its OpenStreetMap tags. Leave it out."
+            )
+    area = _study_area(inputs, notes)
+    if source is None:
+        from geotrans.loaders.osm.download import download  # osmnx is slow to import
+
+        extract = download(area, inputs)
+    elif is_graph:
+        extract = extract_of_graph(read_graphml(source) if is_path else source, label, inputs, notes)
+    else:
+        extract = read_osm_file(source, None if area is None else area.bounds)
+    return basemap.of_extract(extract, area, label, notes)
+
+
+def _read_road_layer(source: Source, label: str, inputs: Inputs, notes: list[str]) -> basemap.Basemap:
+    if isinstance(source, Path) and is_feed(source):
+        raise InputError(
+            f"{source} is a timetable, which has no streets. Give it with --gtfs, beside a map or --place."
+        )
+    area = _study_area(inputs, notes)
+    return basemap.of_streets(*read_roads(source, inputs, notes, area), area, label, notes)
+
+
+def _study_area(inputs: Inputs, notes: list[str]) -> shapely.Geometry | None:
+    """Where --place, --bbox and --boundary overlap, in longitude and latitude."""
+    area = read_boundary(inputs, notes)
+    if inputs.place is None:
+        return area
+    from geotrans.loaders.osm.download import geocode
+
+    place = geocode(inputs, notes)
+    if area is not None and not (place := place.intersection(area)).area:
+        raise InputError(
+            f'--place "{inputs.place}" lies outside --bbox or --boundary. Give only one of them.'
+        )
+    return place

@@ -1,0 +1,116 @@
+"""Streets from an osmnx graph, or from the GraphML file of one."""
+
+import ast
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+import networkx as nx
+import numpy as np
+import shapely
+
+from geotrans.errors import InputError
+from geotrans.loaders.crs import LONLAT, project_input, resolve_crs
+from geotrans.loaders.osm.extract import Extract, MappedStop, Way
+from geotrans.loaders.osm.tags import blocks_buses, is_bus_stop, way_rules
+from geotrans.loaders.text import read_bytes
+from geotrans.model.inputs import Inputs
+
+_HEAD_BYTES = 2048
+
+
+def is_graphml(path: Path) -> bool:
+    return path.is_file() and (
+        path.suffix.lower() == ".graphml" or b"<graphml" in read_bytes(path, _HEAD_BYTES)
+    )
+
+
+def read_graphml(path: Path) -> nx.Graph:
+    data = read_bytes(path)
+    if b"<!ENTITY" in data.replace(b"\0", b""):
+        raise InputError(
+            f"{path} declares XML entities, which a street graph never needs. Save it again with osmnx."
+        )
+    try:
+        return nx.parse_graphml(data, force_multigraph=True)
+    except (ParseError, nx.NetworkXError, ValueError, KeyError, LookupError) as error:
+        raise InputError(f"{path} cannot be read as GraphML ({error}). Save it again with osmnx.") from None
+
+
+def extract_of_graph(graph: nx.Graph, label: str, inputs: Inputs, notes: list[str]) -> Extract:
+    """Each street once. Its edges say which ways cars go, and its tags, where kept, what differs for buses."""
+    if not graph.number_of_edges():
+        raise InputError(f"{label} has no edges. Give a graph of streets, such as osmnx makes.")
+    number = {node: row for row, node in enumerate(graph)}
+    try:
+        xy = np.array([(float(data["x"]), float(data["y"])) for _, data in graph.nodes(data=True)])
+        edges = [(number[tail], number[head], data) for tail, head, data in graph.edges(data=True)]
+        lines = [_line(xy[tail], xy[head], data.get("geometry")) for tail, head, data in edges]
+        crs = resolve_crs(xy, graph.graph.get("crs"), label, "source", inputs, notes)
+    except InputError:
+        raise
+    except (KeyError, ValueError, TypeError, RuntimeError, shapely.errors.GEOSException):
+        raise InputError(
+            f"{label} needs numbers x and y on every node, a valid crs, and lines as its edges' geometry. "
+            "Give a graph such as osmnx makes."
+        ) from None
+    points = project_input(np.vstack([xy, *lines]), crs, LONLAT, label, "source")
+    lonlat, *lines = np.split(points, np.cumsum([len(xy), *map(len, lines)])[:-1])
+
+    extract, next_node = Extract(), len(xy)
+    for row, (node, data) in enumerate(graph.nodes(data=True)):
+        if is_bus_stop(tags := _tags(data)):
+            extract.stops.append(MappedStop(str(node), tags.get("name", ""), tuple(lonlat[row])))
+        if blocks_buses(tags):
+            extract.barriers.add(row)
+    # A street is known by its ends and its middle, which tells apart two that join the same junctions.
+    courses = [
+        (
+            tail,
+            head,
+            *line.mean(axis=0).round(6),
+            line[1].tobytes() < line[-2].tobytes() if tail == head else tail < head,
+        )
+        for (tail, head, _), line in zip(edges, lines, strict=True)
+    ]
+    present, done = set(courses), set()
+    for (tail, head, data), line, course in zip(edges, lines, courses, strict=True):
+        reverse = (head, tail, *course[2:4], not course[4])
+        if course in done:
+            continue
+        done.update((course, reverse))
+        tags = {"highway": "tertiary"} | _tags(data)
+        tags["oneway"] = "no" if reverse in present or not graph.is_directed() else "yes"
+        if rules := way_rules(tags):
+            bends = range(next_node, next_node := next_node + len(line) - 2)
+            way = Way(len(extract.ways), tags.get("name", ""), rules, [tail, *bends, head], line.tolist())
+            extract.ways.append(way)
+    notes.append(
+        f"{label} holds no turn restrictions or buildings. An OpenStreetMap file or --place has them."
+    )
+    return extract
+
+
+def _line(start: np.ndarray, end: np.ndarray, geometry: Any) -> np.ndarray:
+    if not isinstance(geometry, str | shapely.Geometry):
+        return np.array([start, end])
+    line = shapely.get_coordinates(shapely.from_wkt(geometry) if isinstance(geometry, str) else geometry)
+    backwards = np.abs(line[0] - start).sum() > np.abs(line[-1] - start).sum()
+    return np.vstack([start, line[:: -1 if backwards else 1][1:-1], end])
+
+
+def _tags(data: Mapping[str, Any]) -> dict[str, str]:
+    """An edge merged from several ways lists their values in no fixed order. The least stands for them all."""
+    tags = {}
+    for key, value in data.items():
+        if isinstance(value, str) and value.startswith("['") and value.endswith("]"):
+            try:
+                value = ast.literal_eval(value)
+            except (ValueError, SyntaxError):
+                continue
+        if isinstance(value, list) and value:
+            tags[key] = min(map(str, value))
+        elif isinstance(value, str | int):
+            tags[key] = str(value)
+    return tags
