@@ -110,7 +110,7 @@ def _stops(table: Table) -> list[Element]:
     # Past a few dozen stops, names would bury the routes until one zooms in.
     close_up = {"scaleVisibility": int(len(table.geometries) > 50), "scaleMin": 0, "scaleMax": 12000}
     field = "name" if any(table.values["name"]) else "stop_id"
-    text = {"fontSize": 8, "textColor": rgba(_INK)}
+    text = {"fontSize": 8, "fontWeight": 50, "textColor": rgba(_INK)}
     return [renderer, qml.labels(field, text, halo, {"placement": 0, "dist": 2, "priority": 4}, close_up)]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, SupportsInt
 
 import numpy as np
 import shapely
@@ -39,8 +39,8 @@ class Features:
     def place(self) -> str:
         return self.table.label
 
-    def refuse(self, row: int, complaint: str) -> NoReturn:
-        raise InputError(f"{self.table.place(row)}: {complaint}")
+    def refuse(self, row: SupportsInt, complaint: str) -> NoReturn:
+        raise InputError(f"{self.table.place(int(row))}: {complaint}")
 
     def texts(self, name: str, otherwise: Sequence[str] | None = None) -> list[str]:
         column = self._column(name)

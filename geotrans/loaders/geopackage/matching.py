@@ -39,7 +39,9 @@ class StreetMatcher:
         patterns = [self._pattern(part, passed) for part in parts]
         outward = patterns[0]
         if two_way and len(patterns) == 1 and outward.stops[0] != outward.stops[-1] and outward.shapes:
-            patterns.append(self._pattern(outward.shapes.values[::-1], passed, outward.stops[[-1, 0]]))
+            patterns.append(
+                self._pattern(outward.shapes.values[::-1], passed, outward.stops[[-1, 0]].tolist())
+            )
         return tuple(patterns)
 
     def passed_stops(self, patterns: Sequence[Pattern]) -> set[int]:
@@ -70,7 +72,7 @@ class StreetMatcher:
                 f"it passes fewer than two stops from {describe_place(self._network, drawn[0])}"
             )
         hops = [path.arcs[start : end + 1] for (start, _), (end, _) in pairwise(calls)]
-        return self._timer.along([platform for _, platform in calls], Ragged.of_indices(hops))
+        return self._timer.along(np.array([platform for _, platform in calls]), Ragged.of_indices(hops))
 
     def _end_stop(self, point: Floats) -> int:
         """The stop with a platform, or its own point, nearest to a line's end; -1 if none is near."""

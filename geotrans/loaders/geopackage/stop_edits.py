@@ -54,7 +54,7 @@ def place_platforms(edits: EditedStops, platforms: Platforms, streets: Streets) 
     """Stops in place keep their platforms. One added or moved gets a facing pair on the nearest bus road."""
     city, groups = StreetMap(streets), []
     for stop, origin in enumerate(edits.origin):
-        kerbs = [_kerb(platforms, row) for row in np.flatnonzero(platforms.stop == origin)]
+        kerbs = [_kerb(platforms, row) for row in np.flatnonzero(platforms.stop == origin).tolist()]
         if edits.in_place[stop]:
             groups.append(kerbs)
             continue

@@ -1,0 +1,129 @@
+"""Put a stored pattern onto edited streets and stops. A hop that no edit touches keeps its path."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geotrans.city.geometry import Indices
+from geotrans.city.patterns import Timer
+from geotrans.city.platforms import platform_spots
+from geotrans.loaders.geopackage.calls import calls_along
+from geotrans.loaders.geopackage.places import UnmatchedError, describe_place
+from geotrans.loaders.geopackage.tracing import Path
+from geotrans.model import Flags, Pattern, Platforms, Problem, Ragged, Streets
+
+
+class _Hop(NamedTuple):
+    platform: int  # at its end
+    arcs: Indices
+    off_street: range = range(0)  # the old hops that it stands for, if they left the known streets
+
+
+class Rerouter:
+    def __init__(self, old: Problem, new: Problem, stop_map: Indices) -> None:
+        (old_streets, self._old_platforms), (streets, self._platforms) = _ground(old), _ground(new)
+        self._network, self._stop_map, self._old_dwell = new.network, stop_map, old.assumptions.dwell_minutes
+        self._timer = Timer(streets, self._platforms, new.assumptions.dwell_minutes)
+        self._platform_map = _positions(_platform_keys(self._old_platforms), _platform_keys(self._platforms))
+        segments = _positions(_segment_keys(old_streets), _segment_keys(streets))
+        self._arc_map = (2 * segments[:, None] + [0, 1]).ravel()  # negative where gone or redrawn
+        self._of_new_stop = ~np.isin(self._platforms.stop, stop_map)
+
+    def platforms(self, pattern: Pattern, kept: Indices) -> Indices:
+        """The new platform for each of these calls. At a stop that has moved, the one that suits the way."""
+        platforms = self._platform_map[_calls(pattern)[kept]]
+        if (platforms >= 0).all():
+            return platforms
+        suited = self._timer.through_stops([self._stop_map[pattern.stops[kept]]])[0]
+        return np.where(platforms < 0, _calls(suited), platforms)
+
+    def pattern(self, pattern: Pattern, kept: Indices, *, planned: bool) -> Pattern:
+        """The pattern through the calls at `kept`, but for those whose street is now closed."""
+        platforms = self.platforms(pattern, kept)
+        was_off_street = self._old_platforms.arc[_calls(pattern)[kept]] < 0
+        served = self._drivable(self._platforms.arc[platforms]) | was_off_street
+        kept, platforms = kept[served], platforms[served]
+        if len(set(self._platforms.stop[platforms])) < 2:
+            raise UnmatchedError("fewer than two of its stops are left on open streets")
+        hops = []
+        for calls, ends in zip(pairwise(kept), pairwise(platforms), strict=True):
+            hop = self._old_hop(pattern, range(*calls), ends) or self._new_hop(ends, planned)
+            hops += self._with_new_stops(ends[0], hop) if planned and len(hop.arcs) else [hop]
+        sequence = np.array([platforms[0], *(hop.platform for hop in hops)])
+        timed = self._timer.along(sequence, Ragged.of_indices([hop.arcs for hop in hops]))
+        return self._with_old_times(timed, pattern, hops)
+
+    def _old_hop(self, pattern: Pattern, hops: range, ends: tuple[int, int]) -> _Hop | None:
+        """These hops of the pattern as one, unless an end has moved or the way is closed."""
+        if (
+            pattern.arcs is None
+            or tuple(self._platform_map[_calls(pattern)[[hops.start, hops.stop]]]) != ends
+        ):
+            return None
+        rows = [pattern.arcs[hop] for hop in hops]
+        if not all(map(len, rows)):
+            return _Hop(ends[1], np.empty(0, int), hops)
+        arcs = self._arc_map[np.concatenate([rows[0], *(row[1:] for row in rows[1:])])]
+        joins_ends = (arcs[[0, -1]] == self._platforms.arc[list(ends)]).all()
+        return _Hop(ends[1], arcs) if joins_ends and self._drivable(arcs).all() else None
+
+    def _new_hop(self, ends: tuple[int, int], planned: bool) -> _Hop:
+        """The quickest way, however long: a closed bridge means a long way round."""
+        start, end = (platform_spots(self._platforms).take([platform]) for platform in ends)
+        arcs = self._timer.router.paths(start, end).arcs[0]
+        if planned and not len(arcs):
+            place = describe_place(self._network, self._platforms.xy[ends[0]])
+            raise UnmatchedError(f"no open street leads on from {place}")
+        return _Hop(ends[1], arcs)
+
+    def _with_new_stops(self, start: int, hop: _Hop) -> list[_Hop]:
+        path = Path(hop.arcs, *self._platforms.offset_metres[[start, hop.platform]])
+        between = calls_along(path, self._platforms, self._of_new_stop)
+        calls = [(0, start), *between, (len(hop.arcs) - 1, hop.platform)]
+        return [
+            _Hop(platform, hop.arcs[first : last + 1]) for (first, _), (last, platform) in pairwise(calls)
+        ]
+
+    def _with_old_times(self, timed: Pattern, old: Pattern, hops: list[_Hop]) -> Pattern:
+        """Where a timetabled line leaves the known streets, its old time and shape beat a guess."""
+        if old.shapes is None or old.metres is None or timed.shapes is None or timed.metres is None:
+            return timed
+        minutes, metres, shapes = timed.minutes.copy(), timed.metres.copy(), list(timed.shapes)
+        for position, (_, _, rows) in enumerate(hops):
+            if rows:
+                driving = max(old.minutes[rows].sum() - len(rows) * self._old_dwell, 0)
+                minutes[position] = driving + self._timer.dwell_minutes
+                metres[position], shapes[position] = old.metres[rows].sum(), old.shapes.take(rows).values
+        return replace(timed, minutes=minutes, metres=metres, shapes=Ragged.of_points(shapes))
+
+    def _drivable(self, arcs: Indices) -> Flags:
+        return (arcs >= 0) & self._timer.router.city.drivable[arcs]
+
+
+def _ground(problem: Problem) -> tuple[Streets, Platforms]:
+    if problem.network.streets is None or problem.network.platforms is None:
+        raise UnmatchedError(f"{problem.name} has no streets")
+    return problem.network.streets, problem.network.platforms
+
+
+def _calls(pattern: Pattern) -> Indices:
+    if pattern.platforms is None:
+        raise UnmatchedError("it was stored without platforms")
+    return pattern.platforms
+
+
+def _platform_keys(platforms: Platforms) -> Iterable[Any]:
+    return zip(platforms.ids, *platforms.xy.T.tolist(), strict=True)
+
+
+def _segment_keys(streets: Streets) -> Iterable[Any]:
+    return map(tuple, np.column_stack([streets.xy[streets.ends].reshape(-1, 4), streets.metres]).tolist())
+
+
+def _positions(keys: Iterable[Any], among: Iterable[Any]) -> Indices:
+    """Where each key stands among others, or -1."""
+    position = {key: number for number, key in enumerate(among)}
+    return np.array([position.get(key, -1) for key in keys], int)
