@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -51,11 +51,21 @@ def _compile(function: Function, **options: Any) -> Function:
     try:
         compiled = njit(cache=True, **options)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache is writable
-        return cast(Function, njit(**options)(function))
+        compiled = njit(**options)(function)
+    # Numba would compile a kernel anew for each constant, and each width of integer, that another passes it.
+    with suppress(AttributeError):
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda arguments, named: template(tuple(map(_widened, arguments)), named)
     # Numba notices a change to a kernel's own file, but not to the kernels that it inlined from others.
     with suppress(AttributeError, OSError):
         compiled._cache._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename))
     return cast(Function, compiled)
+
+
+def _widened(kind: Any) -> Any:
+    if isinstance(kind, types.BooleanLiteral):
+        return types.boolean
+    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
 
 
 @cache

@@ -20,6 +20,7 @@ from geotrans.core.feasibility import (
 from geotrans.core.graph import Bounds, Graph, route_minutes, total_minutes
 from geotrans.core.moves import cross, draft_width, fit, mutate, random_route
 from geotrans.core.random import Random, accepts, below
+from geotrans.core.references import by_reference
 from geotrans.core.routes import Routes, cloned, copy_routes, pack, position_of, put, route_at
 from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Ints
@@ -138,15 +139,16 @@ def _reprice(graph: Graph, search: Connection, step: float) -> None:
 
 @hot
 def connect(
-    graph: Graph,
+    links: Graph,
     bounds: Bounds,
-    search: Connection,
+    state: Connection,
     random: Random,
     temperature: float,
     step: float,
     pairs: int,
 ) -> int:
     """Anneal so many pairs of routes, each against the rest. Returns the number of candidates scored."""
+    graph, search = by_reference(links), by_reference(state)
     routes, drafts, scored = search.routes, search.drafts, 0
     for _ in range(pairs):
         slot, other = _take_pair(search, random)

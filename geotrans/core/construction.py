@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from geotrans.core.connection import connect, connection_of
-from geotrans.core.feasibility import Marks, is_duplicate, is_valid, label_parts, new_marks
+from geotrans.core.feasibility import Marks, count_gaps, is_duplicate, is_valid, label_parts, new_marks
 from geotrans.core.graph import Bounds, Graph, graph_of
 from geotrans.core.moves import draft_width, random_route
 from geotrans.core.random import Random, below
@@ -85,6 +85,8 @@ def feasible_routes(
             f"Only {count} different routes were found that end at terminals and meet the bounds on stops, "
             f"duration and detour, but {bounds.min_routes} are asked for. Lower --routes or widen the bounds."
         )
+    if not count_gaps(graph, routes, np.zeros(len(graph.required), np.int32)):
+        return routes
     search = connection_of(graph, bounds, pack(unpack(routes), count, bounds.max_stops))
     link_minutes = max(float(graph.minutes.mean()), 1e-9)
     search.prices[:] *= 100

@@ -9,19 +9,18 @@ from geotrans.algorithms.anneal.city_loop import anneal_city
 from geotrans.algorithms.anneal.city_setup import adopt, buses_of, city_of, split_start
 from geotrans.algorithms.anneal.city_state import (
     BEST_COST,
+    BUSES,
     CHARGES,
     MINUTES,
     ROUTE_PRICE,
     breaches,
-    take_stock,
 )
 from geotrans.algorithms.anneal.parameters import Parameters
 from geotrans.algorithms.base import Outcome, Run, Solution
-from geotrans.core.city_sweep import door_to_door
 from geotrans.core.coverage import coverage, served_stops
-from geotrans.core.graph import graph_of, total_minutes
+from geotrans.core.graph import graph_of
 from geotrans.core.headways import headway_of
-from geotrans.core.routes import route_at
+from geotrans.core.routes import unpack
 from geotrans.errors import InfeasibleError, InputError
 from geotrans.model import Line, Problem
 
@@ -44,11 +43,9 @@ class CitySearch:
         )
 
     def solve(self) -> Outcome:
-        budget, tally = self.budget, self.city.tally
-        tally[MINUTES] = door_to_door(self.city.sweep)
-        anneal_city(self.city, 0.0, 0.0, 0.0, 0)  # compiles
+        budget = self.budget
+        self._score()
         budget.start(min(45.0, max(10.0, len(self.problem.network.stops) / 10)))
-        take_stock(self.city, 0.0)
         if not len(self.city.now.buses):
             return Outcome((self._feasible_best(),), 1, self.notes)
         self._construct()
@@ -91,6 +88,10 @@ class CitySearch:
                 f"{rules.min_routes} routes need as many buses. Raise --fleet or lower --routes."
             )
 
+    def _score(self) -> None:
+        """Score the network as it stands, which also compiles the loop."""
+        anneal_city(self.city, 0.0, 0.0, 0.0, 0)
+
     def _slice(self, heat: float, novelty: float, price_step: float) -> int:
         turns = self.budget.turns(min(20, 5_000_000 // self.city.sweep.ready.size), 50)
         self.budget.evaluations += anneal_city(self.city, heat, novelty, price_step, turns)
@@ -101,7 +102,7 @@ class CitySearch:
     def _construct(self) -> None:
         """Add lines until the fleet is in use, however short the run."""
         turns = 0
-        while turns < 5 * len(self.city.now.buses) and breaches(self.city)[0] < -1:
+        while turns < 5 * len(self.city.now.buses) and self.city.tally[BUSES] < self.city.service.fleet - 1:
             if self.budget.run.interrupted():
                 return
             turns += self._slice(0.0, 0.8, 1.0)
@@ -114,24 +115,26 @@ class CitySearch:
         ):
             turns += self._slice(self.parameters.last_heat, 3 * _NOVELTY, 3.0)
 
+    def _route_time(self) -> float:
+        city = self.city
+        new = sum(self.problem.network.pattern(route).minutes.sum() for route in unpack(city.now.routes))
+        return float(new + city.existing.route_minutes @ city.now.running)
+
     def _route_prices(self) -> list[float]:
         """For each stage, the minutes of the mean trip that a minute of route time is worth."""
         objective = self.budget.run.objective
         # At this price all the routes together cost as much as the mean trip takes.
-        dear = self.city.tally[MINUTES] / max(1.0, total_minutes(self.city.graph, self.city.now.routes))
+        dear = self.city.tally[MINUTES] / max(1.0, self._route_time())
         if objective == "pareto":
             return [0.0, *np.geomspace(dear / 50, dear, _FRONT_STAGES - 1).tolist()]
         return [10 * dear if objective == "operator" else 0.0]
 
     def _set_route_price(self, price: float) -> None:
-        city, tally = self.city, self.city.tally
+        tally = self.city.tally
         if price != tally[ROUTE_PRICE]:
-            minutes = (
-                total_minutes(city.graph, city.now.routes) + city.existing.route_minutes @ city.now.running
-            )
-            tally[CHARGES] += (price - tally[ROUTE_PRICE]) * minutes
+            tally[CHARGES] += (price - tally[ROUTE_PRICE]) * self._route_time()
             tally[[ROUTE_PRICE, BEST_COST]] = price, np.inf
-            take_stock(city, 0.0)
+            self._score()
 
     def _feasible_best(self) -> Solution:
         if np.isfinite(self.city.tally[BEST_COST]):
@@ -152,8 +155,8 @@ class CitySearch:
         return Solution(tuple(lines), float(self.city.tally[BEST_COST]))
 
     def _line(self, slot: int) -> Line:
-        service, buses = self.city.service, int(self.city.best.buses[slot])
-        line = self.problem.network.line(route_at(self.city.best.routes, slot))
+        service, routes, buses = self.city.service, self.city.best.routes, int(self.city.best.buses[slot])
+        line = self.problem.network.line(routes.stops[slot, : routes.lengths[slot]])
         cycle = line.cycle_minutes(service.layover_share)
         return replace(
             line,

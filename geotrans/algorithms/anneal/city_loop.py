@@ -23,6 +23,7 @@ from geotrans.core.city_sweep import add_patterns, door_to_door
 from geotrans.core.feasibility import is_duplicate, is_valid, same_route
 from geotrans.core.moves import append, cross
 from geotrans.core.random import accepts, below, uniform
+from geotrans.core.references import by_reference
 from geotrans.core.routes import put, route_at
 from geotrans.jit import hot, inlined
 from geotrans.model import Ints
@@ -221,9 +222,12 @@ def _draw(city: City, values: Ints, filled: bool) -> int:
 
 
 @hot
-def anneal_city(city: City, heat: float, novelty: float, price_step: float, turns: int) -> int:
+def anneal_city(state: City, heat: float, novelty: float, price_step: float, turns: int) -> int:
     """Rework so many lines, a share `novelty` of them from scratch. Returns the number of candidates scored."""
+    city = by_reference(state)
     now, random, scored = city.now, city.random, 0
+    city.tally[MINUTES] = door_to_door(city.sweep)
+    take_stock(city, 0.0)
     for _ in range(turns):
         temperature, afresh = heat * city.thermometer[0], uniform(random) < novelty
         slot, empty, retired, restored = _draw(city, now.buses, True), _draw(city, now.buses, False), -1, -1

@@ -15,6 +15,7 @@ from geotrans.core.graph import Bounds, Graph, route_minutes, total_minutes
 from geotrans.core.moves import cross, draft_width, fit, mutate, random_route
 from geotrans.core.pricing import Pricing, minutes_with, pricing_of, saving
 from geotrans.core.random import Random, accepts, below, tolerance
+from geotrans.core.references import by_reference
 from geotrans.core.routes import Routes, cloned, copy_routes, count_routes, pack, put, reverse, route_at
 from geotrans.core.sweep import Sweep, mean_minutes, settle, travel_minutes
 from geotrans.jit import hot, inlined
@@ -194,9 +195,9 @@ def _swap_tails(search: Search, goal: Goal, temperature: float, slot: int, cost:
 
 
 @hot
-def anneal(search: Search, goal: Goal, heat: float, turns: int) -> int:
+def anneal(state: Search, goal: Goal, heat: float, turns: int) -> int:
     """Rework so many routes at `heat` times the median rise. Returns the number of candidates scored."""
-    scored = 0
+    search, scored = by_reference(state), 0
     for _ in range(turns):
         slot, temperature = below(search.random, len(search.routes.lengths)), heat * search.thermometer[0]
         cost, count = _rework(search, goal, temperature, slot)
