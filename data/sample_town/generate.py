@@ -22,13 +22,13 @@ from town_plan import CENTRE, Street, Town, place_name, plan_town
 ORIGIN = (-33.0, 42.0)  # in the open Atlantic, so that nobody takes the town for a real one
 _METRES_PER_DEGREE = 111_100 * np.array([np.cos(np.radians(ORIGIN[1])), 1.0])
 _JUNCTION_METRES = 16.0  # streets that meet a road this near each other make one crossroads
-_STOP_SPACING_METRES = 400.0
+_STOP_SPACING_METRES = 370.0
 _WAVES = ((2600.0, 85.0), (1500.0, 42.0), (800.0, 15.0), (430.0, 5.0))  # length and height
 _LAND_TAGS = {"park": {"leisure": "park"}, "school": {"amenity": "school"}}
 
 
 class Map:
-    """OpenStreetMap objects in the making. Every point is moved by one smooth warp, which bends the streets."""
+    """OpenStreetMap objects in the making. One smooth warp moves every point, and so bends the streets."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self.points: list[np.ndarray] = []
@@ -70,9 +70,8 @@ def generate(path: Path, radius_metres: float, seed: int) -> None:
     town, osm = plan_town(radius_metres, rng), Map(rng)
     _add_streets(osm, town.streets)
     _add_restrictions(osm)
-    osm.ways.append(
-        (osm.add_nodes(np.array(town.river.coords)), {"waterway": "river", "name": "River Sample"})
-    )
+    shore = town.water.buffer(-18, join_style="mitre").exterior.segmentize(40)
+    osm.add_area(np.array(shore.coords[:-1]), {"natural": "water", "water": "river"})
     _add_stops(osm, town, rng)
     for block, use in town.blocks:
         _add_block(osm, block, use, radius_metres, rng)
@@ -123,7 +122,7 @@ def _add_restrictions(osm: Map) -> None:
 
 
 def _add_stops(osm: Map, town: Town, rng: np.random.Generator) -> None:
-    """Staggered pairs of stops along the built-up main roads. A one-way street has a stop on one side only."""
+    """Staggered pairs of stops along the built-up main roads. A one-way street has them on one side."""
     blocks = shapely.STRtree([block for block, _ in town.blocks])
     placed = np.empty((0, 2))
     served = [street for street in town.streets if street.tags["highway"] not in ("residential", "footway")]
@@ -158,7 +157,7 @@ def _add_block(
     centrality = np.exp(-2.2 * block.centroid.distance(shapely.Point(0, 0)) / radius_metres)
     kind, storeys = {
         "residential": ("apartments", 5) if rng.random() < centrality - 0.1 else ("terrace", 2),
-        "retail": ("retail", 6),
+        "retail": ("retail", 8),
         "commercial": ("office", 3),
         "industrial": ("industrial", 3),
         "school": ("school", 1),
@@ -177,7 +176,7 @@ def _add_block(
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("path", nargs="?", type=Path, default=Path(__file__).with_name("sample_town.osm.pbf"))
-    parser.add_argument("--radius", type=float, default=2900.0, help="of the built-up area, in metres")
+    parser.add_argument("--radius", type=float, default=3250.0, help="of the built-up area, in metres")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     generate(arguments.path, arguments.radius, arguments.seed)

@@ -1,5 +1,6 @@
 """The street plan of an invented town, in metres, as straight pieces that `generate.py` bends and joins."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from shapely import LineString, Point, Polygon
+from shapely.affinity import scale
 from shapely.ops import split
 
 CENTRE = (420.0, 330.0)  # half the width and height of the old town
 RIVER_HALF_WIDTH = 75.0
 _RING_SPACING = 950.0
-_BRIDGE_SPACING = 1500.0
-_NAME_STARTS = "Ash Bram Cal Dun Elm Fen Gar Hol Ing Kes Lang Mar Nor Oak Pen Red Sel Thorn Wen Yar".split()
-_NAME_ENDS = "bourne brook by combe croft dale field ford gate holt ley mead stead ton well wick wood".split()
-_OLD_STREETS = "Market Corn Castle Guild Abbey Silver Mill Wool Tanner Chapel Bell Cooper".split()
+_BRIDGE_SPACING = 1100.0
+_BRIDGE = {"bridge": "yes", "layer": "1"}
+_NAME_STARTS = "Ash Bram Cal Dun Elm Fen Gar Hol Ing Kes Lang Mar Nor Oak Pen Red Sel Thorn Wen Yar"
+_NAME_ENDS = "bourne brook by combe croft dale field ford gate holt ley mead stead ton well wick wood"
+_OLD_STREETS = "Market Corn Castle Guild Abbey Silver Mill Wool Chapel Bell"
 
 
 class Street(NamedTuple):
@@ -26,6 +29,7 @@ class Street(NamedTuple):
 @dataclass
 class Town:
     river: LineString
+    water: Polygon  # up to the embankments
     streets: list[Street] = field(default_factory=list)
     blocks: list[tuple[Polygon, str]] = field(default_factory=list)  # with their land use
 
@@ -33,11 +37,17 @@ class Town:
 def plan_town(radius: float, rng: np.random.Generator) -> Town:
     """Radial and ring roads round an old town, a river with few bridges, and the districts between them."""
     x = np.arange(-1.6 * radius, 1.6 * radius, 160.0)
-    town = Town(LineString(np.column_stack([x, -760 + 230 * np.sin(x / 640 + 0.9) - 0.17 * x])))
-    water = town.river.buffer(RIVER_HALF_WIDTH, cap_style="flat", join_style="mitre")
-    roads = _cross_river(_main_roads(radius, rng), water)
+    river = LineString(np.column_stack([x, -760 + 230 * np.sin(x / 640 + 0.9) - 0.17 * x]))
+    water = river.buffer(RIVER_HALF_WIDTH, cap_style="flat", join_style="mitre")
+    town = Town(river, water)
     built_up = _outline(radius, rng)
-    town.streets += roads + _old_town() + _embankments(water, built_up, radius)
+    roads = _cross_river(_main_roads(radius, rng), water, built_up)
+    town.streets += [
+        *roads,
+        *_outer_bridges(river, roads, radius),
+        *_old_town(),
+        *_embankments(water, built_up, radius),
+    ]
     old_town = shapely.box(-CENTRE[0], -CENTRE[1], *CENTRE)
     town.blocks.append((old_town, "retail"))
     edges = shapely.buffer([road.line for road in roads], 0.01, cap_style="square")
@@ -48,7 +58,7 @@ def plan_town(radius: float, rng: np.random.Generator) -> Town:
 
 
 def place_name(rng: np.random.Generator) -> str:
-    return str(rng.choice(_NAME_STARTS) + rng.choice(_NAME_ENDS))
+    return str(rng.choice(_NAME_STARTS.split()) + rng.choice(_NAME_ENDS.split()))
 
 
 def _polar(angle: float, reach: float) -> np.ndarray:
@@ -64,7 +74,7 @@ def _outline(radius: float, rng: np.random.Generator) -> Polygon:
 
 
 def _main_roads(radius: float, rng: np.random.Generator) -> list[Street]:
-    """Radials from the old town's gates, joined by broken rings. More radials start where they spread apart."""
+    """Radials from the old town's gates, joined by broken rings. More start where they spread apart."""
     gates = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)]) * CENTRE
     kinds = ("primary", "secondary")
     spokes = [
@@ -98,21 +108,33 @@ def _road(highway: str, word: str, rng: np.random.Generator) -> dict[str, str]:
     return {"highway": highway, "name": f"{place_name(rng)} {word}", "maxspeed": limits[highway]}
 
 
-def _cross_river(roads: list[Street], water: Polygon) -> list[Street]:
+def _cross_river(roads: list[Street], water: Polygon, built_up: Polygon) -> list[Street]:
     """The most important roads get bridges, well apart. The others end at the bank."""
     kept, bridges = [], list[Point]()
     for road in sorted(roads, key=lambda road: (road.tags["highway"], road.line.distance(Point(0, 0)))):
-        span = road.line.intersection(water)
+        span, parts = road.line.intersection(water), shapely.get_parts(road.line.difference(water))
         kept += [
-            Street(part, road.tags) for part in shapely.get_parts(road.line.difference(water)) if part.length
+            Street(part, road.tags)
+            for part in parts
+            if span.is_empty or built_up.intersection(part).length > 100
         ]
         crosses = (
             span.geom_type == "LineString" and 1.9 * RIVER_HALF_WIDTH < span.length < 4 * RIVER_HALF_WIDTH
         )
         if crosses and all(span.distance(bridge) > _BRIDGE_SPACING for bridge in bridges):
             bridges.append(span.centroid)
-            kept.append(Street(span, road.tags | {"bridge": "yes", "layer": "1"}))
+            kept.append(Street(span, road.tags | _BRIDGE))
     return kept
+
+
+def _outer_bridges(river: LineString, roads: list[Street], radius: float) -> Iterator[Street]:
+    """A bridge between the quays on either side of town, unless a main road crosses there."""
+    for name, x in (("West Bridge", -0.55 * radius), ("East Bridge", 0.5 * radius)):
+        start, end = next(np.array(reach) for reach in pairwise(river.coords) if reach[0][0] > x)
+        across = (end - start)[::-1] * (-1, 1) * RIVER_HALF_WIDTH / np.linalg.norm(end - start)
+        span = LineString([(start + end) / 2 - across, (start + end) / 2 + across])
+        if all(road.line.distance(span) > _BRIDGE_SPACING for road in roads if "bridge" in road.tags):
+            yield Street(span, {"highway": "tertiary", "name": name} | _BRIDGE)
 
 
 def _embankments(water: Polygon, built_up: Polygon, radius: float) -> list[Street]:
@@ -142,7 +164,7 @@ def _old_town() -> list[Street]:
     )
     columns = [[(x, -height), (x, height)] for x in (-300, -180, -60, 60, 180, 300)]
     rows = [[(-width, y), (width, y)] for y in (-220, -110, 110, 220)]
-    for number, (ends, name) in enumerate(zip(columns + rows, _OLD_STREETS, strict=False)):
+    for number, (ends, name) in enumerate(zip(columns + rows, _OLD_STREETS.split(), strict=True)):
         highway = "secondary" if abs(ends[0][0]) == 60 else "residential"
         tags = {"highway": highway, "name": f"{name} Street", "oneway": "yes", "maxspeed": "40"}
         streets.append(Street(LineString(ends[:: 1 if number % 2 else -1]), tags))
@@ -155,7 +177,7 @@ def _district_use(district: Polygon, river: LineString, radius: float, rng: np.r
 
 
 def _fill(town: Town, block: Polygon, use: str, radius: float, rng: np.random.Generator) -> None:
-    """Cut a block in two by a street, again and again. Blocks grow, and more streets are closes, further out."""
+    """Cut a block in two by a street, again and again. Further out, blocks grow and closes multiply."""
     remoteness = min(block.centroid.distance(Point(0, 0)) / radius, 1.0)
     smallest = 70_000 if use == "industrial" else 20_000 + 22_000 * remoteness
     if use == "residential" and 50_000 < block.area < 130_000 and rng.random() < 0.04 + 0.16 * remoteness**2:
@@ -176,14 +198,8 @@ def _fill(town: Town, block: Polygon, use: str, radius: float, rng: np.random.Ge
     else:
         highway, word = ("tertiary", "Avenue") if block.area > 900_000 else ("residential", "Street")
         town.streets.append(Street(street, _road(highway, word, rng)))
-        for half in split(
-            block,
-            LineString(
-                shapely.get_coordinates(
-                    street.buffer(0.1, cap_style="square").oriented_envelope.intersection(cut)
-                )
-            ),
-        ).geoms:
+        # A hair longer than the street, so that it surely reaches both edges.
+        for half in split(block, scale(street, 1.001, 1.001)).geoms:
             _fill(town, half, use, radius, rng)
 
 

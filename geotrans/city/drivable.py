@@ -36,7 +36,7 @@ class PathCheck:
         )
 
     def doubles_back(self, arcs: list[int], across: int | None = None) -> bool:
-        """Whether the path returns along the other side of a road; if given, from before that position to after."""
+        """Whether the path returns along the other side of a road, with the turn `across` a position."""
         return any(across is None or out < across < back for out, back in self._returns(arcs))
 
     def _returns(self, arcs: list[int]) -> Iterator[tuple[int, int]]:

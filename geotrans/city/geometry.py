@@ -115,7 +115,7 @@ class StreetMap:
 
     @cached_property
     def oncoming(self) -> tuple[Spots, Spots, Floats]:
-        """Spots that face each other across a median or a roundabout, in both orders, and the gap between them."""
+        """Spots that face each other across a median or a roundabout, in both orders, and their gaps."""
         spots = self.drivable_spots(self.sample(self.one_way, 25.0)[0])
         xy, heading = self.xy(spots), self.heading(spots)
         pairs = KDTree(xy).query_pairs(_MEDIAN_METRES, output_type="ndarray")
@@ -125,14 +125,14 @@ class StreetMap:
 
     @cached_property
     def kerb_side(self) -> int:
-        """1 where traffic keeps left and -1 where it keeps right, as dual carriageways and roundabouts show."""
+        """1 where traffic keeps left and -1 where it keeps right, as the dual carriageways show."""
         one, other, _ = self.oncoming
         oncoming_on_the_left = np.sign(crosses(self.heading(one), self.xy(other) - self.xy(one)))
         return 1 if oncoming_on_the_left.sum() < 0 else -1
 
     @cached_property
     def has_side_streets(self) -> bool:
-        """Whether the streets are dense enough to be all there are. A traffic model has only the main roads."""
+        """Whether the streets are dense enough to be all there are, unlike those of a traffic model."""
         spots, metres = self.sample(self.streets.walkable, 100.0)
         if not len(metres):
             return False

@@ -13,7 +13,7 @@ _DECAY_METRES = 6000.0
 
 
 def gravity_trips(zones: Zones) -> Floats:
-    """Trips an hour, as (origins, destinations). Each zone's residents share out their trips by pull and distance."""
+    """Trips an hour, as (origins, destinations). Residents share out their trips by pull and distance."""
     residents = zones.population if zones.population.any() else zones.jobs
     jobs = zones.jobs if zones.jobs.any() else residents
     pull = (1 - _VISITS_SHARE) * jobs / jobs.sum() + _VISITS_SHARE * residents / residents.sum()

@@ -1,7 +1,7 @@
 """The stop graph: which stops a line may join, and by which streets.
 
-A link leaves one platform of a stop and reaches one of the next. Its mirror joins the platforms that face these,
-the other way. Candidates are taken cheapest first, and kept only where the links so far offer no way that is
+A link leaves one platform of a stop and reaches one of the next. Its mirror runs back between the facing
+platforms. Candidates are taken cheapest first, and kept only where the links so far offer no way that is
 nearly as good: a greedy spanner. So a link passes a stop only if no drivable way leads through that stop.
 """
 
@@ -20,7 +20,7 @@ from geotrans.city.platforms import facing_pairs, platform_spots
 from geotrans.city.router import Router
 from geotrans.model import Floats, Ints, Links, Platforms, Ragged
 
-# A link must beat the way through other stops by a factor. It grows with length, since a long run without a stop
+# A link must beat the way through other stops by a factor. It grows with length: a long run without a stop
 # is worth having only on a fast road or a bridge.
 _STRETCH, _STRETCH_PER_KM, _LONG_STRETCH = 1.1, 0.25, 1.6
 _ROUND_THE_BLOCK = 0.7  # of that factor, where the other way reaches the stop facing the other direction
@@ -131,7 +131,7 @@ class _Spanner:
         return np.array(self.rows, int)
 
     def _rivalled(self, link: int, by_platform: float, by_stop: float) -> bool:
-        """Whether the links so far join its platforms, or its stops by any side, within these shares of its cost."""
+        """Whether the links so far join its platforms, or else its stops, within these times its cost."""
         cost = self.costs[link]
         return _leads(self.from_stop, *self.stops[2 * link], by_stop * cost) or _leads(
             self.from_platform, *self.ends[2 * link], by_platform * cost

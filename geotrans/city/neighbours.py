@@ -4,8 +4,10 @@ import numpy as np
 
 from geotrans.city.geometry import Indices, Spots, cheapest, ranks
 from geotrans.city.router import Router, Trees
+from geotrans.model import RoadClass
 
-_REACHES_MINUTES = (3.0, 7.0, 16.0, 40.0)
+_REACHES_MINUTES = (3.0, 5.0, 9.0, 18.0, 40.0)
+_COUNTRY_STATES = 800  # a tree with fewer is out of town
 _MOST_PASSED = 2
 _MOST_NEIGHBOURS = 24
 
@@ -25,17 +27,18 @@ def find_neighbours(router: Router, spots: Spots) -> tuple[Indices, np.ndarray]:
     follows = np.flatnonzero(ahead > 0)
     found = [(follows, by_arc[firsts[spots.arc[follows]] + place[follows] + 1], np.zeros(len(follows)))]
     waiting = np.flatnonzero(ahead <= _MOST_PASSED)
+    trunk = np.repeat(router.city.streets.road_class <= RoadClass.ARTERIAL, 2)
     for reach in _REACHES_MINUTES:
         unfinished = [waiting[:0]]
         for trees in router.trees(spots.arc[waiting], reach):
             sources = waiting[trees.sources]
             rows, states, passed = _spots_passed(trees, counts[router.graph.arcs], ahead[sources])
             arcs, costs = router.graph.arcs[states], trees.costs[rows, states]
-            is_open = np.zeros(len(sources), bool)
-            if reach < _REACHES_MINUTES[-1]:
-                is_open[
-                    rows[(passed + counts[arcs] == 0) & _leads_out(router, trees, rows, states, reach)]
-                ] = True
+            unserved = (passed + counts[arcs] == 0) & (reach < _REACHES_MINUTES[-1])
+            # In town some back street always avoids the stops, and following it is slow and of no use.
+            unserved &= trunk[arcs] | (np.bincount(rows) < _COUNTRY_STATES)[rows]
+            frontier = _leads_out(router, trees, rows[unserved], states[unserved], reach)
+            is_open = np.bincount(rows[unserved][frontier], minlength=len(sources)) > 0
             unfinished.append(sources[is_open])
             hits = np.flatnonzero(
                 (counts[arcs] > 0) & (passed <= _MOST_PASSED) & (costs > 0) & ~is_open[rows]

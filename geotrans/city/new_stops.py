@@ -1,6 +1,7 @@
 """Propose stops where people live or work and none is mapped."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -14,51 +15,64 @@ from geotrans.city.twins import kerbside, opposite_spots
 from geotrans.model import Flags, Floats, RoadClass
 
 _SITE_METRES = 40.0  # between the sites considered
-_MAIN_ROAD_CLEARANCE_METRES = (
-    310.0  # sites are taken by merit, not in a row, so stops end up about 400 m apart
+_TRAFFIC_TREES = 16
+
+
+class _Round(NamedTuple):
+    """One pass over the sites. They are taken by merit, not in a row, so gaps exceed the clearance."""
+
+    lowest_class: RoadClass
+    clearance_metres: float  # from any other stop
+    catchment_metres: float
+    least_people: float  # residents and jobs within the catchment
+
+
+_ROUNDS = (
+    _Round(RoadClass.COLLECTOR, 300.0, 200.0, 70.0),
+    _Round(RoadClass.LOCAL, 360.0, 250.0, 150.0),
+    _Round(RoadClass.LOCAL, 1000.0, 600.0, 80.0),  # villages and the edge of town
 )
-_SIDE_STREET_CLEARANCE_METRES = 370.0
-_CATCHMENT_METRES = 300.0
-_LEAST_SHARE = 0.04  # of the people around a typical site, that justify a stop on a main road
-_SIDE_STREET_LEAST_SHARE = 0.15
-_TRAFFIC_TREES = 24
 
 
 def propose_stops(router: Router, groups: Sequence[Sequence[Kerb]], land_use: LandUse) -> list[list[Kerb]]:
-    """New stops, each a facing pair of platforms: first along main roads, then in the gaps that these leave."""
+    """New stops, each a facing pair of platforms: first along main roads, then in the gaps left."""
     city = router.city
-    sites, twins = _sites(router)
-    if not len(sites.arc):
-        return []
-    xy = (city.xy(sites) + city.xy(twins)) / 2
-    people = land_use.people_within(xy, _CATCHMENT_METRES)
-    people = people / max(np.median(people[people > 0]) if people.any() else 0, 1e-9)
-    main = city.streets.road_class[sites.arc >> 1] <= RoadClass.COLLECTOR
-    traffic = _through_traffic(router)
-    merit = np.sqrt(people) * (1 + np.minimum(traffic[sites.arc >> 1], traffic[twins.arc >> 1])) ** 0.5
-    clearance = np.where(main, _MAIN_ROAD_CLEARANCE_METRES, _SIDE_STREET_CLEARANCE_METRES)
     served = kerb_points([kerb for group in groups for kerb in group[:2] if kerb.arc >= 0])
-    free = KDTree(served).query(xy)[0] > clearance
-    free &= people >= np.where(main, _LEAST_SHARE, _SIDE_STREET_LEAST_SHARE)
-    index, chosen = KDTree(xy), []
-    for site in np.lexsort((-merit, ~main)):
-        if free[site]:
-            chosen.append(site)
-            near = np.array(index.query_ball_point(xy[site], _SIDE_STREET_CLEARANCE_METRES))
-            free[near[np.hypot(*(xy[near] - xy[site]).T) < clearance[near]]] = False
+    sites, twins = _sites(router, served)
+    xy = (city.xy(sites) + city.xy(twins)) / 2
+    traffic = _through_traffic(router)
+    importance = np.minimum(traffic[sites.arc >> 1], traffic[twins.arc >> 1])
+    index, chosen = KDTree(xy), list[int]()
+    for lowest_class, clearance, catchment, least_people in _ROUNDS:
+        people = land_use.people_within(xy, catchment)
+        if not people.any():
+            continue
+        # Where counts are a sample or in thousands, the threshold scales with them.
+        free = people >= min(least_people, 0.05 * people.max())
+        free &= city.streets.road_class[sites.arc >> 1] <= lowest_class
+        free &= KDTree(np.vstack([served, xy[chosen]])).query(xy)[0] > clearance
+        for site in np.argsort(-people * importance, kind="stable"):
+            if free[site]:
+                chosen.append(site)
+                free[index.query_ball_point(xy[site], clearance)] = False
     sides = _kerbs(city, sites.take(chosen), ""), _kerbs(city, twins.take(chosen), "-opposite")
     return [list(pair) for pair in zip(*sides, strict=True)]
 
 
-def _sites(router: Router) -> tuple[Spots, Spots]:
+def _sites(router: Router, served: Floats) -> tuple[Spots, Spots]:
     """Facing spots on the roads that suit a stop. Side streets must lead somewhere."""
     city = router.city
     classes = city.streets.road_class
     through = _through_roads(router)
     side_street = (classes == RoadClass.LOCAL) & (through | (through.sum() < 0.2 * city.roads.sum()))
-    suitable = city.roads & (np.isin(classes, [RoadClass.ARTERIAL, RoadClass.COLLECTOR]) | side_street)
+    suitable = (
+        city.roads
+        & city.streets.walkable
+        & (np.isin(classes, [RoadClass.ARTERIAL, RoadClass.COLLECTOR]) | side_street)
+    )
     forth, _ = city.sample(suitable & (city.streets.metres > _SITE_METRES / 2), _SITE_METRES)
-    forth = city.drivable_spots(forth)
+    clear = KDTree(served).query(city.xy(forth))[0] > _ROUNDS[0].clearance_metres
+    forth = city.drivable_spots(forth.take(clear))
     twins = opposite_spots(city, forth)
     paired = (twins.arc >= 0) & suitable[twins.arc >> 1]
     return forth.take(paired), twins.take(paired)
@@ -73,7 +87,7 @@ def _through_roads(router: Router) -> Flags:
 
 
 def _through_traffic(router: Router) -> Floats:
-    """For each segment, how much road lies beyond it as seen from all over town: high on an estate's spine."""
+    """For each segment, how much road lies beyond it from all over town: high on an estate's spine."""
     arcs = router.graph.arcs
     roots = arcs[np.linspace(0, len(arcs) - 1, _TRAFFIC_TREES).astype(int)]
     traffic = np.zeros(len(arcs))

@@ -48,7 +48,7 @@ class Timer:
         ]
 
     def along(self, sequence: Sequence[int] | Indices, paths: Ragged) -> Pattern:
-        """The pattern through these platforms by the given arcs for each hop. An empty row is off the streets."""
+        """The pattern through these platforms, by given arcs. A hop with none is off the streets."""
         platforms = np.asarray(sequence)
         return self._pattern(platforms, self._time(np.column_stack([platforms[:-1], platforms[1:]]), paths))
 
@@ -103,6 +103,6 @@ class Timer:
 
 
 def without_repeats(sequence: Indices, stop_of: Indices) -> Indices:
-    """The positions to keep where successive platforms belong to one planning stop: a bus calls there once."""
+    """The positions to keep, since a bus calls only once at successive platforms of one planning stop."""
     stops = stop_of[sequence]
     return np.flatnonzero(np.append(True, stops[1:] != stops[:-1]))

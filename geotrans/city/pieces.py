@@ -33,9 +33,9 @@ def tidy_streets(streets: Streets, area: shapely.Geometry | None, place: str, no
         where = "" if area is None else " inside the area. Check --bbox (W,S,E,N) or --boundary"
         raise InputError(f"{place}: found no road that a bus may use{where}.")
     joined = main_pieces(streets, roads)
-    if (cut_off := roads & ~joined).any():
+    if (cut_off_metres := streets.metres[roads & ~joined].sum()) >= 50:
         notes.append(
-            f"Closed {streets.metres[cut_off].sum() / 1000:,.1f} km of road to buses, "
+            f"Closed {cut_off_metres / 1000:,.1f} km of road to buses, "
             "in pieces that do not join the main network."
         )
     streets = replace(streets, bus_minutes=np.where(joined[:, None], streets.bus_minutes, np.inf))

@@ -86,7 +86,7 @@ def face_each_other(heading: Floats, other_heading: Floats) -> np.ndarray:
 def facing_pairs(city: StreetMap, platforms: Platforms, stop_count: int) -> Indices:
     """The two platforms of each stop that new lines use, as (stops, 2).
 
-    They are its first platform on a bus road and the next that faces the other way. A stop with no such second
+    They are its first platform on a bus road and the next that faces the other way. A stop with no second
     one has its first twice, and both directions of a line call there. A stop off the bus roads has -1.
     """
     on_road = np.flatnonzero((platforms.arc >= 0) & city.drivable[platforms.arc])

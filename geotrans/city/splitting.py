@@ -37,7 +37,7 @@ class _Piece(NamedTuple):
 
 
 def zone_of_points(zones: Zones, xy: Floats) -> Indices:
-    """The zone that holds each point, or -1. A zone that is only a point reaches about as far as its neighbours."""
+    """The zone that holds each point, or -1. A zone without an outline reaches as far as its neighbours."""
     if zones.outlines is None:
         gaps, zone = KDTree(zones.xy).query(xy)
         return np.where(gaps <= _spacing(zones.xy)[zone], zone, -1)
@@ -48,7 +48,7 @@ def zone_of_points(zones: Zones, xy: Floats) -> Indices:
 
 
 def split_zones(zones: Zones, land_use: LandUse, zone_of: Indices) -> Split:
-    """Halve the widest and busiest piece again and again, until all can be walked across or they are too many."""
+    """Halve the widest and busiest piece until all can be walked across, or they are too many."""
     residents, jobs = (_shares(amount, land_use, zone_of) for amount in (land_use.residents, land_use.jobs))
     people = residents * zones.population[zone_of] + jobs * zones.jobs[zone_of]
     pieces = _bisect(zones, land_use.xy, people, zone_of)
@@ -83,7 +83,7 @@ def _spacing(xy: Floats) -> Floats:
 
 
 def _shares(amount: Floats, land_use: LandUse, zone_of: Indices) -> Floats:
-    """Each point's share of its zone. A little goes to every point, as the estimate may miss a zone's whole kind."""
+    """Each point's share of its zone. All get a little, since the estimate may show a zone no jobs."""
     weights = amount + 0.02 * (land_use.residents + land_use.jobs) + 1e-9
     return weights / np.bincount(zone_of + 1, weights)[zone_of + 1]
 

@@ -30,7 +30,7 @@ def name_after_streets(city: StreetMap, groups: Sequence[list[Kerb]]) -> list[li
 
 
 def shared_name(names: Sequence[str]) -> str:
-    """The name of a stop with these platforms: "Lamb Close (NW-bound)" and "Lamb Close (SE-bound)" are Lamb Close."""
+    """What the names of a stop's platforms share: "Mill (N-bound)" and "Mill (S-bound)" give "Mill"."""
     first, *others = [name for name in names if name] or [""]
     for other in others:
         words = takewhile(lambda pair: pair[0] == pair[1], zip(first.split(), other.split(), strict=False))

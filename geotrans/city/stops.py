@@ -5,35 +5,34 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from geotrans.city.geometry import Indices, Spots, StreetMap, crosses, dots, norms
+from geotrans.city.geometry import Indices, StreetMap, crosses, dots, norms
 from geotrans.city.platforms import Kerb, face_each_other, kerb_points, kerb_spots
 from geotrans.city.stop_names import shared_name
 from geotrans.city.twins import kerbside, opposite_spots
-from geotrans.model import Platforms, Stops, limits
+from geotrans.model import Floats, Platforms, Stops, limits
 
-_FOLD_METRES = 130.0  # along one street, platforms this near are one stop
+_FOLD_METRES = 170.0  # along one street, platforms this near are one stop
 _SAME_STREET_METRES = 30.0
-_SAME_PLACE_METRES = 30.0
+_SAME_PLACE_METRES = 50.0
+_IDLE_METRES = 150.0  # a platform that no bus serves today joins any stop this near that has buses
 _PARALLEL = 0.7
 
 
-def group_kerbs(city: StreetMap, kerbs: Sequence[Kerb], *, merge: bool = True) -> list[list[Kerb]]:
-    """The platforms of each planning stop, the facing pair first. A missing twin is generated.
-
-    Without `merge` each kerb remains a stop of its own.
-    """
+def group_kerbs(city: StreetMap, kerbs: Sequence[Kerb]) -> list[list[Kerb]]:
+    """The platforms of each planning stop, the facing pair first. A missing twin is generated."""
     on_road = [kerb for kerb in kerbs if kerb.arc >= 0]
     on_road.sort(key=lambda kerb: (-kerb.departures, city.streets.road_class[kerb.arc >> 1], not kerb.name))
-    grouping = _Grouping(city, on_road, merge)
+    grouping = _Grouping(city, on_road)
     groups = [grouping.gather(seed) for seed in range(len(on_road)) if grouping.free[seed]]
-    return groups + _group_off_road([kerb for kerb in kerbs if kerb.arc < 0], merge)
+    return groups + _group_off_road([kerb for kerb in kerbs if kerb.arc < 0])
 
 
 class _Grouping:
     """Hands out platforms to stops. The busiest platform chooses first."""
 
-    def __init__(self, city: StreetMap, kerbs: list[Kerb], merge: bool) -> None:
-        self.kerbs, self.merge = kerbs, merge
+    def __init__(self, city: StreetMap, kerbs: list[Kerb]) -> None:
+        self.kerbs = kerbs
+        self.idle = np.array([not kerb.departures and not kerb.required for kerb in kerbs], bool)
         self.free = np.ones(len(kerbs), bool)
         spots = kerb_spots(kerbs)
         self.xy, self.heading = city.xy(spots), city.heading(spots)
@@ -54,12 +53,15 @@ class _Grouping:
             facing = across[face_each_other(self.heading[seed], self.heading[across])]
             facing = facing[self.road_class[facing] <= max(self.twin_class[seed], self.road_class[seed])]
             pair.append(self.kerbs[facing[0]] if len(facing) else self._new_twin(seed))
+        if not self.idle[seed]:
+            near = np.array(self.index.query_ball_point(self.xy[seed], _IDLE_METRES), int)
+            folded = np.union1d(folded, near[self.free[near] & self.idle[near]])
         self.free[folded] = False
         return pair + [self.kerbs[row] for row in folded if self.kerbs[row] not in pair]
 
-    def _beside(self, xy: np.ndarray, heading: np.ndarray) -> Indices:
+    def _beside(self, xy: Floats, heading: Floats) -> Indices:
         """The free platforms at this place or a little way along its street, busiest first."""
-        near = np.array(sorted(self.index.query_ball_point(xy, _FOLD_METRES) if self.merge else ()), int)
+        near = np.array(sorted(self.index.query_ball_point(xy, _FOLD_METRES)), int)
         near = near[self.free[near]]
         gap = self.xy[near] - xy
         in_line = abs(crosses(heading, gap)) + abs(crosses(self.heading[near], gap)) < 2 * _SAME_STREET_METRES
@@ -68,17 +70,17 @@ class _Grouping:
 
     def _new_twin(self, seed: int) -> Kerb:
         kerb, (x, y) = self.kerbs[seed], self.twin_pole[seed]
-        arc, offset = Spots(*self.twins).take(seed)
+        arc, offset = self.twins.take(seed)
         return Kerb(f"{kerb.id}-opposite", kerb.name, x, y, int(arc), float(offset), generated=True)
 
 
-def _group_off_road(kerbs: list[Kerb], merge: bool) -> list[list[Kerb]]:
-    """Stations, and stops on streets that the source lacks: nothing but distance tells which belong together."""
+def _group_off_road(kerbs: list[Kerb]) -> list[list[Kerb]]:
+    """Stations, and stops on streets that the source lacks, which only distance can group."""
     xy = kerb_points(kerbs)
     free, groups = np.ones(len(kerbs), bool), []
     for seed, near in enumerate(KDTree(xy).query_ball_point(xy, _FOLD_METRES, return_sorted=True)):
         if free[seed]:
-            members = [row for row in near if free[row]] if merge else [seed]
+            members = [row for row in near if free[row]]
             free[members] = False
             groups.append([kerbs[row] for row in members])
     return groups

@@ -74,7 +74,7 @@ def build_turn_graph(city: StreetMap, arc_costs: Floats, u_turns: bool) -> TurnG
 
 
 def _successions(streets: Streets, arcs: Indices, u_turns: bool) -> tuple[Indices, Indices]:
-    """Every pair of arcs of which the second leaves the node where the first arrives, ordered by the first."""
+    """Every pair of arcs of which the second leaves where the first arrives, ordered by the first."""
     leaving = arcs[np.argsort(streets.arc_tails[arcs], kind="stable")]
     starts = np.searchsorted(streets.arc_tails[leaving], np.arange(len(streets.xy) + 1))
     nodes = streets.arc_heads[arcs]

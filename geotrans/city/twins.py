@@ -1,4 +1,4 @@
-"""Where buses in the other direction would stop: across the street, or on the other street of a one-way pair."""
+"""Where buses in the other direction stop: across the street, or on the other street of a one-way pair."""
 
 import numpy as np
 

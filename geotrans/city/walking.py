@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
-from geotrans.city.geometry import Indices, StreetMap, cheapest
+from geotrans.city.geometry import Indices, Spots, StreetMap, cheapest
 from geotrans.city.pieces import main_pieces
-from geotrans.model import Assumptions, Flags, Floats, Stops, Walks, Zones
+from geotrans.model import Assumptions, Flags, Floats, Stops, Streets, Walks, Zones
 
 CIRCUITY = 1.3  # of a walk or drive along unknown streets, over the straight line
 _CROSSING_METRES = 80.0  # this near, people cross the road or the square whatever the map says
@@ -27,7 +27,7 @@ class Walking(NamedTuple):
 def find_walks(
     city: StreetMap, stops: Stops, zones: Zones, assumptions: Assumptions, usable: Flags
 ) -> Walking:
-    """Connectors, transfers, and trips made wholly on foot. `usable` marks the stops that a new line can serve."""
+    """Connectors, transfers, and trips wholly on foot. `usable` marks the stops open to new lines."""
     paths = _Footpaths(city, np.vstack([zones.xy, stops.xy]))
     zone_rows, stop_rows = np.arange(len(zones)), len(zones) + np.arange(len(stops))
     per_minute = assumptions.walk_kmh * 1000 / 60
@@ -58,8 +58,11 @@ class _Footpaths:
     """The walkable streets, with some places joined to them."""
 
     def __init__(self, city: StreetMap, xy: Floats) -> None:
-        self.xy = xy
-        self.graph = _graph_with_places(city, xy) if city.has_side_streets else None
+        self.xy, self.graph = xy, None
+        if city.has_side_streets:
+            walkable = main_pieces(city.streets, city.streets.walkable)
+            feet, self.gaps = city.nearest(xy, walkable)
+            self.graph = _graph_through(city.streets, np.flatnonzero(walkable), feet)
 
     def metres_from(self, places: Indices, limit_metres: float) -> Iterator[tuple[Indices, Floats]]:
         """Batches of (places, the walk from each to every place). A walk past the limit may be inf."""
@@ -70,24 +73,26 @@ class _Footpaths:
                 yield rows, direct
             else:
                 metres = dijkstra(self.graph, indices=rows, limit=limit_metres)[:, : len(self.xy)]
+                metres = metres + self.gaps + self.gaps[rows, None]
                 yield rows, np.where(direct < CIRCUITY * _CROSSING_METRES, np.minimum(direct, metres), metres)
 
 
-def _graph_with_places(city: StreetMap, xy: Floats) -> csr_array:
-    """Nodes: the places, then the foot of each on its nearest street, then the street nodes."""
-    streets, count = city.streets, len(xy)
-    segments = np.flatnonzero(walkable := main_pieces(streets, streets.walkable))
-    feet, gaps = city.nearest(xy, walkable)
-    # Each segment becomes a chain from its first end, through the feet on it, to its second.
+def _graph_through(streets: Streets, segments: Indices, feet: Spots) -> csr_array:
+    """The graph of these segments, whose first nodes are the given spots on them."""
+    count = len(feet.arc)
+    # Each segment becomes a chain from its first end, through the spots on it, to its second.
     segment = np.concatenate([segments, feet.arc >> 1, segments])
     along = np.concatenate([np.zeros(len(segments)), feet.offset_metres, streets.metres[segments]])
-    first, second = 2 * count + streets.ends[segments].T
-    order = np.lexsort((along, segment))
-    node = np.concatenate([first, count + np.arange(count), second])[order]
+    first, second = count + streets.ends[segments].T
+    order = np.lexsort((np.minimum(along, streets.metres[segment]), segment))
+    node = np.concatenate([first, np.arange(count), second])[order]
     chained = np.diff(segment[order]) == 0
-    tails = np.append(node[:-1][chained], np.arange(count))
-    heads = np.append(node[1:][chained], count + np.arange(count))
-    metres = np.tile(np.append(np.diff(along[order])[chained], gaps), 2) + 1e-6
-    ends, size = np.array([np.append(tails, heads), np.append(heads, tails)]), 2 * count + len(streets.xy)
-    shortest = cheapest(ends[0] * size + ends[1], metres)  # of parallel streets, which csr_array would add up
-    return csr_array((metres[shortest], ends[:, shortest].astype(np.int32)), shape=(size, size))
+    ends, metres = np.array([node[:-1], node[1:]])[:, chained], abs(np.diff(along[order])[chained]) + 1e-6
+    while (dead_end := ((np.bincount(ends.ravel())[ends] == 1) & (ends >= count)).any(axis=0)).any():
+        ends, metres = ends[:, ~dead_end], metres[~dead_end]
+    nodes, ends = np.unique(np.hstack([ends, ends[::-1]]), return_inverse=True)
+    ends, metres = ends.reshape(2, -1), np.tile(metres, 2)
+    shortest = cheapest(
+        ends[0] * len(nodes) + ends[1], metres
+    )  # of parallel streets, which csr_array would add up
+    return csr_array((metres[shortest], ends[:, shortest].astype(np.int32)), shape=(len(nodes),) * 2)

@@ -1,6 +1,7 @@
 """What every source of a city gives, before stops, zones and a timetable are laid on it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,12 @@ from geotrans.city.pieces import tidy_streets
 from geotrans.city.platforms import Kerb
 from geotrans.errors import InputError
 from geotrans.loaders.crs import LONLAT, metric_crs, project
-from geotrans.loaders.osm.extract import Extract, Feature
+from geotrans.loaders.osm.extract import Extract, Feature, feature_shapes
 from geotrans.loaders.osm.streets import build_streets
-from geotrans.model import Flags, Floats, Streets
+from geotrans.model import Flags, Floats, Ragged, Streets
 
 OSM_CREDIT = "© OpenStreetMap contributors"
+_POND_M2 = 3000.0
 
 
 class Basemap(NamedTuple):
@@ -55,4 +57,15 @@ def of_extract(extract: Extract, area: shapely.Geometry | None, label: str, note
     basemap = of_streets(build_streets(extract, crs, notes), crs, area, label, notes)
     xy = project(np.array([stop.lonlat for stop in extract.stops]), LONLAT, crs)
     kerbs = [Kerb(stop.id, stop.name, x, y) for stop, (x, y) in zip(extract.stops, xy.tolist(), strict=True)]
-    return basemap._replace(kerbs=kerbs, features=extract.features, credits=(OSM_CREDIT,))
+    streets = replace(basemap.streets, water=_shores(extract.water, basemap))
+    return basemap._replace(streets=streets, kerbs=kerbs, features=extract.features, credits=(OSM_CREDIT,))
+
+
+def _shores(water: Sequence[Feature], basemap: Basemap) -> Ragged:
+    """The outlines of the larger waters among the streets."""
+    xy = basemap.streets.xy
+    frame = shapely.box(*xy.min(axis=0), *xy.max(axis=0))
+    shapes = shapely.make_valid(feature_shapes(water, basemap.crs))
+    parts = shapely.get_parts(shapely.union_all(shapes).intersection(frame).simplify(3.0))
+    rings = shapely.get_rings(parts[shapely.area(parts) > _POND_M2])
+    return Ragged.of_points([shapely.get_coordinates(ring) for ring in rings])

@@ -96,7 +96,8 @@ def _check_connections(joined: Connections, zones: Zones, label: str, notes: lis
     stops, links = joined.network.stops, joined.network.links
     if not len(links):
         raise InputError(
-            f"No bus can drive both ways between any two stops of {label}. Give a larger area, and for a road "
+            f"No bus can drive both ways between any two stops of {label}. "
+            "Give a larger area, and for a road "
             "layer check --direction and --where."
         )
     if not len(joined.connectors.ends):
@@ -110,6 +111,7 @@ def _check_connections(joined: Connections, zones: Zones, label: str, notes: lis
     )
     if remote.any():
         notes.append(
-            f"{remote.sum():,} zones, with {zones.population[remote].sum():,.0f} residents, are too far from any "
+            f"{remote.sum():,} zones, with {zones.population[remote].sum():,.0f} residents, "
+            "are too far from any "
             "stop to walk to one."
         )

@@ -10,7 +10,7 @@ import shapely
 from geotrans.city.geometry import StreetMap
 from geotrans.city.gravity import TRIPS_PER_RESIDENT, gravity_trips
 from geotrans.city.hexagons import hexagon_zones
-from geotrans.city.land_use import LandUse
+from geotrans.city.land_use import LandUse, join_land_use
 from geotrans.city.platforms import Kerb, kerb_points
 from geotrans.city.splitting import WALKABLE_METRES, split_zones, zone_of_points
 from geotrans.errors import InputError
@@ -62,20 +62,15 @@ def build_travel(
         pieces = split_zones(zones, land_use, zone_of_points(zones, land_use.xy))
         if len(pieces.zones) > len(zones):
             notes.append(
-                f"Split {np.count_nonzero(np.bincount(pieces.parent) > 1):,} zones over {WALKABLE_METRES:g} m across, "
+                f"Split {np.count_nonzero(np.bincount(pieces.parent) > 1):,} zones "
+                f"over {WALKABLE_METRES:g} m across, "
                 f"making {len(pieces.zones):,} in all. Their people were shared out by {basis}."
             )
         zones, trips = pieces.zones, None if trips is None else pieces.share_out(trips)
     trips = (
         _modelled_trips(zones, given.label, notes) if trips is None else _without_local_trips(trips, notes)
     )
-    return Travel(
-        zones,
-        trips,
-        LandUse(zones.xy, zones.population, zones.jobs)
-        if zones.outlines is None
-        else _fitted(land_use, zones),
-    )
+    return Travel(zones, trips, _fitted(land_use, zones))
 
 
 def zones_at_stops(kerbs: Sequence[Kerb], od: TripTable) -> SourceZones:
@@ -84,7 +79,8 @@ def zones_at_stops(kerbs: Sequence[Kerb], od: TripTable) -> SourceZones:
     rows = IdIndex([kerb.id for kerb in distinct]).positions(od.ids)
     if (rows >= 0).mean() < 0.5:
         raise InputError(
-            f'{od.mentions[(rows < 0).argmax()]}: "{od.ids[(rows < 0).argmax()]}" is not a stop. Give the zones or '
+            f'{od.mentions[(rows < 0).argmax()]}: "{od.ids[(rows < 0).argmax()]}" is not a stop. '
+            "Give the zones or "
             "stops that --od names with --zones or --stops."
         )
     named = [distinct[row] for row in np.unique(rows[rows >= 0])]
@@ -150,7 +146,10 @@ def _counted_zones(
 def _fitted(land_use: LandUse, zones: Zones) -> LandUse:
     """The land use inside the zones, scaled to their counts."""
     zone_of = zone_of_points(zones, land_use.xy)
-    points, zone_of = land_use.take(zone_of >= 0), zone_of[zone_of >= 0]
+    # Each zone's own point carries its people where the land use shows none.
+    own = LandUse(zones.xy, np.full(len(zones), 1e-6), np.zeros(len(zones)))
+    points = join_land_use(land_use.take(zone_of >= 0), own)
+    zone_of = np.append(zone_of[zone_of >= 0], np.arange(len(zones)))
     weights = points.residents + points.jobs
     shares = weights / np.bincount(zone_of, weights)[zone_of]
     return LandUse(points.xy, shares * zones.population[zone_of], shares * zones.jobs[zone_of])
@@ -186,7 +185,8 @@ def _modelled_trips(zones: Zones, label: str, notes: list[str]) -> Floats:
             f"All the people of {label} are in one zone, so none needs a bus. Give a larger area."
         )
     notes.append(
-        f"Demand is modelled, not observed: {trips.sum():,.0f} bus trips an hour, {TRIPS_PER_RESIDENT:g} for each "
+        f"Demand is modelled, not observed: {trips.sum():,.0f} bus trips an hour, "
+        f"{TRIPS_PER_RESIDENT:g} for each "
         "resident, shared out by a gravity model. --od gives observed trips."
     )
     return trips

@@ -60,7 +60,7 @@ def build_stops(
         groups += proposed
     if len(groups) < 2:
         raise InputError(
-            f"{basemap.label} has room for fewer than two stops. Give a larger area, or the stops with --stops."
+            f"{basemap.label} has room for fewer than two stops. Give a larger area, or give --stops."
         )
     return name_after_streets(city, groups)
 
@@ -74,12 +74,13 @@ def _on_the_roads(
     lost = [kerb for kerb in snapped if kerb.arc < 0]
     if required := [kerb.id for kerb in lost if kerb.required]:
         raise InputError(
-            f'Stop "{required[0]}" of --stops must be served, but is over {metres:g} m from any road open to buses. '
+            f'Stop "{required[0]}" of --stops must be served, but is over {metres:g} m '
+            "from any road open to buses. "
             "Move it, or clear its required column."
         )
     if lost:
         notes.append(
-            f"Left out {len(lost):,} {what}, such as {lost[0].name or lost[0].id}, that lie over {metres:g} m "
+            f"Left out {len(lost):,} {what}, such as {lost[0].name or lost[0].id}, over {metres:g} m "
             "from any road open to buses."
         )
     return [kerb for kerb in snapped if kerb.arc >= 0]

@@ -36,11 +36,11 @@ def load_problem(source: Source, inputs: Inputs, assumptions: Mapping[str, float
     if str(source) == "sample-town":
         town = _load_city("Sample Town", shipped("sample_town/sample_town.osm.pbf"), inputs, assumptions)
         return replace(town, provenance=replace(town.provenance, credits=(_INVENTED,)))
-    if str(source) != "mandl" and not path.exists():
-        raise InputError(f"{path} does not exist. {_missing_hint(path)}")
     if str(source) == "mandl" or is_benchmark(path):
         _refuse_unused(inputs, _TEXT_OPTIONS, f"{source} is a benchmark, with its own stops and demand")
         return read_benchmark("mandl" if str(source) == "mandl" else path, assumptions, inputs)
+    if not path.exists():
+        raise InputError(f"{path} does not exist. {_missing_hint(path)}")
     if is_ours(path):
         _refuse_unused(
             inputs, (), f"{path.name} already holds a whole problem. Import the original source again"

@@ -48,7 +48,7 @@ def clip_patterns(patterns: Sequence[TimetablePattern], inside: Flags) -> list[R
 
 
 def pool_runs(runs: Sequence[Run], platforms: Platforms) -> list[Run]:
-    """Runs on platforms, with one call at each planning stop. Those of a route that are now alike become one."""
+    """Runs with one call at each planning stop. Those of a route that are now alike become one."""
     pooled: dict[tuple[str, bytes], Run] = {}
     for run in runs:
         kept = without_repeats(run.calls, platforms.stop)
@@ -165,7 +165,7 @@ def _read_for_day(path: str | Path, date: str | None, period: str, notes: list[s
 def _candidate_platforms(
     timetable: Timetable, xy: Floats, platforms: Platforms
 ) -> tuple[Indices, Indices, Floats]:
-    """(feed stop, platform, misfit in metres). A stop with a platform's id and place can be only that pole."""
+    """(feed stop, platform, misfit in metres). A stop with a platform's id and place is that pole."""
     finite = np.where(np.isfinite(xy), xy, 1e12)
     near = KDTree(finite).sparse_distance_matrix(
         KDTree(platforms.xy), _PLATFORM_METRES, output_type="ndarray"

@@ -40,13 +40,13 @@ class Today:
             )
         if not inside.all():
             notes.append(
-                f"Clipped the timetable to the {inside.sum():,} of its {len(inside):,} stops that lie in the study "
+                f"Clipped the timetable to the {inside.sum():,} of its {len(inside):,} stops in the study "
                 "area. Only the running inside counts towards today's buses."
             )
         self.kerbs = self._match()
 
     def calibrate(self, platform_of: dict[Kerb, int], platforms: Platforms, dwell_minutes: float) -> Streets:
-        """The streets with their times scaled, so that today's buses take as long in all as their timetable says."""
+        """The streets with times scaled so that today's buses take as long in all as is timetabled."""
         platform = np.array([platform_of[kerb] for kerb in self.kerbs])
         self._runs = pool_runs([run._replace(calls=platform[run.calls]) for run in self._runs], platforms)
         streets, buses = self._router.city.streets, self._buses
@@ -74,7 +74,8 @@ class Today:
         arcs = np.concatenate([[], *(pattern.arcs.lengths for pattern in driven if pattern.arcs)])
         if not arcs.all():
             self._notes.append(
-                f"{np.count_nonzero(arcs == 0):,} of the {len(arcs):,} hops of today's buses have no legal path on "
+                f"{np.count_nonzero(arcs == 0):,} of the {len(arcs):,} hops of today's buses "
+                "have no legal path on "
                 "these streets. They are drawn straight and timed at the usual bus speed."
             )
         others = [run for run in self._runs if run.source.mode != "bus"]
@@ -136,7 +137,7 @@ class Today:
         return [
             Kerb(
                 ids[stop[row]], names[stop[row]], *self._xy[stop[row]].tolist(),
-                arc=int(spots.arc[row]), offset_metres=float(spots.offset_metres[row]), departures=departures[row],
+                int(spots.arc[row]), float(spots.offset_metres[row]), departures=departures[row],
             )
             for row in served
         ]  # fmt: skip

@@ -1,6 +1,6 @@
 """The streets of a city, and the kerbs on them where buses stop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -48,6 +48,8 @@ class Streets:
     road_class: Ints  # (segments,) RoadClass
     names: tuple[str, ...]  # (segments,) "" where unnamed
     banned_turns: Ragged  # each row: two or more arcs that a bus may not take in succession
+    # Shores and islands as closed rings, to fill by the even-odd rule. Only maps use them.
+    water: Ragged = field(default_factory=lambda: Ragged.of_points([]))
 
     def __post_init__(self) -> None:
         nodes = len(freeze_points(self, "xy", None))

@@ -13,7 +13,6 @@ from urllib.parse import urlsplit
 
 import osmium
 import osmnx
-import platformdirs
 import requests
 import shapely
 from osmium.osm import mutable
@@ -25,6 +24,7 @@ from geotrans.errors import DownloadError, InputError
 from geotrans.loaders.osm.extract import Extract
 from geotrans.loaders.osm.file import read_osm_file
 from geotrans.model.inputs import Inputs
+from geotrans.user_cache import cache_folder
 
 _LARGEST_KM2 = 10_000
 _KM_PER_DEGREE = 111.2
@@ -36,6 +36,7 @@ _SELECTIONS = (
     'relation["type"~"^restriction"]',
     'nwr["building"]',
     'wr["landuse"~"^(residential|retail|commercial|industrial|port|railway|farmyard|allotments)$"]',
+    'wr["natural"="water"]',
     'nwr["amenity"]',
     'nwr["shop"]',
     'nwr["office"]',
@@ -52,7 +53,8 @@ def geocode(inputs: Inputs, notes: list[str]) -> shapely.Geometry:
             if not isinstance(error, TypeError) and "0 results" not in str(error):
                 raise
             raise InputError(
-                f'OpenStreetMap has no place with a boundary called "{inputs.place}". Check the spelling, add '
+                f'OpenStreetMap has no place with a boundary called "{inputs.place}". '
+                "Check the spelling, add "
                 "the region and country, or give the area with --bbox."
             ) from None
     notes.append(f'--place "{inputs.place}" was taken as {found.iloc[0].get("display_name", inputs.place)}.')
@@ -64,7 +66,8 @@ def download(area: shapely.Geometry, inputs: Inputs) -> Extract:
     km2 = _KM_PER_DEGREE**2 * area.area * math.cos(math.radians(area.centroid.y))
     if km2 > _LARGEST_KM2:
         raise InputError(
-            f"The area to download is {km2:,.0f} km², past the limit of {_LARGEST_KM2:,}. Give a smaller one with --bbox."
+            f"The area to download is {km2:,.0f} km², past the limit of {_LARGEST_KM2:,}. "
+            "Give a smaller one with --bbox."
         )
     elements: dict[tuple[str, int], dict[str, Any]] = {}
     with _service("overpass_url", inputs.overpass_url):
@@ -72,7 +75,8 @@ def download(area: shapely.Geometry, inputs: Inputs) -> Extract:
             reply = _overpass_request(OrderedDict(data=_query(tile)))
             if "remark" in reply:
                 raise DownloadError(
-                    f"Overpass sent only part of the map: {reply['remark']} Try again later or with a smaller "
+                    f"Overpass sent only part of the map: {reply['remark']} "
+                    "Try again later or with a smaller "
                     f"--bbox. {_USE_A_FILE}"
                 )
             elements.update(((element["type"], element["id"]), element) for element in reply["elements"])
@@ -126,7 +130,7 @@ def _service(setting: str, url: str | None) -> Iterator[None]:
     if urlsplit(url).scheme not in ("http", "https") or not urlsplit(url).hostname:
         raise InputError(f'{flag} is "{url}". Give an address that begins with https:// or http://.')
     host, elsewhere = urlsplit(url).netloc, f"name another server with {flag}. {_USE_A_FILE}"
-    cache = Path(os.environ.get("GEOTRANS_CACHE") or platformdirs.user_cache_dir("geotrans")) / "downloads"
+    cache = cache_folder() / "downloads"
     wanted = {
         setting: url.removesuffix("/interpreter"),
         "cache_folder": cache,

@@ -1,8 +1,14 @@
 """The parts of an OpenStreetMap extract that planning needs, whatever their source."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from geotrans.loaders.crs import LONLAT, project
 from geotrans.loaders.osm.tags import Tags, WayRules
 
 LonLat = tuple[float, float]
@@ -33,7 +39,7 @@ class MappedStop(NamedTuple):
 
 
 class Feature(NamedTuple):
-    """A building, a piece of land or a point of interest."""
+    """A building, a piece of land or water, or a point of interest."""
 
     tags: Tags  # only those that tell its use
     wkb: str  # a point, or the line or lines round it, in hexadecimal
@@ -46,4 +52,14 @@ class Extract:
     restrictions: list[Restriction] = field(default_factory=list)
     stops: list[MappedStop] = field(default_factory=list)
     features: list[Feature] = field(default_factory=list)
+    water: list[Feature] = field(default_factory=list)
     clipped_ways: int = 0  # that lack some of their nodes
+
+
+def feature_shapes(features: Sequence[Feature], crs: str) -> NDArray[np.object_]:
+    """A point or polygon for each feature, empty where its outline does not close."""
+    shapes = shapely.from_wkb([feature.wkb for feature in features])
+    shapes = shapely.transform(shapes, lambda lonlat: project(lonlat, LONLAT, crs))
+    outlined = shapely.get_dimensions(shapes) > 0
+    shapes[outlined] = shapely.build_area(shapes[outlined])
+    return shapes

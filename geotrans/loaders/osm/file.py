@@ -23,6 +23,7 @@ from geotrans.model import limits
 Bounds = tuple[float, float, float, float]
 _SUFFIXES = (".pbf", ".osm", ".osm.gz", ".osm.bz2")
 _KEYS = ("highway", "public_transport", "barrier", *USE_KEYS)
+_WATER = {"natural": "water"}
 _MARGIN_DEGREES = 0.02
 _HEAD_BYTES = 4096
 _ID_SHIFT = 2**40
@@ -50,12 +51,13 @@ def read_osm_file(path: Path, bounds: Bounds | None = None) -> Extract:
         raise
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError(
-            f"{path} cannot be read as OpenStreetMap ({error}). It may be cut short: download or export it again."
+            f"{path} cannot be read as OpenStreetMap ({error}). It may be cut short: "
+            "download or export it again."
         ) from None
 
 
 def _format(path: Path) -> str | None:
-    """osmium's name for the format, told by content, since downloads are often named `map` or `export.xml`."""
+    """osmium's name for the format, told by content: downloads are often named `map` or `export.xml`."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     if b"OSMHeader" in head[:32]:
@@ -73,7 +75,7 @@ def _is_osm_xml(head: bytes) -> bool:
 
 
 class _NewObjectsError(Exception):
-    """The file has negative ids, as editors give to what is not yet uploaded, and osmium cannot locate these."""
+    """The file has negative ids, which editors give to new objects and osmium cannot locate."""
 
 
 def _renumber(source: osmium.io.File, path: Path) -> osmium.io.File:
@@ -112,7 +114,7 @@ class _Reader:
         for node in self._pass(osmium.osm.NODE, self.locations, KeyFilter(*_KEYS)):
             if self._is_near(node.location):
                 self._add_node(node)
-        for way in self._pass(osmium.osm.WAY, KeyFilter(*_KEYS), self.locations):
+        for way in self._pass(osmium.osm.WAY, KeyFilter(*_KEYS, "natural"), self.locations):
             if len(way.nodes) > 1 and self._may_be_near(way):
                 self._add_way(way)
         for relation in self._pass(osmium.osm.RELATION, KeyFilter("type")):
@@ -151,7 +153,7 @@ class _Reader:
         if "highway" in way.tags or "public_transport" in way.tags:
             self._add_street(way, dict(way.tags))
         elif way.is_closed() and (use := _use_tags(way.tags)) and (outline := self._outline(way)):
-            self.extract.features.append(Feature(use, outline))
+            self._add_area(use, outline)
 
     def _add_street(self, way: Any, tags: dict[str, str]) -> None:
         nodes = [(node.ref, (node.lon, node.lat) if node.location.valid() else None) for node in way.nodes]
@@ -169,6 +171,9 @@ class _Reader:
             Way(way.id, name, rules, *map(list, zip(*run, strict=True))) for run in runs if len(run) > 1
         ]
         limits.check_size(len(self.extract.ways), _MOST_WAYS, "streets and paths", self.label)
+
+    def _add_area(self, use: dict[str, str], outline: str) -> None:
+        (self.extract.water if use == _WATER else self.extract.features).append(Feature(use, outline))
 
     def _outline(self, way: Any) -> str | None:
         try:
@@ -203,10 +208,10 @@ class _Reader:
         }
         for use, ways in self.multipolygons:
             if ways and all(lines := [outlines.get(way) for way in ways]):
-                self.extract.features.append(
-                    Feature(use, shapely.multilinestrings(shapely.from_wkb(lines)).wkb_hex)
-                )
+                self._add_area(use, shapely.multilinestrings(shapely.from_wkb(lines)).wkb_hex)
 
 
 def _use_tags(tags: Any) -> dict[str, str]:
+    if tags.get("natural") == "water":
+        return _WATER
     return {key: value for key in USE_KEYS if (value := tags.get(key))}

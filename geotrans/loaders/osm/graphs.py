@@ -39,7 +39,7 @@ def read_graphml(path: Path) -> nx.Graph:
 
 
 def extract_of_graph(graph: nx.Graph, label: str, inputs: Inputs, notes: list[str]) -> Extract:
-    """Each street once. Its edges say which ways cars go, and its tags, where kept, what differs for buses."""
+    """Each street once. Its edges say which ways cars go, and any tags what differs for buses."""
     if not graph.number_of_edges():
         raise InputError(f"{label} has no edges. Give a graph of streets, such as osmnx makes.")
     number = {node: row for row, node in enumerate(graph)}
@@ -101,7 +101,7 @@ def _line(start: np.ndarray, end: np.ndarray, geometry: Any) -> np.ndarray:
 
 
 def _tags(data: Mapping[str, Any]) -> dict[str, str]:
-    """An edge merged from several ways lists their values in no fixed order. The least stands for them all."""
+    """An edge merged from several ways lists their values in no fixed order, so the least is taken."""
     tags = {}
     for key, value in data.items():
         if isinstance(value, str) and value.startswith("['") and value.endswith("]"):

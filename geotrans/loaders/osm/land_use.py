@@ -1,4 +1,4 @@
-"""Estimate residents and destinations from buildings, land use and amenities, and from streets where these lack."""
+"""Estimate residents and destinations from buildings, land use and amenities, or else from streets."""
 
 import re
 from collections.abc import Sequence
@@ -9,8 +9,7 @@ from scipy.spatial import KDTree
 
 from geotrans.city.geometry import StreetMap
 from geotrans.city.land_use import LandUse, along_streets, join_land_use
-from geotrans.loaders.crs import LONLAT, project
-from geotrans.loaders.osm.extract import Feature
+from geotrans.loaders.osm.extract import Feature, feature_shapes
 from geotrans.loaders.osm.tags import Tags
 from geotrans.model import Floats
 
@@ -35,7 +34,8 @@ _BUILDINGS = {
     "office": "office commercial hotel",
     "public": "school university college hospital civic public government kindergarten train_station",
     "works": "industrial warehouse factory manufacture hangar church chapel mosque temple sports_centre",
-    "empty": "no garage garages shed roof carport hut barn greenhouse farm_auxiliary stable cowshed ruins service "
+    "empty": "no garage garages shed roof carport hut barn greenhouse farm_auxiliary stable cowshed "
+    "ruins service "
     "construction parking storage_tank silo grandstand stadium bridge container",
 }
 _USE_OF_BUILDING = {kind: use for use, kinds in _BUILDINGS.items() for kind in kinds.split()}
@@ -44,7 +44,8 @@ _USE_OF_LAND = {"residential": "house", "retail": "shop", "commercial": "office"
 _CAMPUSES = {"school", "college", "university", "hospital"}
 _JOBS_AT_AMENITY = {
     "hospital": 800, "university": 800, "college": 300, "school": 120, "townhall": 100, "marketplace": 80,
-    "bus_station": 60, "courthouse": 60, "clinic": 40, "police": 40, "cinema": 40, "theatre": 40, "library": 30,
+    "bus_station": 60, "courthouse": 60, "clinic": 40, "police": 40, "cinema": 40, "theatre": 40,
+    "library": 30,
     "doctors": 20, "kindergarten": 20, "community_centre": 15, "bank": 12, "restaurant": 10, "fast_food": 10,
     "post_office": 10, "pharmacy": 8, "pub": 8, "bar": 6, "cafe": 6, "dentist": 6, "place_of_worship": 5,
 }  # fmt: skip
@@ -59,11 +60,7 @@ _BUILDINGS_KNOWN_METRES = 70.0
 def estimate_land_use(features: Sequence[Feature], city: StreetMap, crs: str) -> tuple[LandUse, str]:
     """Weighted points, and a few words on what they were estimated from."""
     from_streets = along_streets(city)
-    shapes = shapely.transform(
-        shapely.from_wkb([feature.wkb for feature in features]), lambda lonlat: project(lonlat, LONLAT, crs)
-    )
-    outlined = shapely.get_dimensions(shapes) > 0
-    shapes[outlined] = shapely.build_area(shapes[outlined])
+    shapes = feature_shapes(features, crs)
     rows = np.flatnonzero(~shapely.is_empty(shapes))
     if not len(rows):
         return from_streets, _STREETS
@@ -88,6 +85,9 @@ def estimate_land_use(features: Sequence[Feature], city: StreetMap, crs: str) ->
     people[:, 1] = np.maximum(people[:, 1], attraction)
 
     unmapped = KDTree(xy[buildings]).query(from_streets.xy)[0] > _BUILDINGS_KNOWN_METRES
+    side_streets = from_streets.residents > from_streets.jobs
+    if from_streets.residents[side_streets & unmapped].sum() < from_streets.residents[side_streets].sum() / 3:
+        unmapped &= side_streets  # where most buildings are mapped, a main road with none is a bypass
     estimate = join_land_use(LandUse(xy, *people.T), from_streets.take(unmapped))
     counts = {"buildings": len(buildings), "amenities": np.count_nonzero(attraction)}
     basis = "".join(f"{count:,} {noun}, " for noun, count in counts.items() if count)
