@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from importlib.metadata import version
 
 from distributed import Client, Event, KilledWorker, Queue
 
-from geotrans import __version__
 from geotrans.algorithms.pool import Pool, Update
-from geotrans.errors import DownloadError, InputError
+from geotrans.errors import DownloadError, GeotransError, InputError
 
 CONNECT_SECONDS = 10
 _MESSAGE_SECONDS = 0.25  # every message passes through the scheduler, so a search sends few
@@ -63,9 +63,11 @@ def cluster_pool(address: str) -> Iterator[Pool]:
         try:
             executor = client.get_executor(pure=False)
             yield Pool(executor, sum(client.nthreads().values()), lambda: ClusterChannel.open(client))
-        except (KilledWorker, CancelledError, ConnectionError, TimeoutError) as error:
+        except GeotransError:
+            raise
+        except (KilledWorker, CancelledError, OSError) as error:
             raise DownloadError(
-                f"The cluster at {address} failed: {error!r}. Check its logs and its workers' memory."
+                f"The cluster at {address} failed: {error}. Check its logs and its workers' memory."
             ) from error
 
 
@@ -85,10 +87,7 @@ def _check_workers(client: Client, address: str) -> None:
         client.wait_for_workers(1, timeout=CONNECT_SECONDS)
     except TimeoutError as error:
         raise InputError(f"The cluster has no workers. Start some with `dask worker {address}`.") from error
-    for worker, installed in client.run(_installed_version, on_error="return").items():
-        if installed != __version__:
-            raise InputError(f"The Dask worker at {worker} lacks geotrans {__version__}. Install it there.")
-
-
-def _installed_version() -> str:
-    return __version__
+    ours = version("geotrans")
+    for worker, installed in client.run(version, "geotrans", on_error="return").items():
+        if installed != ours:
+            raise InputError(f"The Dask worker at {worker} lacks geotrans {ours}. Install it there.")

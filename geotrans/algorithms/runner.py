@@ -26,7 +26,7 @@ class Standing:
     history: list[tuple[float, float]] = field(default_factory=list)  # (seconds, best cost by then)
     solutions: list[Solution] = field(default_factory=list)  # the cheapest first
     evaluations: int = 0
-    notes: list[str] = field(default_factory=list)
+    notes: tuple[str, ...] = ()  # of the search that found the cheapest
     begun: bool = False  # until then the searches are compiling
     interrupted: bool = False
 
@@ -94,14 +94,17 @@ def _gather(searches: list[Search], standing: Standing) -> None:
     """Collect the results in the workers' order, so that ties do not depend on who finished first."""
     finished = [search for search in searches if search.done()]
     found: list[Solution] = []
+    least = math.inf
     for worker, search in enumerate(searches):
         if search in finished and not search.exception():
             outcome, seconds = search.result()
             found += outcome.solutions
             standing.evaluations += outcome.evaluations
-            standing.notes += [note for note in outcome.notes if note not in standing.notes]
             cost = min((solution.cost for solution in outcome.solutions), default=math.inf)
-            standing.take(Update(worker, seconds, 1.0, cost, None))
+            if cost < least:
+                least, standing.notes = cost, outcome.notes
+            share = standing.shares[worker] if standing.interrupted else 1.0
+            standing.take(Update(worker, seconds, share, cost, None))
     snapshots = standing.solutions if standing.interrupted else []
     standing.solutions = sorted(found + snapshots, key=lambda solution: solution.cost)
     if standing.solutions:

@@ -10,8 +10,8 @@ def cautions(problem: Problem) -> list[str]:
     found = []
     if problem.demand.modelled:
         found.append(
-            "The demand is modelled from land use, not observed: compare networks by it, "
-            "but do not read its loads as a forecast. Give observed trips with --od."
+            "These figures rest on modelled demand: compare networks by them, but do not read the loads "
+            "as a forecast."
         )
     if (share := _share_on_long_headways(problem)) >= 0.5:
         found.append(

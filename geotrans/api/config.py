@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
-from geotrans.api.options import BENCH, LOAD, PLAN, Option, Table, Values, convert_all
+from geotrans.api.options import BENCH, INPUTS, LOAD, PLAN, Option, Table, Values, convert_all
 from geotrans.api.values import without_none
 from geotrans.errors import InputError, suggest
 
@@ -24,7 +24,18 @@ def gather(table: Table, given: Mapping[str, Any], config: FilePath | None) -> V
     stored = _read(table, Path(config))
     if "param" in stored and "param" in values:
         values["param"] = stored["param"] | values["param"]
+    if _is_imported(values.get("source")):
+        stored = {name: value for name, value in stored.items() if name not in INPUTS}
     return stored | values
+
+
+def _is_imported(source: Any) -> bool:
+    """Whether this is a GeoPackage of ours, which already holds the inputs that its config file lists."""
+    if not isinstance(source, str | os.PathLike) or Path(source).suffix.casefold() != ".gpkg":
+        return False
+    from geotrans.loaders.geopackage import is_ours
+
+    return is_ours(Path(source))
 
 
 def _read(table: Table, path: Path) -> Values:

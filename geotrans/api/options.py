@@ -88,7 +88,6 @@ BENCH = (
     | _without(RULES, "routes", "keep", "max_changes", "coverage")
     | _without(SEARCH, "algorithm", "start", "frequencies_only")
     | SAVE
-    | ASSUMPTIONS
 )
 
 

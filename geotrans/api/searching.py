@@ -83,7 +83,7 @@ class Searcher:
         self.watch.tell("evaluating", standing.share)
         shared: dict[str, Any] = {
             "search": _report(method, workers, standing),
-            "notes": tuple(standing.notes),
+            "notes": standing.notes,
         }
         if method.objective != "pareto":
             return replace(finish(setup, standing.solutions[0].lines), **shared)

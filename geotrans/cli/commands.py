@@ -153,7 +153,7 @@ def _plan(flags: Values, config: Path | None, default_folder: str) -> None:
 
     def show(result: Plan) -> None:
         report.print_plan(result)
-        say(f"Written to {values['output']}. Open map.html in a browser, or plan.gpkg in QGIS.")
+        report.print_folder(Path(values["output"]))
 
     if faults := job.run(work, show).metrics.faults:
         complain(f"error: The best plan breaks the rules: {'; '.join(faults)}.")

@@ -20,6 +20,7 @@ from geotrans.errors import GeotransError, InfeasibleError
 BAD_INPUT, NO_FEASIBLE_PLAN, INTERRUPTED = 2, 3, 130
 _POLL_SECONDS = 0.05
 _PATIENCE_SECONDS = WRAP_UP_SECONDS + 0.3
+_PATIENCE_BEFORE_A_SEARCH_SECONDS = 0.7  # loading and compiling never look up, and have no plan to save
 
 Result = TypeVar("Result")
 
@@ -67,7 +68,8 @@ class Job:
                 signal.signal(number, handler)
 
     def _out_of_patience(self) -> bool:
-        return self._signalled_at is not None and time.monotonic() - self._signalled_at > _PATIENCE_SECONDS
+        patience = _PATIENCE_BEFORE_A_SEARCH_SECONDS if self.progress.share is None else _PATIENCE_SECONDS
+        return self._signalled_at is not None and time.monotonic() - self._signalled_at > patience
 
     def _what_is_saved(self) -> str:
         if path := self.progress.checkpoint:

@@ -1,6 +1,7 @@
 """A plan, or several route sets, as short tables."""
 
 import json
+import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -67,14 +68,14 @@ def print_problem(problem: Problem, path: Path) -> None:
 def print_plan(plan: Plan) -> None:
     """The lines, the figures beside today's or those before an edit, any front, and the notes."""
     summary = geotrans.summary(plan)
-    print_notes(summary["notes"])
-    lines = [line | {"stops": len(line["stops"])} for line in summary["lines"]]
-    rows = [[line["name"], line["long_name"], *_cells(line, _LINE_COLUMNS)] for line in lines]
-    print_table(["line", "route", *_labels(_LINE_COLUMNS)], _shortened(rows), text_columns=2)
-    if plan.alternatives:
-        columns = _headline_figures(plan)
-        rows = [_cells(metrics, columns) for metrics in summary["alternatives"]]
-        print_table(_labels(columns), _shortened(rows), text_columns=0)
+    print_notes([*plan.problem.provenance.notes, *plan.notes])
+    _print_lines(summary["lines"])
+    if points := summary["alternatives"]:
+        step, columns = math.ceil(len(points) / _MOST_ROWS), _headline_figures(plan)
+        rows = [_cells(metrics, columns) for metrics in points[:-1:step] + points[-1:]]
+        if step > 1:
+            say(f"{len(rows)} of the {len(points)} plans:")
+        print_table(_labels(columns), rows, text_columns=0)
     figures = _CITY_FIGURES if plan.problem.is_city else _BENCHMARK_FIGURES
     rows = [_compared(summary, *column) for column in figures if summary["plan"][column[0]] is not None]
     print_table([plan.problem.name, "today", "before", "plan", "change"], rows)
@@ -83,6 +84,14 @@ def print_plan(plan: Plan) -> None:
             f"{search.algorithm} scored {search.evaluations:,} networks in {search.seconds:.1f} s "
             f"(seed {search.seed}, {search.workers} worker{'s' * (search.workers > 1)})."
         )
+
+
+def print_folder(folder: Path) -> None:
+    """Where the plan lies, and what to do with it."""
+    if (folder / "map.html").exists():
+        say(f"Written to {folder}. Open map.html in a browser, or plan.gpkg in QGIS.")
+    else:
+        say(f"Written to {folder}, but for the map. Draw it with: geotrans evaluate SOURCE ROUTES -o DIR")
 
 
 def print_route_sets(plans: Sequence[Plan]) -> None:
@@ -102,7 +111,9 @@ def print_route_sets(plans: Sequence[Plan]) -> None:
 def print_route_sets_as_json(plans: Sequence[Plan]) -> None:
     """A list with the figures of each set."""
     summaries = map(geotrans.summary, plans)
-    print_json([{"title": each["title"], **each["plan"], "previous": each["previous"]} for each in summaries])
+    print_json(
+        [each["plan"] | {key: each[key] for key in ("title", "previous", "notes")} for each in summaries]
+    )
 
 
 def print_json(value: Any) -> None:
@@ -139,9 +150,16 @@ def _compared(summary: dict[str, Any], key: str, label: str, decimals: int) -> l
     return [label, *(figure(value, decimals) for value in (today, before, now)), change]
 
 
-def _shortened(rows: list[list[str]]) -> list[list[str]]:
-    """The first and last rows of a long table. The summary holds them all."""
-    if len(rows) <= _MOST_ROWS:
-        return rows
-    half = _MOST_ROWS // 2
-    return [*rows[:half], ["..." if cell else "" for cell in rows[half]], *rows[-half:]]
+def _print_lines(lines: list[dict[str, Any]]) -> None:
+    if len(lines) > _MOST_ROWS:
+        say(f"The {_MOST_ROWS} busiest of {len(lines)} lines:")
+        lines = sorted(lines, key=lambda line: -line["boardings"])[:_MOST_ROWS]
+    fractions = any((line["buses"] or 0) % 1 for line in lines)  # a timetable's lines share buses
+    columns = [
+        (key, label, 1 if key == "buses" and fractions else places) for key, label, places in _LINE_COLUMNS
+    ]
+    rows = [
+        [line["name"], line["long_name"], *_cells(line | {"stops": len(line["stops"])}, columns)]
+        for line in lines
+    ]
+    print_table(["line", "route", *_labels(columns)], rows, text_columns=2)

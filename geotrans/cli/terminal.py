@@ -1,11 +1,14 @@
 """Prints text as text: no name can carry markup or control codes to the terminal."""
 
+import shutil
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from rich.cells import cell_len, set_cell_size
+
 _DIRECTION_OVERRIDES = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
-_UNWRAPPED = 400  # columns, where output goes to a file or a pipe
+_SHORTEST_NAME = 18
 
 
 def harmless(text: str) -> str:
@@ -30,22 +33,26 @@ def complain(text: str) -> None:
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
     """Print the columns that hold anything. The first few are text, and the rest figures."""
-    from rich import box  # here, to keep --help quick
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    rows = list(rows)
-    used = [column for column in range(len(headings)) if any(row[column] for row in rows)]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column in used:
-        table.add_column(
-            Text(headings[column]), justify="left" if column < text_columns else "right", overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*(Text(harmless(row[column])) for column in used))
-    Console(width=None if sys.stdout.isatty() else _UNWRAPPED).print(table)
+    columns = [list(map(harmless, column)) for column in zip(headings, *rows, strict=True)]
+    texts = [column for column in columns[:text_columns] if any(column[1:])]
+    figures = [column for column in columns[text_columns:] if any(column[1:])]
+    widths = [max(map(cell_len, column)) for column in texts + figures]
+    if texts and sys.stdout.isatty():  # cut the longest names, so that each row keeps to one line
+        longest = widths.index(max(widths[: len(texts)]))
+        excess = sum(widths) + 2 * (len(widths) - 1) - shutil.get_terminal_size().columns
+        widths[longest] = min(widths[longest], max(_SHORTEST_NAME, widths[longest] - excess))
+    for number, row in enumerate(zip(*texts, *figures, strict=True)):
+        cells = [
+            _fit(cell, widths[k]) if k < len(texts) else cell.rjust(widths[k]) for k, cell in enumerate(row)
+        ]
+        say("  ".join(cells).rstrip())
+        if number == 0:
+            say("  ".join("-" * width for width in widths))
     say()
+
+
+def _fit(text: str, width: int) -> str:
+    return set_cell_size(text, width) if cell_len(text) <= width else set_cell_size(text, width - 3) + "..."
 
 
 def figure(value: float | None, decimals: int = 0) -> str:

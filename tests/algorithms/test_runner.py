@@ -25,7 +25,7 @@ def test_the_result_is_that_of_each_seed_run_alone_cheapest_first():
     alone = [search(MANDL, Parameters(), Run(worker_seed(7, worker), iterations=6)) for worker in range(3)]
     standing = run()
     assert [each.cost for each in standing.solutions] == sorted(each.solutions[0].cost for each in alone)
-    assert (standing.evaluations, standing.share, standing.notes) == (18, 1, ["Thrown by dice."])
+    assert (standing.evaluations, standing.share, standing.notes) == (18, 1, ("Thrown by dice.",))
     assert standing.history[-1][1] == standing.solutions[0].cost
     assert standing.history == sorted(standing.history, key=lambda point: (point[0], -point[1]))
 

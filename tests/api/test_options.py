@@ -100,6 +100,12 @@ def test_load_takes_a_shipped_name_and_assumptions_from_a_config(tmp_path):
     assert (len(problem.network.stops), problem.assumptions.transfer_minutes) == (15, 3)
 
 
+def test_the_config_that_imported_a_city_also_serves_to_plan_it(mandl, tmp_path):
+    config = write_config(tmp_path, 'source = "city.pbf"\nzones = "zones.shp"\ntransfer_minutes = 3')
+    saved = geotrans.save(mandl, tmp_path / "city.gpkg")
+    assert geotrans.load(saved, config=config).assumptions.transfer_minutes == 3
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -10,7 +10,7 @@ from geotrans.algorithms.registry import algorithm_names
 from geotrans.api.bench.download import fetch_instance, public_instances
 from geotrans.api.finishing import Setup
 from geotrans.api.loading import load
-from geotrans.api.options import ASSUMPTIONS, BENCH, RULES, Values, build, pick
+from geotrans.api.options import BENCH, LOAD, RULES, Values, build, pick
 from geotrans.api.planning import setup_for_search
 from geotrans.api.searching import Method, choose_method
 from geotrans.api.settings import BenchOptions, SearchOptions
@@ -65,13 +65,11 @@ def load_instances(sources: Sequence[Any], values: Values, notes: list[str]) -> 
         if isinstance(source, Problem):
             problems.append(source)
         elif members := _members(source):
-            problems += _runnable(
-                [load(member, **pick(values, ASSUMPTIONS)) for member in members], values, notes
-            )
+            problems += _runnable([load(member, **pick(values, LOAD)) for member in members], values, notes)
         else:
             if str(source).casefold() in public_instances() and not Path(source).exists():
                 source = fetch_instance(str(source).casefold(), values.get("mirror"), notes)
-            problems.append(load(source, **pick(values, ASSUMPTIONS)))
+            problems.append(load(source, **pick(values, LOAD)))
     return problems
 
 

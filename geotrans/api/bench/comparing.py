@@ -9,8 +9,8 @@ from geotrans.api.bench.kernels import kernel_speeds
 from geotrans.api.bench.results import Comparison, KernelSpeed, Row
 from geotrans.api.bench.rows import best_plan, make_row
 from geotrans.api.bench.trials import run_trials
-from geotrans.api.config import FilePath, gather
-from geotrans.api.options import BENCH, build
+from geotrans.api.config import SOURCE, FilePath, gather
+from geotrans.api.options import BENCH, LOAD, build
 from geotrans.api.progress import Listener, Stop, Watch
 from geotrans.api.searching import Searcher, choose_method, open_pool
 from geotrans.api.settings import BenchOptions, OutputOptions, SearchOptions
@@ -32,13 +32,15 @@ def bench(
     instance to download, such as "mumford3". The default is "mandl". With `output=DIR`, the best route sets
     are kept, each as soon as it is known. After an interruption the result holds the finished trials.
     """
-    values = gather(BENCH, options, config)
+    values = gather(SOURCE | LOAD | BENCH, options, config)
     if len(values.get("fleet", ())) > 1:
         raise InputError("bench takes one --fleet. For several, use plan.")
     settings, output = build(BenchOptions, values), build(OutputOptions, values)
     methods, watch, notes = choose_methods(values, settings), Watch(progress, stop), list[str]()
     watch.tell("loading")
-    cases = make_cases(load_instances(sources or ["mandl"], values, notes), methods, values, notes)
+    cases = make_cases(
+        load_instances(sources or [values.get("source", "mandl")], values, notes), methods, values, notes
+    )
     directory = None if output.output is None else Path(output.output)
     if directory:
         evidence.check_folder(directory, cases, output.force)

@@ -6,10 +6,9 @@ from http.client import HTTPException
 from pathlib import Path
 from urllib.request import urlopen
 
-from platformdirs import user_cache_path
-
 from geotrans.errors import DownloadError
 from geotrans.exporters.safe import replacing
+from geotrans.user_cache import cache_folder
 
 COLLECTION = "https://raw.githubusercontent.com/RenatoArbex/TransitNetworkDesign/d673ab1"
 _TIMEOUT_SECONDS = 30
@@ -27,7 +26,7 @@ def public_instances() -> dict[str, dict[str, str]]:
 
 def fetch_instance(name: str, mirror: str | None, notes: list[str]) -> Path:
     """The folder that holds the instance. Only files that are missing from it or damaged are fetched."""
-    folder, base = user_cache_path("geotrans") / "benchmarks" / name, (mirror or COLLECTION).rstrip("/")
+    folder, base = cache_folder() / "benchmarks" / name, (mirror or COLLECTION).rstrip("/")
     fetched = False
     for remote, expected in public_instances()[name].items():
         path = folder / Path(remote).name

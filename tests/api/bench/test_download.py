@@ -30,7 +30,7 @@ def server(tmp_path, monkeypatch):
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
         running.files, running.asked, running.url = {}, [], f"http://127.0.0.1:{running.server_port}"
         monkeypatch.setattr(download, "COLLECTION", f"{running.url}/default")
-        monkeypatch.setattr(download, "user_cache_path", lambda _: tmp_path)
+        monkeypatch.setenv("GEOTRANS_CACHE", str(tmp_path))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=running.serve_forever, args=(0.01,)).start()
         yield running
