@@ -120,7 +120,7 @@ def _zones(table: Table) -> list[Element]:
     def patch(colour: str) -> Element:
         if table.geometry_type == "Point":
             return qml.marker(rgba(colour, 0.75), 3.4, name="hexagon", outline_style="no")
-        return qml.fill(rgba(colour, 0.42), outline_color=rgba(_WHITE, 0.6), outline_width=0.1)
+        return qml.fill(rgba(colour, 0.36), outline_color=rgba(_WHITE, 0.6), outline_width=0.1)
 
     if "gain_minutes" in table.values:
         bounds = pairwise([-_BOUNDLESS, *(min(upper, _BOUNDLESS) for upper, _, _ in GAIN_CLASSES)])

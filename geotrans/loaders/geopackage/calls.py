@@ -7,19 +7,21 @@ import numpy as np
 from geotrans.loaders.geopackage.tracing import Path
 from geotrans.model import Flags, Platforms
 
+Call = tuple[int, int]  # a position in the path's arcs, and a platform
 
-def calls_along(path: Path, platforms: Platforms, allowed: Flags) -> list[tuple[int, int]]:
-    """(position in the path, platform) for each stop passed, the path's two ends included."""
-    candidates = np.flatnonzero(allowed & np.isin(platforms.arc, path.arcs))
+
+def platforms_along(path: Path, platforms: Platforms) -> list[Call]:
+    """Every platform that the path passes, in order, its two ends included."""
+    candidates = np.flatnonzero(np.isin(platforms.arc, path.arcs))
     positions, rows = np.nonzero(path.arcs[:, None] == platforms.arc[candidates])
     found = candidates[rows]
-    passed = sorted(
-        zip(positions.tolist(), platforms.offset_metres[found].tolist(), found.tolist(), strict=True)
-    )
+    passed = zip(positions.tolist(), platforms.offset_metres[found].tolist(), found.tolist(), strict=True)
     start, end = (0, path.start_metres), (len(path.arcs) - 1, path.end_metres)
-    on_the_way = [
-        (position, platform) for position, offset, platform in passed if start <= (position, offset) <= end
-    ]
-    # A planning stop may merge several platforms in a row. New lines use its first, so this one does too.
-    visits = groupby(on_the_way, key=lambda call: platforms.stop[call[1]])
-    return [min(calls, key=lambda call: call[1]) for _, calls in visits]
+    return [(arc, platform) for arc, offset, platform in sorted(passed) if start <= (arc, offset) <= end]
+
+
+def calls_along(path: Path, platforms: Platforms, allowed: Flags) -> list[Call]:
+    """One call for each stop passed. Of a stop's platforms in a row it takes the first, as new lines do."""
+    calls = (call for call in platforms_along(path, platforms) if allowed[call[1]])
+    visits = groupby(calls, key=lambda call: platforms.stop[call[1]])
+    return [min(visit, key=lambda call: call[1]) for _, visit in visits]

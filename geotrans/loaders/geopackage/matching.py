@@ -11,13 +11,14 @@ from scipy.spatial import KDTree
 from geotrans.city.geometry import Spots, norms
 from geotrans.city.patterns import Timer
 from geotrans.city.platforms import facing_pairs, platform_spots
-from geotrans.loaders.geopackage.calls import calls_along
+from geotrans.loaders.geopackage.calls import calls_along, platforms_along
 from geotrans.loaders.geopackage.places import UnmatchedError, describe_place
 from geotrans.loaders.geopackage.tracing import Path, Tracer, densify
 from geotrans.model import Floats, Network, Pattern, Platforms, Ragged, Streets
 
 _END_METRES = 200.0  # a line drawn to within this of a stop ends there
 _STRAY_METRES = 400.0  # the furthest that a matched line may be from its drawing
+_MIRROR_SLACK = 1.2  # how much slower the way back may be, so as to serve the same stops
 _MOST_METRES = 1e6  # far past any bus route, and a bound on the points that are compared
 
 
@@ -26,7 +27,7 @@ class StreetMatcher:
         self, network: Network, streets: Streets, platforms: Platforms, dwell_minutes: float
     ) -> None:
         self._network, self._platforms = network, platforms
-        self._timer = Timer(streets, platforms, dwell_minutes)
+        self._timer = Timer(streets, platforms, dwell_minutes, network.links)
         self._tracer = Tracer(self._timer.router)
         self._pairs = facing_pairs(self._tracer.city, platforms, len(network.stops))
         self._served = np.flatnonzero(self._pairs[:, 0] >= 0)
@@ -35,37 +36,48 @@ class StreetMatcher:
     def patterns(
         self, parts: Sequence[Floats], two_way: bool, passed: Collection[int]
     ) -> tuple[Pattern, ...]:
-        """A pattern for each part, and the way back of a `two_way` line drawn once, skipping `passed`."""
+        """A pattern for each part, and a way back if `two_way`. None calls at the platforms `passed`."""
         patterns = [self._pattern(part, passed) for part in parts]
         outward = patterns[0]
-        if two_way and len(patterns) == 1 and outward.stops[0] != outward.stops[-1] and outward.shapes:
-            patterns.append(
-                self._pattern(outward.shapes.values[::-1], passed, outward.stops[[-1, 0]].tolist())
-            )
+        if two_way and len(patterns) == 1 and outward.stops[0] != outward.stops[-1]:
+            patterns.append(self._way_back(outward, passed))
         return tuple(patterns)
 
-    def passed_stops(self, patterns: Sequence[Pattern]) -> set[int]:
-        """The stops that a line drives past without calling."""
-        passed, offsets = set[int](), self._platforms.offset_metres
-        everywhere = np.ones(len(offsets), bool)
+    def passed_platforms(self, patterns: Sequence[Pattern]) -> set[int]:
+        """The platforms that a line drives past without calling."""
+        passed, called, offsets = set[int](), set[int](), self._platforms.offset_metres
         for pattern in patterns:
             if pattern.arcs is not None and pattern.platforms is not None:
+                called.update(pattern.platforms.tolist())
                 for arcs, (start, end) in zip(pattern.arcs, pairwise(pattern.platforms), strict=True):
-                    calls = calls_along(Path(arcs, offsets[start], offsets[end]), self._platforms, everywhere)
-                    passed.update(self._platforms.stop[platform] for _, platform in calls)
-        return passed - {stop for pattern in patterns for stop in pattern.stops}
+                    hop = Path(arcs, offsets[start], offsets[end])
+                    passed.update(platform for _, platform in platforms_along(hop, self._platforms))
+        return passed - called
+
+    def _way_back(self, outward: Pattern, passed: Collection[int]) -> Pattern:
+        """Through the facing platforms, as a designed line runs, unless that is slow or off the drawing."""
+        assert outward.shapes and outward.arcs and outward.platforms is not None
+        traced = self._pattern(outward.shapes.values[::-1], passed, outward.stops[[-1, 0]].tolist())
+        one, other = self._pairs[outward.stops].T
+        facing = np.where(outward.platforms == one, other, one)[::-1]
+        quickest, mirror = self._timer.through_platforms([outward.platforms, facing])
+        assert quickest.arcs and mirror.arcs
+        usable = np.array_equal(quickest.arcs.values, outward.arcs.values) and mirror.arcs.lengths.all()
+        return mirror if usable and mirror.minutes.sum() <= _MIRROR_SLACK * traced.minutes.sum() else traced
 
     def _pattern(self, drawn: Floats, passed: Collection[int], ends: Sequence[int] | None = None) -> Pattern:
         self._check_near(drawn, self._tracer.city.nearest(drawn, self._tracer.city.roads)[1])
         if norms(np.diff(drawn, axis=0)).sum() > _MOST_METRES:
             raise UnmatchedError(f"it is over {_MOST_METRES / 1000:,.0f} km long")
         first, last = map(self._end_stop, drawn[[0, -1]]) if ends is None else ends
-        path = self._tracer.trace(drawn, self._spots(first), self._spots(last))
+        path = self._tracer.trace(drawn, self._spots(first), self._spots(last), loosely=ends is not None)
         if path is None:
             start, end = (describe_place(self._network, point) for point in drawn[[0, -1]])
             raise UnmatchedError(f"no legal way for a bus follows it from {start}, to {end}")
         self._check_followed(drawn, path)
-        allowed = ~np.isin(self._platforms.stop, list(set(passed) - {first, last}))
+        allowed = np.ones(len(self._platforms.ids), bool)
+        allowed[list(passed)] = False
+        allowed[self._pairs[[stop for stop in (first, last) if stop >= 0]]] = True
         calls = calls_along(path, self._platforms, allowed)
         if len({self._platforms.stop[platform] for _, platform in calls}) < 2:
             raise UnmatchedError(
@@ -129,7 +141,7 @@ class LinkMatcher:
             )
         return self._network.line(stops).patterns
 
-    def passed_stops(self, patterns: Sequence[Pattern]) -> set[int]:
+    def passed_platforms(self, patterns: Sequence[Pattern]) -> set[int]:
         return set()
 
     def _chain(self, tail: int, head: int) -> list[int]:

@@ -127,15 +127,17 @@ class _Reader:
         patterns = matcher.patterns(parts, two_way, self._passed_before(before))
         listed = {network.stops.index.get(name, -1) for name in row.stop_ids.split(schema.SEPARATOR)}
         called = set(patterns[0].stops.tolist())
-        if before is None and listed < called and {patterns[0].stops[0], patterns[0].stops[-1]} <= listed:
-            return matcher.patterns(parts, two_way, called - listed)
+        ends = set(patterns[0].stops[[0, -1]].tolist())
+        if before is None and network.platforms and ends <= listed < called:
+            omitted = np.flatnonzero(np.isin(network.platforms.stop, list(called - listed)))
+            return matcher.patterns(parts, two_way, omitted.tolist())
         return patterns
 
     def _passed_before(self, before: Line | None) -> set[int]:
         if before is None or not self._carrier.same_place:
             return set()
         try:
-            return self._matcher.passed_stops(self._carrier.line(before, planned=True).patterns)
+            return self._matcher.passed_platforms(self._carrier.line(before, planned=True).patterns)
         except UnmatchedError:  # which may be the very reason why it was redrawn
             return set()
 

@@ -70,7 +70,7 @@ def place_platforms(edits: EditedStops, platforms: Platforms, streets: Streets) 
                 f'stop "{edits.stops.label(stop)}" at ({x:.0f}, {y:.0f}) is over {_SNAP_METRES:g} m from any '
                 "street that is open to buses. Move it onto one, or delete it.",
             )
-        groups += group_kerbs(city, snapped, merge=False)
+        groups += group_kerbs(city, snapped)
     return assemble_stops(groups, edits.features.place)[1]
 
 

@@ -16,17 +16,17 @@ from scipy.spatial.distance import cdist
 
 from geotrans.city.geometry import Indices, Spots, norms
 from geotrans.city.router import Router
+from geotrans.city.twins import PAIR_METRES
 from geotrans.model import Floats
 
 _STEP_METRES = 10.0
 _DIRECT = (1.5, 30.0)  # a leg is no longer than this multiple of the straight line, plus these metres
 _EXACT_METRES = 10.0  # how far off a street a careful drawing is
-_ROUGHNESS = (
-    4.0  # times the drawing's usual distance from a street: straying this far doubles a street's cost
-)
+_SNAPPED_METRES = 1.0
+_OTHER_STREET = 0.5  # the share added to the cost of any street but the one drawn
 _MINUTES_PER_METRE = 0.002
 _BEND_WEIGHT = 100.0  # metres of road that missing a leg's end weighs as
-_U_TURN_MINUTES = 3.0
+_U_TURN_MINUTES = 6.0
 _FAR_METRES = 2000.0
 _MOST_POINTS_COMPARED = 600
 
@@ -58,13 +58,13 @@ class Tracer:
         self._samples, self._sample_metres = self.city.sample(self.city.roads, 25.0)
         self._sample_xy = self.city.xy(self._samples)
 
-    def trace(self, drawn: Floats, first: Spots | None, last: Spots | None) -> Path | None:
-        """The path along a polyline, from one of the `first` spots to one of the `last`, where given."""
+    def trace(self, drawn: Floats, first: Spots | None, last: Spots | None, *, loosely: bool) -> Path | None:
+        """The path along a polyline, from one of the `first` spots to one of the `last`, where given.
+
+        A way back that nobody drew is traced `loosely`, since one-way streets may put it a block aside.
+        """
         points = densify(drawn)
-        off_street = float(
-            np.median(self.city.nearest(points[:: 1 + len(points) // 200], self.city.roads)[1])
-        )
-        scale = max(_EXACT_METRES, _ROUGHNESS * off_street)
+        scale = PAIR_METRES if loosely else self._roughness(drawn, points)
         cuts = _leg_ends(points, 0, len(points) - 1)
         stages = [self._stage(points[cut], None, scale) for cut in cuts[1:-1]]
         stages = [self._stage(points[0], first, scale), *stages, self._stage(points[-1], last, scale)]
@@ -84,9 +84,20 @@ class Tracer:
             self._graph.arcs[states], stages[0].offset_metres[chosen], stages[-1].offset_metres[final]
         )
 
+    def _roughness(self, drawn: Floats, points: Floats) -> float:
+        """How far from the drawing a street may be before its cost doubles.
+
+        Among dense streets even a careless line is near one, so the distance between clicks counts as well.
+        """
+        off_street = np.median(self.city.nearest(points[:: 1 + len(points) // 200], self.city.roads)[1])
+        if off_street < _SNAPPED_METRES:
+            return _EXACT_METRES
+        between_clicks = norms(np.diff(drawn, axis=0)).mean()
+        return float(np.clip(max(4 * off_street, between_clicks / 5), _EXACT_METRES, PAIR_METRES))
+
     def _stage(self, point: Floats, spots: Spots | None, scale: float) -> _Stage:
         if spots is None:
-            reach = self.city.nearest(point[None], self.city.roads)[1] + max(4 * scale, 150.0)
+            reach = self.city.nearest(point[None], self.city.roads)[1] + max(2 * scale, 150.0)
             _, spots, gaps = self.city.near(point[None], self.city.roads, reach)
         else:
             gaps = np.zeros(len(spots.arc))
@@ -100,7 +111,11 @@ class Tracer:
         gaps = np.minimum(
             KDTree(leg).query(self._sample_xy, distance_upper_bound=_FAR_METRES)[0], _FAR_METRES
         )
-        weights = _MINUTES_PER_METRE * self._sample_metres * (gaps / scale) ** 2
+        weights = (
+            _MINUTES_PER_METRE
+            * self._sample_metres
+            * ((gaps / scale) ** 2 + _OTHER_STREET * (gaps > _EXACT_METRES))
+        )
         return np.bincount(self._samples.arc >> 1, weights, len(self.city.roads))[self._graph.arcs >> 1]
 
     def _leg(

@@ -58,7 +58,7 @@ def edit_zones(demand: Demand, features: Features, notes: list[str]) -> EditedZo
     )
     trips = demand.trips[np.ix_(origin, origin)] * np.outer(~is_new, ~is_new)
     if demand.modelled and (refigured[:2].any() or not same_places):
-        trips = _estimate_again(demand, zones, features)
+        trips = _estimate_again(demand, zones, origin, features)
     elif (refigured[:2].any(axis=0) & ~refigured[2:].any(axis=0)).any():
         notes.append(
             "The trips were given, not modelled, so other residents and jobs change only coverage and access "
@@ -77,11 +77,14 @@ def _outlines(old: Zones, features: Features, origin: Indices, in_place: Flags) 
     return tuple(old.outlines[zone] if stayed else outline.wkb for zone, stayed, outline in rows)
 
 
-def _estimate_again(demand: Demand, zones: Zones, features: Features) -> Floats:
-    """The gravity model on the new figures, at the trip rate of the stored demand."""
+def _estimate_again(demand: Demand, zones: Zones, origin: Indices, features: Features) -> Floats:
+    """The gravity model on the new figures. Where the stored trips departed from the model, these do too."""
     if not (zones.population.any() or zones.jobs.any()):
         raise InputError(f"{features.place} has no residents or jobs left to model trips from. Restore some.")
-    return gravity_trips(zones) * (demand.trips.sum() / gravity_trips(demand.zones).sum())
+    modelled = gravity_trips(demand.zones)
+    departure = np.ones((len(modelled) + 1,) * 2)  # the last row and column stand for new zones
+    np.divide(demand.trips, modelled, out=departure[:-1, :-1], where=modelled > 0)
+    return gravity_trips(zones) * departure[np.ix_(origin, origin)]
 
 
 def _balance(trips: Floats, leaving: Floats, arriving: Floats) -> Floats:
