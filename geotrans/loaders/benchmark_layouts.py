@@ -43,7 +43,7 @@ def read_tables(files: Mapping[str, Path], inputs: Inputs, notes: list[str]) -> 
 
 def read_matrices(files: Mapping[str, Path], inputs: Inputs, notes: list[str]) -> Instance:
     """Travel times, with Inf where there is no link, and demand. Stops are numbered from 1."""
-    table = square_cells(read_delimited(files["traveltimes"], inputs, notes))[0]
+    table = square_cells(read_delimited(files["traveltimes"], inputs, notes))
     count = len(table)
     limits.check_size(count, limits.ZONES, "stops", table.label)
     minutes: LinkMinutes = {}
@@ -52,7 +52,7 @@ def read_matrices(files: Mapping[str, Path], inputs: Inputs, notes: list[str]) -
         column.refuse(~(times >= 0), "is not a travel time. Give minutes, or Inf where there is no link.")
         linked = np.flatnonzero(np.isfinite(times) & (times > 0)).tolist()
         minutes.update({(tail, head): float(times[tail]) for tail in linked if tail != head})
-    demand = square_cells(read_delimited(files["demand"], inputs, notes))[0]
+    demand = square_cells(read_delimited(files["demand"], inputs, notes))
     xy = _read_coordinates(files.get("coords"), count, inputs, notes)
     for kind, rows in (("demand", len(demand)), ("coords", len(xy))):
         if rows != count:

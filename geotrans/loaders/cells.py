@@ -17,6 +17,7 @@ _TOTAL = re.compile(
     r"( (general|geral|général|result))?:?",
     re.IGNORECASE,
 )
+_NARROW = {0x2212: "-", **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}}
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _GROUPING = re.compile(r"(?<=\d)[\s'\N{RIGHT SINGLE QUOTATION MARK}](?=\d{3}(?!\d))")
 _UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -37,7 +38,7 @@ def as_text(value: object) -> str:
     """A cell's text, trimmed. Whole floats lose their ".0", and spreadsheets' ="007" its wrapping."""
     if isinstance(value, float | np.floating):
         return "" if math.isnan(value) else str(value).removesuffix(".0")
-    text = "" if value is None else str(value).strip()
+    text = "" if value is None else str(value).strip().replace("\N{NO-BREAK SPACE}", " ")
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
@@ -74,8 +75,13 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
     return None
 
 
+def narrow(text: str) -> str:
+    """Text without the full-width letters and digits of East Asian keyboards, or a typesetter's minus."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
 def _plain(text: str) -> str:
-    return _GROUPING.sub("", text.lstrip("'").replace("\N{MINUS SIGN}", "-"))
+    return _GROUPING.sub("", narrow(text.lstrip("'")))
 
 
 def tidy_ids(ids: Sequence[str]) -> list[str]:
@@ -86,8 +92,11 @@ def tidy_ids(ids: Sequence[str]) -> list[str]:
 
 def loose_id(name: str) -> str:
     """What is left of an id when programs have had their way with it: 007, 7 and 7.0 are alike."""
+    name = narrow(name)
     if whole := _WHOLE.fullmatch(name):
         name = whole[1]
+    elif re.fullmatch(r"\d(\.\d+)?E\+0\d", name) and float(name).is_integer():
+        name = str(int(float(name)))
     return (name.lstrip("0") or "0") if name.isdigit() else name.casefold()
 
 

@@ -14,7 +14,7 @@ _WINDOWS_PATH = re.compile(r'=\s*\[?\s*"[^"]*\\')
 def read_config(path: str | Path) -> dict[str, Any]:
     """The file's keys and tables."""
     path = Path(path)
-    text = read_text(path, notes=[]).replace("\N{NO-BREAK SPACE}", " ")
+    text = read_text(path, notes=[])
     try:
         config = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

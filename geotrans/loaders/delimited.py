@@ -14,7 +14,7 @@ from geotrans.errors import InputError
 from geotrans.loaders import cells
 from geotrans.loaders.table import Table
 from geotrans.loaders.text import read_text
-from geotrans.model import Flags
+from geotrans.model import Flags, limits
 from geotrans.model.inputs import Inputs
 
 SAMPLE_ROWS = 60
@@ -31,10 +31,13 @@ def parse_table(
 ) -> Table:
     """The table in this text, with `only` the expected columns if asked."""
     lines = _first_lines(text)
-    separator = _find_separator([line for line in lines if line.strip() and not line.startswith("#")])
+    separator = _find_separator(
+        [line for line in lines if line.strip() and not line.startswith(("#", "```"))]
+    )
     sample = [_split(line, separator) for line in lines]
     header = find_header(sample, expect)
     names = [cells.as_text(name) for name in sample[header]]
+    limits.check_size(len(names) - 2, limits.ZONES, "columns of zones", label)  # less the ids and totals
     wanted = set(map(cells.fold, expect))
     kept = [k for k, name in enumerate(names) if not only or k == 0 or cells.fold(name) in wanted]
     start = sum(len(line) + 1 for line in lines[: header + 1])
@@ -66,7 +69,7 @@ def find_header(sample: Sequence[Sequence[str]], expect: Collection[str]) -> int
     if max(hits, default=0) > 1:
         return hits.index(max(hits))
     for k, row in enumerate(sample):
-        remark = bool(row) and row[0].startswith("#") and not hits[k]
+        remark = bool(row) and row[0].startswith("#") and row[0].strip() != "#"
         numbers = filled[k] > 1 and all(cells.is_number(cell.strip()) for cell in row if cell.strip())
         if not remark and (numbers or (extents[k] >= usual and filled[k] > usual / 2)):
             return k
@@ -84,6 +87,7 @@ def data_rows(table: Table, notes: list[str]) -> Table:
         remarks = lone & first.map(lambda text: " " in text or ":" in text, bool)
         footnotes = remarks & ~junk & np.logical_and.accumulate((junk | remarks)[::-1])[::-1]
         junk |= _reported(footnotes, table, "a footnote", notes)
+    junk |= _reported(_units(table, junk), table, "units", notes)
     junk |= _reported(_totals(table) & ~junk, table, "totals", notes)
     return table.take(~junk) if junk.any() else table
 
@@ -96,13 +100,24 @@ def _reported(rows: Flags, table: Table, what: str, notes: list[str]) -> Flags:
 
 
 def _comments(table: Table, lone: Flags) -> Flags:
+    """Remarks after #, and the fences round a table that was pasted from Markdown."""
     first = table.columns[0]
-    hashed = first.map(lambda text: text.startswith("#"), bool)
-    return hashed & (lone | first.map(lambda text: text.startswith("# "), bool)) if hashed.any() else hashed
+    marked = first.map(lambda text: text.startswith(("#", "```")), bool)
+    return marked & (lone | first.map(lambda text: text.startswith("# "), bool)) if marked.any() else marked
+
+
+def _units(table: Table, junk: Flags) -> Flags:
+    """A first row of nothing but dashes and words in brackets."""
+    units = np.zeros(len(table), bool)
+    for row in np.flatnonzero(~junk)[:1]:
+        units[row] = all(re.fullmatch(r"-*|[(\[]\D*[)\]]", values[row].strip()) for values in table.values)
+    return units
 
 
 def _repeated_headers(table: Table) -> Flags:
-    same = np.full(len(table), not all(cells.is_number(name) for name in table.names[1:] if name))
+    # Where these are numbers, the "header" may be a row of data, and its repeats with it.
+    doubtful = table.names[:3] if len([name for name in table.names if name]) <= 3 else table.names[:1]
+    same = np.full(len(table), not any(map(cells.is_number, doubtful)))
     for column in table.columns:
         same[same] = column.values[same] == column.name
     return same

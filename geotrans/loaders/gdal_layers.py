@@ -1,6 +1,8 @@
 """Shapefiles, GeoPackages and the like, which GDAL reads."""
 
+import shutil
 import struct
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,8 +26,8 @@ def read_dataset(path: Path, label: str, request: Request, inputs: Inputs, notes
     """One layer of a GeoPackage, FlatGeobuf file or file geodatabase."""
     import pyogrio
 
-    with _reading(label):
-        listed = {name: kind for name, kind in pyogrio.list_layers(path) if name != "layer_styles"}
+    with _reading(path, label) as plain:
+        listed = {name: kind for name, kind in pyogrio.list_layers(plain) if name != "layer_styles"}
     if request.layer is None and request.dimensions:
         listed = {name: kind for name, kind in listed.items() if kind} or listed
     layer = request.pick({name: _dimension(kind) for name, kind in listed.items()}, label, notes)
@@ -96,12 +98,12 @@ def _read(
 ) -> Contents:
     import pyogrio.raw
 
-    with _reading(label):
+    with _reading(path, label) as plain:
         meta, fids, wkb, values = pyogrio.raw.read(
-            path, layer=layer, encoding=encoding, force_2d=True, return_fids=True, datetime_as_string=True
+            plain, layer=layer, encoding=encoding, force_2d=True, return_fids=True, datetime_as_string=True
         )
         geometry = None if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
-        key = pyogrio.read_info(path, layer=layer)["fid_column"] if layer else ""
+        key = pyogrio.read_info(plain, layer=layer)["fid_column"] if layer else ""
     names = list(meta["fields"])
     if key and key not in names:  # a GeoPackage's primary key may be the only copy of the ids
         names, values = [*names, key], [*values, fids]
@@ -112,16 +114,26 @@ def _read(
 
 
 @contextmanager
-def _reading(label: str) -> Iterator[None]:
+def _reading(path: Path, label: str) -> Iterator[Path]:
     """GDAL's warnings are of things that we handle, such as M values, and its errors all mean damage."""
     from pyogrio.errors import DataLayerError, DataSourceError
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
+        with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as scratch:
+            yield _plain_path(path.absolute(), Path(scratch))
     except UnicodeError:
         raise InputError(
             f"{label} is not in the code page that it states. Delete any .cpg file, and give --encoding."
         ) from None
     except (DataSourceError, DataLayerError, shapely.errors.ShapelyError, ValueError, NotImplementedError):
         raise damaged(label) from None
+
+
+def _plain_path(path: Path, scratch: Path) -> Path:
+    """The path, or that of a copy where it holds a mark that pyogrio would take for part of a URL."""
+    if set("!#?;").isdisjoint(str(path)):
+        return path
+    for part in path.parent.iterdir():
+        if part.stem == path.stem:
+            (shutil.copytree if part.is_dir() else shutil.copy)(part, scratch / f"layer{part.suffix}")
+    return scratch / f"layer{path.suffix}"

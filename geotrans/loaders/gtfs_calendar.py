@@ -21,10 +21,15 @@ class Calendar:
 
     def __init__(self, feed: Feed, trips: Table) -> None:
         self._label = feed.label
-        names, self._trip_service = np.unique(trips.require("service_id").ids(), return_inverse=True)
-        services = cells.IdIndex(names)
         weekly, dated = feed.optional("calendar"), feed.optional("calendar_dates")
-        self._trips_of = np.bincount(self._trip_service)
+        names = {name for table in (weekly, dated) if table for name in table.require("service_id").ids()}
+        services, column = cells.IdIndex(sorted(names)), trips.require("service_id")
+        positions = column.positions(services)
+        if (undefined := positions < 0).mean() >= 0.5:
+            column.refuse(undefined, "is in neither calendar.txt nor calendar_dates.txt. Add it to one.")
+        feed.report(int(undefined.sum()), f"trips of {feed.label} whose service is in no calendar")
+        self._trip_service = np.where(undefined, len(names), positions)  # to a service that never runs
+        self._trips_of = np.bincount(self._trip_service, minlength=len(names) + 1)
         self._service = self._first = self._last = np.empty(0, np.int64)
         self._weekdays = np.empty((7, 0), bool)
         self._exceptions: dict[int, dict[int, bool]] = {}  # for each day, the services added or removed
@@ -35,10 +40,6 @@ class Calendar:
         self._days = self._days_with_service()
         if not self._days:
             raise InputError(f"{feed.label} runs on no day. Check its calendar.txt and calendar_dates.txt.")
-        defined = [*self._service, *(service for day in self._exceptions.values() for service in day)]
-        feed.report(
-            int((~np.isin(self._trip_service, defined)).sum()), f"trips of {feed.label} with no calendar"
-        )
 
     def trips_on(self, day: int) -> Flags:
         return self._services_on(day)[self._trip_service]
@@ -46,7 +47,7 @@ class Calendar:
     def typical_days(self) -> list[int]:
         """The weekdays with a full service, those with the commonest number of trips first."""
         days = {day: trips for day, trips in self._days.items() if _weekday(day) < 5} or self._days
-        # The third busiest sets the standard, in case two timetables overlap for a day or an event adds trips.
+        # The third busiest sets the standard, as timetables may overlap for a day, or an event add trips.
         full = sorted(days.values(), reverse=True)[min(2, len(days) // 3)]
         days = {day: trips for day, trips in days.items() if trips >= 0.85 * full}
         often = Counter(days.values())
@@ -57,8 +58,9 @@ class Calendar:
         if not self.trips_on(day).any():
             first, last = min(self._days), max([*self._days, *self._last.tolist()])
             raise InputError(
-                f"{self._label} has no service on {date.fromordinal(day)}. It runs from {date.fromordinal(first)} "
-                f"to {date.fromordinal(last)}: try --date {date.fromordinal(self.typical_days()[0])}."
+                f"{self._label} has no service on {date.fromordinal(day)}. "
+                f"It runs from {date.fromordinal(first)} to {date.fromordinal(last)}: "
+                f"try --date {date.fromordinal(self.typical_days()[0])}."
             )
 
     def _services_on(self, day: int) -> Flags:
@@ -79,8 +81,7 @@ class Calendar:
         return {day: trips for day, trips in counts.items() if trips}
 
     def _read_weekly(self, table: Table, services: cells.IdIndex) -> None:
-        service = table.require("service_id").positions(services)
-        table, self._service = table.take(service >= 0), service[service >= 0]
+        self._service = table.require("service_id").positions(services)
         self._first, self._last = (_days(table.require(name)) for name in ("start_date", "end_date"))
         self._weekdays = np.array([table.require(name).flags() for name in WEEKDAYS])
 
@@ -92,8 +93,7 @@ class Calendar:
             _days(table.require("date")), table.require("service_id").positions(services), kinds, strict=True
         )
         for day, service, kind in rows:
-            if service >= 0:
-                self._exceptions.setdefault(int(day), {})[int(service)] = kind == 1
+            self._exceptions.setdefault(int(day), {})[int(service)] = kind == 1
 
 
 def _weekday(day: int) -> int:
@@ -102,7 +102,7 @@ def _weekday(day: int) -> int:
 
 def _days(column: Column) -> NDArray[np.int64]:
     def ordinal(text: str) -> int:
-        parts = re.fullmatch(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)([.,]0+|[ T]00:00(:00)?)?", text)
+        parts = re.fullmatch(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)([ t]00:00(:00)?)?", cells.loose_id(text))
         try:
             return date(*map(int, parts.groups()[:3])).toordinal() if parts else 0
         except ValueError:

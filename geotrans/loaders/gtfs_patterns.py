@@ -86,7 +86,7 @@ class FeedService:
                 direction=None if direction < 0 else direction,
                 stops=np.array(stops, np.int32),
                 minutes=np.asarray(trips.minutes) / trips.count,
-                trips_per_hour=_trips_per_hour(trips, *period),
+                trips_per_hour=float(_trips_per_hour(trips, *period)),
                 shape=shapes.get(shape_of[route, direction, stops]),
             )
             for (route, direction, stops), trips in sorted(groups.items())
@@ -177,6 +177,7 @@ def _read_shapes(feed: Feed, shape_ids: list[str]) -> dict[str, Floats]:
     lonlat = _lonlat(table, "shape_pt_lon", "shape_pt_lat")
     order = np.lexsort((table.require("shape_pt_sequence").finite(), shape))
     order = order[np.isfinite(lonlat[order]).all(axis=1)]
+    feed.report(len(table) - len(order), f"points of {table.label} that have no coordinates")
     lines = np.split(lonlat[order], np.searchsorted(shape[order], np.arange(1, len(shape_ids))))
     return {name: line for name, line in zip(shape_ids, lines, strict=True) if len(line) > 1}
 

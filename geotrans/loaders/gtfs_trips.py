@@ -68,7 +68,8 @@ def _rows_in_order(
 ) -> tuple[Table, Indices, Indices]:
     table = feed.table("stop_times")
     trip = table.require("trip_id").positions(cells.IdIndex(trip_ids))
-    table.require("trip_id").refuse(np.full(1, (trip < 0).all()), "is not in trips.txt. Check the feed.")
+    if (trip < 0).mean() >= 0.5:  # a few strays are usual in feeds that were cut from larger ones
+        table.require("trip_id").refuse(trip < 0, "is not in trips.txt. Check that the feed is whole.")
     feed.report(int((trip < 0).sum()), f"rows of {table.label} whose trip is not in trips.txt")
     rows = np.flatnonzero((trip >= 0) & running[trip])
     table, trip = table.take(rows), trip[rows]

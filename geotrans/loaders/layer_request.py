@@ -37,7 +37,7 @@ class Request:
         return "--layer" if self.role == "source" else f"--{self.role}-layer"
 
     def pick(self, layers: Mapping[str, int | None], label: str, notes: list[str]) -> str:
-        """One of these layers, each given with the dimension of its geometry, or None if unknown or absent."""
+        """One of these layers, each with the dimension of its geometry, or None if that is unknown."""
         if not layers:
             raise InputError(f"{label} holds no layer or table. Check that it is the right file.")
         if self.layer is not None:

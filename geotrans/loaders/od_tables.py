@@ -78,6 +78,7 @@ def trips_of(table: Table, inputs: Inputs, notes: list[str]) -> TripTable:
     destination = table.choose(inputs.destination, "--destination", DESTINATIONS)
     if origin and destination and (inputs.origin or not _is_labelled_square(table)):
         return _long(origin, destination, inputs, notes)
+    table = _labels_first(table)
     numbers = all(map(cells.is_number, table.names))
     if _is_labelled_square(table) or (numbers and (len(table.names) != 3 or _is_bare_three(table))):
         return _square(table, notes)
@@ -92,21 +93,47 @@ def trips_of(table: Table, inputs: Inputs, notes: list[str]) -> TripTable:
     return _long(table.columns[0], table.columns[1], inputs, notes)
 
 
-def square_cells(table: Table) -> tuple[Table, list[str] | None]:
-    """A matrix without its labels and totals, columns in the order of rows, and its ids if it has any."""
-    limits.check_size(len(table), limits.ZONES, "rows", table.label)
-    if _is_labelled_square(table):
-        ids = list(table.columns[0].unique_ids())
-        columns = [column for column in table.columns[1:] if not cells.is_total(column.name)]
-        order = _column_order(table, ids, [column.name for column in columns])
-        return table.select([columns[k] for k in np.argsort(order)]), ids
+def square_cells(table: Table) -> Table:
+    """A matrix without its labels and totals, with its columns in the order of its rows."""
+    if not _is_labelled_square(table):
+        return _bare_square(table)
+    ids, body = _labelled(table)
+    order = cells.IdIndex(ids).positions(body.names)
+    if sorted(order) != list(range(len(ids))):
+        raise InputError(f"{table.label} needs the same ids along its top and side. Check that it is whole.")
+    return body.select([body.columns[k] for k in np.argsort(order)])
+
+
+def _bare_square(table: Table) -> Table:
+    limits.check_size(len(table) + 1, limits.ZONES, "rows", table.label)
     bare = table.headless()
     if len(bare) != len(bare.names):
         raise InputError(
             f"{table.label} has {len(bare)} rows and {len(bare.names)} columns, but a matrix needs as many "
             "of each. Check that the file is whole."
         )
-    return bare, None
+    return bare
+
+
+def _labelled(table: Table) -> tuple[list[str], Table]:
+    """The ids down the side, and the columns that are not totals or remarks."""
+    limits.check_size(len(table), limits.ZONES, "rows", table.label)
+    ids = list(table.columns[0].unique_ids())
+    side = cells.IdIndex(ids)
+    columns = [
+        column
+        for column in table.columns[1:]
+        if side.position(column.name) >= 0 or (column.is_numeric() and not cells.is_total(column.name))
+    ]
+    return ids, table.select(columns)
+
+
+def _labels_first(table: Table) -> Table:
+    """Bring a matrix's ids to the front from its last column."""
+    if cells.is_number(table.names[-1]) or _is_labelled_square(table):
+        return table
+    turned = table.select([table.columns[-1], *table.columns[:-1]])
+    return turned if _is_labelled_square(turned) else table
 
 
 def _is_labelled_square(table: Table) -> bool:
@@ -136,30 +163,45 @@ def _is_bare_three(table: Table) -> bool:
 
 
 def _square(table: Table, notes: list[str]) -> TripTable:
-    body, ids = square_cells(table)
-    if ids is None:
-        ids = [str(number + 1) for number in range(len(body))]
+    if _is_labelled_square(table):
+        ids, body = _labelled(table)
+        ids, order = _with_destinations(table, ids, cells.tidy_ids(body.names), notes)
+    else:
+        body = _bare_square(table)
+        ids, order = [str(number + 1) for number in range(len(body))], list(range(len(body)))
         notes.append(f"{table.label} has no ids, so its rows and columns were numbered from 1.")
-    trips = np.column_stack([column.amounts(missing=np.nan) for column in body.columns])
-    if blank := int(np.isnan(trips).sum() - np.isnan(trips.diagonal()).sum()):
-        notes.append(f"{blank:,} empty cells of {table.label} were taken as no trips.")
-    return TripTable(tuple(ids), np.nan_to_num(trips), tuple(map(body.place, range(len(body)))))
+    trips = np.zeros((len(ids), len(ids)))
+    for position, column in zip(order, body.columns, strict=True):
+        trips[: len(body), position] = column.amounts(missing=np.nan)
+    zeros = int((trips[: len(body), order] == 0).sum())
+    gaps = np.isnan(trips) & ~np.eye(len(ids), dtype=bool)
+    # A pivot table leaves a cell empty for no trips. In a matrix that writes its zeros, one is missing.
+    if gaps.sum() <= zeros:
+        for position, column in zip(order, body.columns, strict=True):
+            column.refuse(gaps[: len(body), position], "is not a number of trips. Write 0 for none.")
+    elif gaps.any():
+        notes.append(f"{gaps.sum():,} empty cells of {table.label} were taken as no trips.")
+    mentions = [body.place(row) if row < len(body) else table.label for row in range(len(ids))]
+    return TripTable(tuple(ids), np.nan_to_num(trips, copy=False), tuple(mentions))
 
 
-def _column_order(table: Table, ids: list[str], heads: list[str]) -> list[int]:
-    """The row that each column belongs to."""
-    remedy = "Give a matrix the same ids along its top and side, and check that the file is whole."
-    order = cells.IdIndex(ids).positions(heads)
-    if (order < 0).any():
+def _with_destinations(
+    table: Table, side: list[str], top: list[str], notes: list[str]
+) -> tuple[list[str], list[int]]:
+    """The ids down the side and those only along the top, and where each column stands among them."""
+    order = cells.IdIndex(side).positions(top)
+    if len(top) > len(side) and order[: len(side)].tolist() == list(range(len(side))):
         raise InputError(
-            f'{table.label} has a column "{heads[int(order.argmin())]}" but no such row. {remedy}'
+            f'{table.label} ends before the row for "{top[len(side)]}". Check that the file is whole, '
+            "or add rows of zeros."
         )
-    counts = np.bincount(order, minlength=len(ids))
-    if (odd := np.flatnonzero(counts != 1)).size:
-        raise InputError(
-            f'{table.place(odd[0])}: "{ids[odd[0]]}" heads {counts[odd[0]]} columns instead of one. {remedy}'
-        )
-    return order.tolist()
+    ids = [*side, *dict.fromkeys(name for name, row in zip(top, order, strict=True) if row < 0)]
+    order = cells.IdIndex(ids).positions(top)
+    if (twice := pd.Index(order).duplicated()).any():
+        raise InputError(f'{table.label} has two columns for "{top[twice.argmax()]}". Keep one.')
+    if lacking := 2 * len(ids) - len(side) - len(top):
+        notes.append(f"{lacking:,} ids of {table.label} lack a row or a column, which was taken as no trips.")
+    return ids, order.tolist()
 
 
 def _long(origin: Column, destination: Column, inputs: Inputs, notes: list[str]) -> TripTable:
@@ -178,7 +220,7 @@ def _long(origin: Column, destination: Column, inputs: Inputs, notes: list[str])
         )
     matrix = csr_array((trips.amounts(), (codes[::2], codes[1::2])), shape=(len(ids), len(ids)))
     first_rows = np.flatnonzero(~pd.Index(codes).duplicated()) // 2
-    return TripTable(tuple(ids), matrix, tuple(map(table.place, first_rows)))
+    return TripTable(tuple(ids), matrix, tuple(map(table.place, first_rows.tolist())))
 
 
 def _trips_column(table: Table, ends: tuple[Column, Column], inputs: Inputs, notes: list[str]) -> Column:

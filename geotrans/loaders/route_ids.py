@@ -21,8 +21,6 @@ class RouteIds:
 
     def split(self, line: str, awaited: bool) -> list[str] | None:
         """The ids on a line, or None if it is no route. Where one is awaited, ids need not be known."""
-        if re.fullmatch(r"\d+[.,]\d+", line):
-            return None  # a frequency
         dashed = line.translate(_DASHES)
         hyphenated = self._join_pieces(_pieces(line if '"' in line else dashed))
         listed = re.split(r"[\s,;>]+", dashed.replace("->", ">").strip("[]() "))

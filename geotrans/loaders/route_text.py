@@ -30,8 +30,11 @@ class _Block:
 def read_route_text(path: str | Path, problem: Problem, encoding: str | None = None) -> list[RouteSet]:
     """Every set in a file. A route that the network cannot carry is left out and becomes a fault."""
     path, notes, ids = Path(path), list[str](), RouteIds(problem.network)
-    blocks = _blocks(read_text(path, notes, encoding), ids, path.name)
-    if not any(ids.known(route) for block in blocks for route in block.routes):
+    text = read_text(path, notes, encoding)
+    blocks = _blocks(text, ids, path.name)
+    # Any table of numbers looks like routes written with commas, so those must prove more.
+    is_route = ids.known if re.search(r'[\w"] ?- ?[\w"]', text) else ids.is_linked
+    if not any(is_route(route) for block in blocks for route in block.routes):
         raise InputError(
             f"{path.name} holds no routes on the stops of {problem.name}. Write one route a line, "
             f"as stop ids joined by hyphens: {'-'.join(problem.network.stops.ids[:3])}."
@@ -40,30 +43,38 @@ def read_route_text(path: str | Path, problem: Problem, encoding: str | None = N
 
 
 def _blocks(text: str, ids: RouteIds, label: str) -> list[_Block]:
-    rows = [(number, _tidy(line)) for number, line in enumerate(text.split("\n"), 1)]
-    rows = [(number, line) for number, line in rows if line and not line.startswith("#")]
-    # Empty lines part sets, unless they come after every line.
-    double_spaced = all(b - a > 1 for (a, _), (b, _) in itertools.pairwise(rows))
-    blocks, last = [_Block()], 0
-    for k, (number, line) in enumerate(rows):
-        block, gap, last = blocks[-1], number - last > 1 and not double_spaced, number
-        following = rows[k + 1][1] if k + 1 < len(rows) else ""
-        route = ids.split(line, awaited=block.awaits_routes)
+    rows = _rows(text)
+    blocks = [_Block()]
+    for (number, line, gap), (_, following, _) in itertools.pairwise([*rows, (0, "", False)]):
+        block = blocks[-1]
+        leads_routes = not cells.is_number(following) and ids.split(following, awaited=False) is not None
+        if _is_frequency(line, block, gap, leads_routes):
+            block.frequencies.append(_frequency(line, f"{label} line {number}"))
+            continue
+        route, count = ids.split(line, block.awaits_routes), _count(line)
         opens = (gap or not block.routes) and not block.awaits_routes
         if route and opens and _count(following) is not None and not ids.is_linked(route):
             route = None  # a title such as "2024-03-05"
         if route:
-            if block.frequencies or (block.routes and opens):
-                blocks.append(block := _Block())
-            block.routes.append(route)
-        elif _is_frequency(line, block, gap, ids.split(following, awaited=False)):
-            block.frequencies.append(_frequency(line, f"{label} line {number}"))
+            is_new = bool(block.frequencies or (block.routes and opens))
         else:
-            count = _count(line)
-            if block.routes or (count is None and block.stated is not None):
-                blocks.append(block := _Block())
+            is_new = bool(block.routes or (count is None and block.stated is not None))
+        if is_new:
+            blocks.append(block := _Block())
+        if route:
+            block.routes.append(route)
+        else:
             block.title, block.stated = (line, None) if count is None else (block.title, count)
     return [block for block in blocks if block.routes or block.stated]
+
+
+def _rows(text: str) -> list[tuple[int, str, bool]]:
+    """Each line that says something, with its number and whether an empty one parts it from the last."""
+    lines = [(number, _tidy(line)) for number, line in enumerate(text.split("\n"), 1)]
+    lines = [(0, ""), *((number, line) for number, line in lines if not line.startswith("#"))]
+    rows = [(number, line, not before) for (_, before), (number, line) in itertools.pairwise(lines) if line]
+    double_spaced = all(gap for _, _, gap in rows)
+    return [(number, line, gap and not double_spaced) for number, line, gap in rows]
 
 
 def _tidy(line: str) -> str:
@@ -77,11 +88,13 @@ def _count(line: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def _is_frequency(line: str, block: _Block, gap: bool, next_route: list[str] | None) -> bool:
+def _is_frequency(line: str, block: _Block, gap: bool, leads_routes: bool) -> bool:
     """A number after a set's routes is a frequency, unless it counts the routes of the next set."""
     if len(block.frequencies) >= len(block.routes) or not cells.is_number(line):
         return False
-    return _count(line) is None or not (next_route or (gap and not block.frequencies))
+    if "," in line and (block.stated is None or block.awaits_routes):
+        return False  # a route of two stops
+    return _count(line) is None or not (leads_routes or (gap and not block.frequencies))
 
 
 def _frequency(line: str, place: str) -> float:

@@ -15,6 +15,7 @@ from geotrans.loaders import cells
 from geotrans.model import Flags, Floats
 
 Texts = NDArray[np.object_]
+_LARGEST_AMOUNT = 1e15  # so that no sum overflows
 
 
 @dataclass(frozen=True, eq=False)
@@ -214,13 +215,10 @@ class Column:
         if table.decimal:
             return {"point": ".", "comma": ","}[table.decimal]
         if usual:
-            return "," if "," in unclear else usual
+            return (table.shown_mark or ",") if "," in unclear else usual
         if table.shown_mark is None and ("," in unclear or table.semicolons):
             self.refuse(
                 self.texts() == unclear,
                 "could hold a decimal mark or a thousands separator. Give --decimal point or comma.",
             )
         return table.shown_mark or "."
-
-
-_LARGEST_AMOUNT = 1e15  # so that no sum overflows

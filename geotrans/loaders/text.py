@@ -18,6 +18,7 @@ _MARKS = (
 )
 _LATIN_CODE_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY = re.compile("[\udc80-\udcff]")  # what a lenient decoding makes of an invalid byte
 _SAMPLE_BYTES = 2**16
 
 
@@ -60,6 +61,7 @@ def decode(data: bytes, label: str, notes: list[str], encoding: str | None = Non
         raise InputError(f"{label} is not a text file, or is damaged. Check that it is the right file.")
     # DOS programs end a file with Ctrl-Z, and joining files leaves byte-order marks inside.
     text = text.replace("\x1a", "").replace("\ufeff", "").replace("\N{ZERO WIDTH SPACE}", "")
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
@@ -78,7 +80,13 @@ def guess_code_page(data: bytes, label: str, notes: list[str]) -> str:
         from charset_normalizer import from_bytes
 
         lines = b"\n".join([line for line in data.splitlines() if not line.isascii()][:500])
-        pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp950", "cp949", page]
+        pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", page]
+        # Two-byte scripts, read as Cyrillic, have capitals and symbols all through their words.
+        if sum(not _is_word(word.decode("cp1251", "replace")) for word in words) > len(words) / 3:
+            pages += ["cp932", "gb18030", "cp950"]
+            # Most Chinese is valid as Korean too, so Korean must show the syllables of its place names.
+            korean = b"".join(words).decode("cp949", "replace")
+            pages += ["cp949"] * (sum(map(korean.count, "역로동리교길구시원대사정산")) > len(korean) / 20)
         if best := from_bytes(lines, cp_isolation=pages).best():
             page = best.encoding
     sample = words[0].decode(page, "replace")[:30] if words else ""
@@ -91,12 +99,12 @@ def _is_odd(word: str) -> bool:
     letters = word.strip("\N{NO-BREAK SPACE}°ºª«»£€“”\N{EN DASH}\N{EM DASH}…²³")
     parts = re.split("[\N{NO-BREAK SPACE}\N{RIGHT SINGLE QUOTATION MARK}\N{EN DASH}]", letters)
     return any(
-        not part.isalpha()
-        or not (part.islower() or part.isupper() or part.istitle() or part.isascii())
-        or (len(part) > 2 and not re.search("[A-Za-z]", part))
-        for part in parts
-        if part
+        not _is_word(part) or (len(part) > 2 and not re.search("[A-Za-z]", part)) for part in parts if part
     )
+
+
+def _is_word(text: str) -> bool:
+    return text.isalpha() and (text.islower() or text.isupper() or text.istitle() or text.isascii())
 
 
 def _unicode_encoding(data: bytes) -> str | None:
@@ -114,8 +122,19 @@ def _unicode_encoding(data: bytes) -> str | None:
 def _decode_legacy(data: bytes, label: str, notes: list[str], encoding: str | None) -> str:
     if encoding is None and _CONTROL.search(data[:_SAMPLE_BYTES].decode("latin-1")):
         return data.decode("latin-1")  # binary, which the caller refuses
+    lenient = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(lenient))
+    if encoding is None and _is_mostly_utf8(lenient, strays):
+        notes.append(f"{label} is UTF-8 but for {strays:,} bytes, which were read as cp1252.")
+        return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), lenient)
     page = encoding or guess_code_page(data, label, notes)
     return _decode_as(data, page, label, "Name its code page with --encoding, or save it as UTF-8.")
+
+
+def _is_mostly_utf8(lenient: str, strays: int) -> bool:
+    """Other code pages make valid UTF-8 now and then by chance, but hardly ever an accented letter."""
+    accented, foreign = (len(re.findall(span, lenient)) for span in ("[\xc0-\u017f]", "[\u0180-\ud7ff]"))
+    return strays <= accented + foreign / 4
 
 
 def _decode_as(data: bytes, encoding: str, label: str, remedy: str) -> str:

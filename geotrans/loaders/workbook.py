@@ -19,7 +19,10 @@ from geotrans.model.inputs import Inputs
 def read_sheet(path: Path, label: str, request: Request, inputs: Inputs, notes: list[str]) -> Table:
     """The sheet that the request names, or the only one in use."""
     sheets = {name: rows for name, rows in _read_sheets(path, label).items() if any(rows)}
-    name = request.pick(dict.fromkeys(sheets), label, notes)
+    # A sheet of notes is told from data as a layer of the wrong kind is: by a dimension that nobody wants.
+    name = request.pick(
+        {name: None if _has_data(rows) else -1 for name, rows in sheets.items()}, label, notes
+    )
     rows = sheets[name]
     grid = np.full((len(rows), max(map(len, rows))), "", object)
     for k, row in enumerate(rows):
@@ -36,6 +39,12 @@ def read_sheet(path: Path, label: str, request: Request, inputs: Inputs, notes: 
         decimal=inputs.decimal,
     )
     return without_empty_columns(data_rows(table, notes))
+
+
+def _has_data(rows: list[list[str]]) -> bool:
+    return any(sum(map(bool, row)) > 2 and any(map(cells.is_number, row)) for row in rows) or (
+        sum(len(row) > 1 and cells.is_number(row[-1]) for row in rows) > len(rows) / 2
+    )
 
 
 def _read_sheets(path: Path, label: str) -> dict[str, list[list[str]]]:

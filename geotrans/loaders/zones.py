@@ -64,7 +64,7 @@ def read_zones(
         notes.append(f"{table.label} mixes points and polygons, so every zone was taken as a point.")
     return SourceZones(
         label=table.label,
-        ids=ids_of(table, column, inputs.zone_id or (joined_by and joined_by.name), "--zone-id", notes),
+        ids=ids_of(table, column, joined_by.name if joined_by else inputs.zone_id, "--zone-id", notes),
         xy=centres(geometry),
         outlines=geometry if polygons.all() else None,
         population=_counts(table, inputs.population, "population", _POPULATION, notes),
@@ -112,8 +112,8 @@ def _join_columns(table: Table, places: Table, given: str | None) -> tuple[Colum
                 pairs.append(((rank + their_rank, -share, own.key != theirs.key), own, theirs))
     if not pairs:
         raise InputError(
-            f"{table.label} ({table.listing}) shares no column of ids with {places.label} ({places.listing}). "
-            "Check --zone-id and --zone-geometry."
+            f"{table.label} ({table.listing}) shares no column of ids with {places.label} "
+            f"({places.listing}). Check --zone-id and --zone-geometry."
         )
     return min(pairs, key=lambda pair: pair[0])[1:]
 

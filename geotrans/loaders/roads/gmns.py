@@ -45,7 +45,7 @@ def read_gmns(source: Source, request: Request, inputs: Inputs, notes: list[str]
         links.require(name).refuse(positions < 0, f"is not in {nodes.label}. Add it there or delete the row.")
     xy = np.column_stack([nodes.require(name, name[0]).finite(".") for name in _NODE_COLUMNS[1:]])
     lines = _from_tail_to_head(_drawn(links, files.get("geometry"), inputs, notes), xy[ends])
-    connectors = _centroids(nodes)[ends].any(axis=1)
+    connectors = np.logical_or(*_centroids(nodes)[ends.T])
     if connectors.all():
         raise InputError(f"Every link of {links.label} touches a centroid. Check {nodes.label}.")
     if connectors.any():

@@ -21,8 +21,8 @@ KIND_COLUMNS = (
 )  # fmt: skip
 _UNKNOWN, _NO_STREET = -1, -2
 _WORDS = (  # the first that matches decides
-    (_NO_STREET, r"centroid|(?<!\w )connector|(zone|station) connector|dummy|\brail(way|road)?\b|\btram|subway"
-     r"|\bmetro\b|ferry|proposed|planned|construction|abandoned"),
+    (_NO_STREET, r"centroid|(?<!\w )connector|(zone|station) connector|dummy|\brail(way|road)?\b|\btram"
+     r"|subway|\bmetro\b|ferry|proposed|planned|construction|abandoned"),
     (RoadClass.PATH, r"cycle|bike|foot|\bpath|pedestrian|walk|steps|stair|trail|track|bridle"),
     (RoadClass.MOTORWAY, r"motorway|freeway|interstate|expressway|autobahn|\bramp"),
     (RoadClass.COLLECTOR, r"collector|tertiary|distributor|\bb road"),
@@ -94,7 +94,7 @@ def _is_highway(text: str) -> bool:
 
 
 def _class_of_words(text: str) -> int:
-    words = re.sub(r"[\W_]+", " ", text.casefold())
+    words = re.sub(r"[\W_]+", " ", cells.narrow(text).casefold())
     return next((int(kind) for kind, pattern in _WORDS if re.search(pattern, words)), _UNKNOWN)
 
 
@@ -129,7 +129,7 @@ def _levels(texts: dict[str, list[str]]) -> NDArray[np.int64]:
 
 
 def _connectors(column: Column, lines: Geometries, ends: Ends, limit_kmh: Floats) -> Flags:
-    """A model's codes are its own, but connectors stand out: no speed, and one end that no road reaches."""
+    """A model's codes are its own, but connectors have no speed, and one end that no road reaches."""
     codes = column.distinct[0]
     lowest, highest = np.full(ends.max() + 1, codes.max()), np.zeros(ends.max() + 1, np.int64)
     np.minimum.at(lowest, ends, codes[:, None])
@@ -154,7 +154,7 @@ def _report(column: Column, kinds: Kinds, inputs: Inputs, notes: list[str]) -> N
         notes.append(f"{paths.sum():,} rows of {label} are closed to buses ({values(paths)}).")
     if (unknown := kinds.road_class == _UNKNOWN).any():
         notes.append(
-            f"{unknown.sum():,} rows of {label} are of kinds that geotrans does not know ({values(unknown)}), "
+            f"{unknown.sum():,} rows of {label} are of unknown kinds ({values(unknown)}), "
             "and were taken as streets. Leave out any connectors, rail or paths with --where."
         )
     elif inputs.road_class is None and not kinds.tagged:
@@ -162,7 +162,7 @@ def _report(column: Column, kinds: Kinds, inputs: Inputs, notes: list[str]) -> N
 
 
 def _restrict(kinds: Kinds, uses: Column, notes: list[str]) -> None:
-    """Apply a list of modes: words as in GMNS, or letters with c for car and p or w for those on foot."""
+    """Apply a list of modes: words as in GMNS, or letters with c for car and p or w for walking."""
 
     def allows(words: str, letters: str) -> Flags:
         def test(text: str) -> bool:

@@ -59,7 +59,7 @@ def node_positions(ends: Ends, tips: Floats) -> Floats:
 
 
 def _drawn_backward(ends: Ends, tips: Floats) -> NDArray[np.bool_]:
-    """Both directions of a street often share one drawing. A node is at the spot that most of its links touch."""
+    """Both directions of a street often share one drawing. A node is where most of its links touch."""
     spots = spots_of(tips)
     pairs = ends[:, :, None] * (spots.max() + 1) + spots[:, None, :]
     _, pair, counts = np.unique(pairs, return_inverse=True, return_counts=True)
@@ -68,6 +68,6 @@ def _drawn_backward(ends: Ends, tips: Floats) -> NDArray[np.bool_]:
 
 
 def _agree(ends: Ends, tips: Floats) -> bool:
-    """Whether the numbers are nodes, and not house numbers, say: each in one place, and shared as places are."""
+    """Whether these are nodes and not house numbers, say: each in one place, and shared as places are."""
     gaps = np.linalg.norm(tips - node_positions(ends, tips)[ends], axis=2)
     return bool((gaps < _SAME_NODE_METRES).mean() > 0.95 and ends.max() <= 1.2 * spots_of(tips).max())

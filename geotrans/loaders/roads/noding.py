@@ -1,4 +1,4 @@
-"""Finds where lines meet: at shared vertices and near misses, but not where one merely passes over another."""
+"""Finds where lines meet: at shared vertices and near misses, but not where one passes over another."""
 
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from geotrans.model import Flags, Floats, Ragged
 
 SNAP_METRES = 0.5  # an end this near another line meets it
 _SAME_VERTEX_METRES = 0.05
+_FEW_BRIDGES = 2  # so few crossings say nothing of how a layer was drawn
 
 
 class _Vertices(NamedTuple):
@@ -44,11 +45,12 @@ def node_lines(lines: Geometries, level: Indices, motorway: Flags, notes: list[s
         return assemble(np.empty((0, 2)), np.empty((0, 2), np.int64), Ragged.of_points([]), row)
     level, tree = level[row], shapely.STRtree(lines)
     vertices = _own_vertices(lines)
+    junctions = _count_junctions(vertices, _nodes(vertices, level)[0])
     vertices = vertices.plus(_landings(vertices, lines, level, tree))
     node, misses = _nodes(vertices, level)
     crossings = _bare_crossings(vertices, node, lines, np.where(motorway[row], np.nan, level), tree)
     # Lines that mostly cross with no vertex were drawn without a thought for junctions, and not as bridges.
-    if (bare := len(crossings.line) // 2) > _count_junctions(vertices, node):
+    if (bare := len(crossings.line) // 2) > max(junctions, _FEW_BRIDGES):
         notes.append(f"Most roads cross with no shared point, so {bare:,} such crossings became junctions.")
         vertices = vertices.plus(crossings)
         node, misses = _nodes(vertices, level)

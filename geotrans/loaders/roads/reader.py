@@ -101,7 +101,7 @@ def _streets(
     nodes, ends = np.unique(segments.ends[kept], return_inverse=True)
     return Streets(
         xy=segments.xy[nodes],
-        ends=ends.reshape(-1, 2),
+        ends=ends.reshape(-1, 2).astype(np.int32),
         shapes=segments.shapes.take(kept),
         metres=metres,
         bus_minutes=pace * np.maximum(metres, 1e-3)[:, None],

@@ -25,7 +25,7 @@ class Segments(NamedTuple):
 
 
 def assemble(xy: Floats, ends: Ends, shapes: Ragged, row: Indices) -> Segments:
-    """Segments whose shapes reach their nodes exactly, less the specks that snapping has closed into loops."""
+    """Segments whose shapes reach their nodes exactly, less the specks that snapping closed into loops."""
     points = shapes.values.copy()
     points[shapes.starts[:-1]], points[shapes.starts[1:] - 1] = xy[ends[:, 0]], xy[ends[:, 1]]
     shapes = Ragged(points, shapes.starts)

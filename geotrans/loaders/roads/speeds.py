@@ -21,9 +21,9 @@ _USUAL = (
 _FASTEST = 300  # above it lie codes for "no limit", such as 999
 # Rough outlines of the contiguous United States, and of Great Britain.
 _MILES_COUNTRIES = shapely.from_wkt(
-    "MULTIPOLYGON(((-123.1 49,-95 49,-84.4 46.5,-82.4 43,-83.05 42.32,-83.1 41.8,-79 42.8,-79.05 43.4,-74.8 45,"
-    "-71.5 45,-69 47.4,-66.9 44.8,-80 24,-97.2 25.9,-99.5 27.49,-101.4 29.8,-104 29.3,-106.5 31.75,-111 31.33,"
-    "-114.8 32.6,-117.3 32.53,-125 40,-125 48.3,-123.1 48.2,-123.1 49)),"
+    "MULTIPOLYGON(((-123.1 49,-95 49,-84.4 46.5,-82.4 43,-83.05 42.32,-83.1 41.8,-79 42.8,-79.05 43.4,"
+    "-74.8 45,-71.5 45,-69 47.4,-66.9 44.8,-80 24,-97.2 25.9,-99.5 27.49,-101.4 29.8,-104 29.3,-106.5 31.75,"
+    "-111 31.33,-114.8 32.6,-117.3 32.53,-125 40,-125 48.3,-123.1 48.2,-123.1 49)),"
     "((-6.5 49.8,1.5 51,2 53,-0.5 61,-7.7 58,-5 54.5,-6.5 49.8)))"
 )
 
@@ -47,7 +47,7 @@ def read_speeds(layer: Layer, inputs: Inputs, notes: list[str]) -> Floats:
     speeds[(speeds <= 0) | (speeds >= _FASTEST)] = np.nan  # -1 too marks the unknown
     unit = inputs.speed_unit or _unit(column, speeds[~np.isnan(speeds)], layer)
     speeds *= KMH_PER_MPH if unit == "mph" else 1.0
-    speeds[worded] = column.map(speed_limit_kmh, np.float64)[worded]
+    speeds[worded] = column.map(lambda text: _worded_kmh(text, unit), np.float64)[worded]
     if inputs.speed is None or inputs.speed_unit is None:
         notes.append(
             f"Speeds were read from column {column.name} of {table.label}, in {unit.replace('kmh', 'km/h')}. "
@@ -58,6 +58,10 @@ def read_speeds(layer: Layer, inputs: Inputs, notes: list[str]) -> Floats:
             f"{unknown:,} roads have no speed in column {column.name}, and got the usual for their kind."
         )
     return speeds
+
+
+def _worded_kmh(text: str, unit: str) -> float:
+    return speed_limit_kmh(text if re.search("km|kph", text.casefold()) or unit == "kmh" else f"{text} mph")
 
 
 def _unit(column: Column, speeds: Floats, layer: Layer) -> str:

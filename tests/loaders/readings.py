@@ -1,0 +1,100 @@
+"""For each format that geotrans parses itself: sample files, and a reading that can be compared."""
+
+import json
+from functools import cache
+
+import numpy as np
+
+from geotrans.loaders.benchmark import read_benchmark
+from geotrans.loaders.config import read_config
+from geotrans.loaders.gtfs import read_timetable
+from geotrans.loaders.od import read_od
+from geotrans.loaders.roads import read_roads
+from geotrans.loaders.route_text import read_route_text
+from geotrans.loaders.stops import read_stops
+from geotrans.loaders.zones import read_zones
+from geotrans.model.inputs import Inputs
+from tests.loaders import samples
+
+mandl = cache(lambda: read_benchmark("mandl"))
+
+
+def finite(*arrays):
+    assert all(np.isfinite(array).all() for array in arrays if array is not None)
+    return [None if array is None else array.tolist() for array in arrays]
+
+
+def amounts(*arrays):
+    assert all((array >= 0).all() for array in arrays if array is not None)
+    return finite(*arrays)
+
+
+def benchmark(folder):
+    problem = read_benchmark(folder)
+    stops, links = problem.network.stops, problem.network.links
+    return stops.ids, finite(stops.xy, stops.terminal, links.ends, links.minutes, problem.demand.trips)
+
+
+def roads(source):
+    streets, crs = read_roads(source, Inputs(), [])
+    return crs, streets.names, streets.bus_minutes.tolist(), finite(streets.shapes.values, streets.road_class)
+
+
+def feed(folder):
+    timetable = read_timetable([folder], Inputs(), [])
+    assert len(set(timetable.stop_ids)) == len(timetable.stop_ids) == len(timetable.lonlat)
+    assert all(p.trips_per_hour > 0 and len(p.stops) == len(p.minutes) + 1 > 1 for p in timetable.patterns)
+    patterns = [
+        (p.route_id, p.mode, p.direction, p.trips_per_hour, amounts(p.stops, p.minutes), finite(p.shape))
+        for p in timetable.patterns
+    ]
+    return timetable.date, timetable.stop_ids, timetable.stop_names, finite(timetable.lonlat), patterns
+
+
+def zones(folder):
+    found = read_zones(Inputs(zones=folder / "zones.csv"), samples.UTM, [])
+    assert len(set(found.ids)) == len(found.xy)
+    return found.ids, finite(found.xy), amounts(found.population, found.jobs)
+
+
+def stops(folder):
+    found = read_stops(Inputs(stops=folder / "stops.csv"), samples.UTM, [])
+    return found.ids, found.names, finite(found.xy, found.terminal)
+
+
+def od(folder):
+    found = read_od(Inputs(od=folder / "od.csv"), [])
+    return found.ids, amounts(found.between(found.ids, "zones"))
+
+
+def routes(folder):
+    sets = read_route_text(folder / "routes.txt", mandl())
+    return [
+        (s.title, s.faults, [(line.stops.tolist(), line.headway_minutes) for line in s.lines]) for s in sets
+    ]
+
+
+_FEATURES = [
+    {"type": "Feature", "properties": {"name": name, "speed": 30, "oneway": oneway}, "geometry": geometry}
+    for name, oneway, geometry in [
+        ("São João", 0, {"type": "LineString", "coordinates": [[-3, 51.5], [-2.99, 51.5], [-2.98, 51.5]]}),
+        ("High St", 1, {"type": "MultiLineString", "coordinates": [[[-2.99, 51.5], [-2.99, 51.51]]]}),
+    ]
+]
+_GEOJSON = json.dumps({"type": "FeatureCollection", "features": _FEATURES}, ensure_ascii=False, indent=0)
+_ROUTES = "Café set\n2\n1-2-3-6\n9-15-7-10\n7.500000\n4.000000\n\nSecond set\n1\n4-2-3\n"
+_CONFIG = 'fleet = 50\nzones = "São João.csv"\ngtfs = ["a.zip"]\n\n[assumptions]\nwalk_kmh = 4.5\n'
+
+READINGS = {
+    "benchmark": (samples.BENCHMARK, benchmark),
+    "matrices": (samples.MATRICES, benchmark),
+    "gmns": (samples.GMNS, roads),
+    "geojson": ({"roads.geojson": _GEOJSON}, lambda folder: roads(folder / "roads.geojson")),
+    "feed": (samples.FEED, feed),
+    "zones": ({"zones.csv": samples.ZONES}, zones),
+    "stops": ({"stops.csv": samples.STOPS}, stops),
+    "long od": ({"od.csv": samples.LONG_OD}, od),
+    "square od": ({"od.csv": samples.SQUARE_OD}, od),
+    "routes": ({"routes.txt": _ROUTES}, routes),
+    "config": ({"config.toml": _CONFIG}, lambda folder: read_config(folder / "config.toml")),
+}
