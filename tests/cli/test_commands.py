@@ -55,6 +55,14 @@ def test_plan_writes_its_folder_and_evaluate_agrees_with_it():
     assert written.items() <= scored.items()
 
 
+def test_demo_plans_the_sample_town_into_its_own_folder(monkeypatch):
+    monkeypatch.setattr("geotrans.cli.commands.DEMO_SECONDS", 0.3)
+    result = geotrans("demo")
+    assert (result.exit_code, "minutes door to door" in result.stdout) == (0, True)
+    assert summary("geotrans-demo")["plan"]["coverage"] > 50
+    assert Path("geotrans-demo", "gtfs.zip").exists()
+
+
 def test_flags_beat_the_config_file():
     Path("run.toml").write_text(
         'source = "mandl"\noutput = "out"\nroutes = 5\nseed = 3\ntransfer_minutes = 2'
