@@ -14,6 +14,7 @@ PALETTE = (
 )  # fmt: skip
 
 LOAD_COLOUR = "#1f5f8b"
+WATER_COLOUR = "#d9e8f0"
 
 # (upper bound in minutes gained, colour, label): orange to blue, which every kind of colour vision parts.
 GAIN_CLASSES = (

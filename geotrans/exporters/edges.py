@@ -17,9 +17,12 @@ class Stretch(NamedTuple):
     steps: tuple[int, ...]  # 2 * edge, plus 1 where it runs against the edge's polyline
     start: float = 0.0  # the share of the first step that lies before the line begins
     end: float = 1.0  # the share of the last step that lies before it ends
+    gap_metres: float | None = None  # for a second way of a line: how far it strays from the first
 
     def reversed(self) -> "Stretch":
-        return Stretch(tuple(step ^ 1 for step in self.steps[::-1]), 1 - self.end, 1 - self.start)
+        return self._replace(
+            steps=tuple(step ^ 1 for step in self.steps[::-1]), start=1 - self.end, end=1 - self.start
+        )
 
 
 class Edges:

@@ -1,15 +1,14 @@
 """The output folder: which files a plan gets, in what order, and what happens when one fails."""
 
-import threading
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from geotrans.errors import InputError, OutputError, suggest
 from geotrans.exporters import layers, safe
+from geotrans.exporters.deadline import finish_by
 from geotrans.exporters.destination import Destination
 from geotrans.exporters.geopackage import write_plan_package
 from geotrans.exporters.gtfs import write_gtfs
@@ -69,8 +68,9 @@ def write_plan(
     missing: list[str] = []
     for export in exports:
         try:
-            written += _write(export, plan, destination, None if export.essential else deadline)
-        except _OutOfTimeError:
+            work = partial(_write, export, plan, destination)
+            written += finish_by(None if export.essential else deadline, work)
+        except TimeoutError:
             missing += export.names
         except OutputError as error:
             missing += export.names
@@ -145,38 +145,14 @@ def _open(directory: str | Path, problem: Problem | None, exports: list[_Export]
     return destination
 
 
-def _write(export: _Export, plan: Plan, destination: Destination, deadline: float | None) -> list[Path]:
+def _write(export: _Export, plan: Plan, destination: Destination, wanted: Callable[[], bool]) -> list[Path]:
+    """Write aside, and move the files into place if they are still wanted by then."""
     target = destination.directory / export.names[0]
     try:
         with safe.staging(target) as folder:
-            _finish_by(deadline, partial(export.write, plan, folder))
-            return destination.move_in(sorted(folder.iterdir()))
-    except (OutputError, _OutOfTimeError):
+            export.write(plan, folder)
+            return destination.move_in(sorted(folder.iterdir())) if wanted() else []
+    except OutputError:
         raise
     except Exception as error:  # even a fault of ours in one exporter must not cost the user the others
         raise OutputError(f"Cannot write {target}: {type(error).__name__}: {error}") from error
-
-
-class _OutOfTimeError(Exception):
-    """An export was given up. Its thread may run on, but nothing it writes is moved into place."""
-
-
-def _finish_by(deadline: float | None, work: Callable[[], object]) -> None:
-    if deadline is None:
-        work()
-        return
-    outcome: Future[object] = Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(work())
-        except Exception as error:
-            outcome.set_exception(error)
-
-    if deadline > time.monotonic():
-        thread = threading.Thread(target=run, daemon=True)
-        thread.start()
-        thread.join(deadline - time.monotonic())
-    if not outcome.done():
-        raise _OutOfTimeError
-    outcome.result()

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import zipfile
 from collections import defaultdict
 from datetime import date, timedelta
@@ -85,7 +86,7 @@ class _Feed:
                 "trip_id": trip_id,
                 "start_time": _clock(start),
                 "end_time": _clock(end),
-                "headway_secs": max(1, round(60 * headway_minutes)),
+                "headway_secs": math.ceil(60 * headway_minutes - 1e-3),  # a shorter one needs more buses
                 "exact_times": 0,
             }
         )
@@ -142,7 +143,8 @@ def _front_matter(problem: Problem, longitude: float) -> dict[str, list[Row]]:
     source, today = problem.provenance, date.today()
     day = date.fromisoformat(source.date) if source.date else None
     weekdays = [day.weekday()] if day and day.weekday() >= 5 else range(5)
-    first, last = min(day or today, today), max(day or today, today) + timedelta(days=365)
+    first = min(day or today, today - timedelta(days=today.weekday()))
+    last = max(day or today, today) + timedelta(days=365)
     agency = {
         "agency_id": _ID,
         "agency_name": f"{problem.name}: planned network",

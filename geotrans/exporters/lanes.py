@@ -15,7 +15,8 @@ from geotrans.model import Line
 # would lie on top of each other.
 _SAME_STREET_METRES = 60.0
 
-Bundles = dict[int, list[int]]  # for each edge, its lines from right to left
+Route = str | int  # a name, which branches share, or the position of a line without one
+Bundles = dict[int, list[Route]]  # for each edge, its routes from right to left
 
 
 class Stroke(NamedTuple):
@@ -24,21 +25,27 @@ class Stroke(NamedTuple):
     stretch: Stretch
     lanes: list[int]  # for each step, half-widths of a line to the left of the edge's middle
 
+    def stands_out(self, lane_metres: float) -> bool:
+        """Whether, with lanes this wide, it is the trunk of its line or lies clear of that."""
+        gap = self.stretch.gap_metres
+        return gap is None or gap > lane_metres * (2 + max(map(abs, self.lanes)))
+
 
 def lay_out(edges: Edges, lines: Sequence[Line]) -> list[list[Stroke]]:
     """The strokes of each line: one from end to end, and more where its two directions part.
 
     A line joins a bundle on the outside and keeps its side until it leaves, so lines do not weave.
+    The branches of one route share a lane.
     """
     bundles: Bundles = {}
-    stretches = []
-    for position, line in enumerate(lines):
+    routes, stretches = [line.name or position for position, line in enumerate(lines)], []
+    for route, line in zip(routes, lines, strict=True):
         stretches.append(_stretches(edges, line, bundles))
         for stretch in stretches[-1]:
-            _join_bundles(edges, position, stretch.steps, bundles)
+            _join_bundles(edges, route, stretch.steps, bundles)
     return [
-        [Stroke(stretch, [_lane(bundles, step, position) for step in stretch.steps]) for stretch in own]
-        for position, own in enumerate(stretches)
+        [Stroke(stretch, [_lane(bundles, step, route) for step in stretch.steps]) for stretch in own]
+        for route, own in zip(routes, stretches, strict=True)
     ]
 
 
@@ -82,11 +89,15 @@ def _branches(edges: Edges, trunk: Stretch, way: Stretch) -> list[Stretch]:
         if astray:
             before = () if at_start else tie(edges.shape(steps[0])[0])
             after = () if at_end else tuple(step ^ 1 for step in tie(edges.shape(steps[-1])[-1]))
-            branches.append(Stretch(before + steps + after, way.start * at_start, way.end if at_end else 1.0))
+            points = shapely.points(np.concatenate([edges.shape(step) for step in steps]))
+            gap = round(shapely.distance(spine, points).max())
+            branches.append(
+                Stretch(before + steps + after, way.start * at_start, way.end if at_end else 1.0, gap)
+            )
     return branches
 
 
-def _join_bundles(edges: Edges, line: int, steps: tuple[int, ...], bundles: Bundles) -> None:
+def _join_bundles(edges: Edges, route: Route, steps: tuple[int, ...], bundles: Bundles) -> None:
     first = 0
     for shared, run in groupby([step // 2 in bundles for step in steps]):
         last = first + len(list(run))
@@ -94,12 +105,12 @@ def _join_bundles(edges: Edges, line: int, steps: tuple[int, ...], bundles: Bund
         turns = [edges.turn(steps[n - 1], steps[n]) for n in (first, last) if shared and 0 < n < len(steps)]
         for step in steps[first:last]:
             bundle = bundles.setdefault(step // 2, [])
-            if line not in bundle:
-                bundle.insert(len(bundle) if (sum(turns) > 0) != step % 2 else 0, line)
+            if route not in bundle:
+                bundle.insert(len(bundle) if (sum(turns) > 0) != step % 2 else 0, route)
         first = last
 
 
-def _lane(bundles: Bundles, step: int, line: int) -> int:
+def _lane(bundles: Bundles, step: int, route: Route) -> int:
     bundle = bundles[step // 2]
-    lane = 2 * bundle.index(line) - (len(bundle) - 1)
+    lane = 2 * bundle.index(route) - (len(bundle) - 1)
     return -lane if step % 2 else lane

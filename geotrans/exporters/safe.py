@@ -83,4 +83,4 @@ def _explain(error: Exception, folder: Path) -> str:
         folder.is_dir() and shutil.disk_usage(folder).free < _NEARLY_FULL_BYTES
     ):
         return _REMEDIES[errno.ENOSPC]
-    return str(error)
+    return f"{str(error).rstrip('.')}. Check that the disk has room, or choose another place with -o."

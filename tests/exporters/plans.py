@@ -26,6 +26,8 @@ from geotrans.model import (
 
 SIDE = 5  # stops along each side of the grid, numbered row by row from the south-west
 BLOCK_METRES = 600.0
+LAKE = np.array([502_100, 5_717_100])  # the middle of its island
+SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
 ROUTES = ([0, 1, 2, 3, 4, 9], [5, 6, 1, 2, 3, 8, 13], [20, 21, 16, 17, 12, 7, 2])
 HOSTILE = (
     "</script><img src=x onerror=window.attacked=1>",
@@ -77,6 +79,7 @@ def grid_city(names=()):
         road_class=1 + np.arange(segments) % 3,
         names=[names[segment % count] for segment in range(segments)],
         banned_turns=Ragged.of_indices([]),
+        water=Ragged.of_points([LAKE + half * SQUARE for half in (200, 100)]),
     )
     arcs = [int(np.flatnonzero(ends[:, 0] == stop)[0]) for stop in range(count)]
     kerbs = [f"p{stop}" for stop in range(count)]

@@ -6,8 +6,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from geotrans.errors import InputError
 from geotrans.exporters.charts import CHARTS, comparison_chart, convergence_chart, front_chart, network_chart
-from geotrans.exporters.colours import PALETTE
-from tests.exporters.plans import HOSTILE, benchmark_plan, city_plan, fleet_sweep
+from geotrans.exporters.colours import PALETTE, WATER_COLOUR
+from tests.exporters.plans import HOSTILE, LAKE, benchmark_plan, city_plan, fleet_sweep
 
 
 def colours_in(figure, axes):
@@ -31,6 +31,15 @@ def test_today_and_the_plan_stand_at_one_scale_with_their_credit():
     assert today.axis() == planned.axis()
     assert (len(colours_in(figure, today)), len(colours_in(figure, planned))) == (2, 3)
     assert figure.get_supxlabel() == "© Grid Survey"
+
+
+def test_water_is_drawn_around_its_islands():
+    figure = network_chart(city_plan())
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    places = figure.axes[0].transData.transform([LAKE, LAKE + 150]).astype(int)
+    island, lake = ("#" + bytes(np.asarray(canvas.buffer_rgba())[-y, x, :3]).hex() for x, y in places)
+    assert island != lake == WATER_COLOUR
 
 
 def test_a_sweep_is_charted_against_buses_with_today_marked():

@@ -190,13 +190,18 @@ def test_what_a_killed_run_left_half_written_is_cleared_once_old(out):
 
 
 def test_with_little_time_the_plan_is_saved_and_slow_exports_are_given_up(out, monkeypatch):
-    release = threading.Event()
-    monkeypatch.setattr(folder, "write_plan_package", lambda *_: release.wait())
-    written = write_plan(NEXT, out, seconds=0.3)
+    release, threads = threading.Event(), set(threading.enumerate())
+    monkeypatch.setattr(folder, "write_plan_package", lambda _, path: release.wait() and path.touch())
+    written = write_plan(NEXT, out, seconds=0.5)
     release.set()
+    for late in set(threading.enumerate()) - threads:
+        late.join()
     assert [path.name for path in written] == ["routes.txt", "summary.json"]
     assert routes_in(out) == 2
-    assert not visible(out) & {"plan.gpkg", "map.html", "gtfs.zip"}
+    assert {name for name in visible(out) if not name.startswith("earlier-")} == {
+        "routes.txt",
+        "summary.json",
+    }
 
 
 def test_with_time_enough_everything_is_written(out):

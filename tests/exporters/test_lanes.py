@@ -39,6 +39,7 @@ def test_the_way_back_is_drawn_only_where_it_differs():
     assert len(out.stretch.steps) == 3
     ends = [edges.shape(back.stretch.steps[0])[0], edges.shape(back.stretch.steps[-1])[-1]]
     np.testing.assert_array_equal(ends, network.stops.xy[[1, 7]])
+    assert (back.stands_out(lane_metres=50), back.stands_out(lane_metres=400)) == (True, False)
 
 
 def test_a_line_begins_and_ends_at_its_platforms():
@@ -58,3 +59,9 @@ def test_both_carriageways_of_a_road_carry_one_bundle():
     (one,), (other,) = lay_out(Edges(network), [Line((east, west)), Line((west, east))])
     assert one.stretch == other.stretch.reversed()
     assert {abs(lane) for lane in one.lanes + other.lanes} == {1}
+
+
+def test_the_branches_of_a_route_share_a_lane():
+    network = grid_benchmark().network
+    lines = [network.line([0, 1, 2], "X"), network.line([0, 1, 6], "X"), network.line([0, 1], "Y")]
+    assert [stroke.lanes[0] for (stroke,) in lay_out(Edges(network), lines)] == [1, 1, -1]

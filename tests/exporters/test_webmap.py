@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, PALETTE
+from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, PALETTE, WATER_COLOUR
 from geotrans.exporters.webmap import write_map
 from geotrans.model import Provenance
 from tests.exporters.plans import HOSTILE, benchmark_plan, city_plan, fleet_sweep, large_front
@@ -84,6 +84,7 @@ def test_routes_are_drawn_listed_and_credited(open_map):
         "2",
         "100",
     ]
+    assert painted(page, [WATER_COLOUR], "base")
     expect(page.locator(".leaflet-control-attribution")).to_have_text("© Grid Survey")
     expect(page.locator("#headline div").first).to_contain_text("25.0 minDoor-to-door time▼ from 30.0")
     press(page, "Figures")
@@ -169,8 +170,9 @@ def test_hostile_names_stay_text(open_map):
     page = open_map(replace(plan, problem=problem, title=everything))
     for place in ("title", "h1", "#credits", ".leaflet-control-attribution"):
         assert all(name in page.locator(place).text_content() for name in HOSTILE)
-    expect(page.locator(".route .badge")).to_have_text(list(HOSTILE[:3]))
-    page.locator(".route").first.click()
+    expect(page.locator(".route .badge")).to_have_count(3)
+    assert set(page.locator(".route .badge").all_text_contents()) == set(HOSTILE[:3])
+    press(page, HOSTILE[0])
     expect(page.locator(".profile .grow")).to_have_text([*HOSTILE[:5], "Corner 9"])
     ((_, x, y),) = page.evaluate(FIND_COLOURS, ["top", [PALETTE[0]]])
     page.mouse.move(x, y)

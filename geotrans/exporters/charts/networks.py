@@ -1,5 +1,6 @@
 """Pictures of networks, on the city's streets or a benchmark's links."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.lines import Line2D
 from scipy.ndimage import uniform_filter1d
 
 from geotrans.errors import InputError
+from geotrans.exporters.charts.base_map import draw_base
 from geotrans.exporters.charts.style import INK, MUTED, literal, new_figure
 from geotrans.exporters.colours import line_colours, text_colour
 from geotrans.exporters.edges import Edges
@@ -18,13 +20,13 @@ from geotrans.exporters.geometry import metres_along, pattern_shape
 from geotrans.exporters.lanes import Stroke, lay_out
 from geotrans.exporters.line_table import LineRow, plan_table
 from geotrans.exporters.names import short_names
-from geotrans.model import Floats, Line, Metrics, Network, Plan, RoadClass
+from geotrans.model import Floats, Line, Metrics, Network, Plan
 
 _MAP_INCHES = 9.0  # along the longer side
-_STREET_POINTS = np.array([1.3, 1.1, 0.8, 0.4, 0.25, 0.0])  # by RoadClass
+_TEXT_INCHES = 1.3  # for the heading and the credits
 _LINE_POINTS = 2.2
 _BUNDLE_POINTS = 11.0  # lines get thinner where more would share a street than fit in this
-_MOST_IN_LEGEND = 45
+_MOST_NAMED_LINES = 45
 _MOST_STOP_LABELS = 40
 
 
@@ -32,13 +34,14 @@ def network_chart(plan: Plan) -> Figure:
     """The plan's routes, with a key to them."""
     frame = _frame(plan.problem.network, plan.lines)
     width, height = _inches(frame)
-    rows = plan_table(plan)
-    keyed = 0 < len(rows) <= _MOST_IN_LEGEND
-    figure = new_figure(width + (4.2 if keyed else 0.3), max(height + 0.9, keyed * 0.2 * len(rows)))
+    rows = plan_table(plan) if len(plan.lines) <= _MOST_NAMED_LINES else []
+    texts = [_key_text(row) for row in rows]
+    key_inches = 0.6 + 0.065 * max(map(len, texts), default=0)
+    figure = new_figure(width + key_inches, max(height + _TEXT_INCHES, 0.2 * len(rows)))
     _draw(figure.add_subplot(), plan, plan.lines, frame, _heading(plan, plan.problem.name, plan.metrics))
-    if keyed:
+    if rows:
         keys = [Line2D([], [], color=row.colour, linewidth=4) for row in rows]
-        figure.legend(keys, map(_key_text, rows), loc="outside right center", frameon=False, fontsize=8)
+        figure.legend(keys, texts, loc="outside right center", frameon=False, fontsize=8)
     _credit(figure, plan)
     return figure
 
@@ -49,7 +52,7 @@ def comparison_chart(plan: Plan) -> Figure:
         raise InputError("This plan has no network of today to compare with. Give its timetable with --gtfs.")
     frame = _frame(plan.problem.network, plan.lines + plan.problem.today)
     width, height = _inches(frame)
-    figure = new_figure(2 * width + 0.5, height + 0.9)
+    figure = new_figure(2 * width + 0.5, height + _TEXT_INCHES)
     before, after = figure.subplots(1, 2)
     _draw(before, plan, plan.problem.today, frame, _heading(plan, "Today", plan.today.metrics))
     _draw(after, plan, plan.lines, frame, _heading(plan, "Plan", plan.metrics))
@@ -86,13 +89,14 @@ def _heading(plan: Plan, name: str, metrics: Metrics) -> tuple[str, str]:
 
 def _key_text(row: LineRow) -> str:
     name = row.long_name if len(row.long_name) <= 48 else row.long_name[:47] + "\N{HORIZONTAL ELLIPSIS}"
-    headway = f", {row.headway_minutes:.0f} min" if row.headway_minutes else ""
+    headway = f", every {row.headway_minutes:.0f} min" if row.headway_minutes else ""
     return literal(f"{row.name}: {name}{headway}")
 
 
 def _credit(figure: Figure, plan: Plan) -> None:
     if credits := plan.problem.provenance.credits:
-        figure.supxlabel(literal("; ".join(credits)), x=0.005, ha="left", fontsize=7, color=MUTED)
+        text = textwrap.fill(literal("; ".join(credits)), int(18 * figure.get_figwidth()))
+        figure.supxlabel(text, x=0.005, ha="left", fontsize=7, color=MUTED)
 
 
 def _draw(axes: Axes, plan: Plan, lines: Sequence[Line], frame: Floats, heading: tuple[str, str]) -> None:
@@ -101,32 +105,25 @@ def _draw(axes: Axes, plan: Plan, lines: Sequence[Line], frame: Floats, heading:
     axes.spines[:].set_visible(False)
     axes.set_title(literal(heading[0]), loc="left", color=INK, fontweight="bold", fontsize=13, pad=20)
     axes.annotate(heading[1], (0, 1), (0, 6), "axes fraction", "offset points", color=MUTED)
-    _draw_base(axes, network)
+    draw_base(axes, network)
     fixed = [pattern_shape(network, line.patterns[0]) for line in plan.problem.fixed_lines]
     axes.add_collection(LineCollection(fixed, colors=MUTED, linewidths=1.2, linestyles="dashed"))
     _draw_lines(axes, network, lines, metres_a_point=float((frame[1] - frame[0]).max()) / _MAP_INCHES / 72)
     if not network.streets:
         _draw_stops(axes, network)
-    if network.streets or len(network.stops) > _MOST_STOP_LABELS:
+    if len(lines) <= _MOST_NAMED_LINES and (network.streets or len(network.stops) > _MOST_STOP_LABELS):
         _draw_badges(axes, network, lines)
-
-
-def _draw_base(axes: Axes, network: Network) -> None:
-    if streets := network.streets:
-        roads = np.flatnonzero(streets.road_class != RoadClass.PATH)
-        shapes, widths = list(streets.shapes.take(roads)), _STREET_POINTS[streets.road_class[roads]]
-    else:
-        shapes, widths = list(network.stops.xy[network.links.ends]), np.array([0.8])
-    axes.add_collection(LineCollection(shapes, colors="#cfd2d3", linewidths=widths, zorder=1))
 
 
 def _draw_lines(axes: Axes, network: Network, lines: Sequence[Line], metres_a_point: float) -> None:
     edges = Edges(network)
     strokes = lay_out(edges, lines)
     crowds = [abs(lane) + 1 for own in strokes for stroke in own for lane in stroke.lanes]
-    width = max(0.6, min(_LINE_POINTS, _BUNDLE_POINTS / float(np.percentile(crowds or [1], 95))))
+    usual = _LINE_POINTS * (1 if network.streets else 1.5)
+    width = max(0.6, min(usual, _BUNDLE_POINTS / float(np.percentile(crowds or [1], 95))))
+    lane = width * metres_a_point
     for own, colour in zip(strokes, line_colours(lines), strict=True):
-        paths = [_ribbon(edges, stroke, metres_a_point, width * metres_a_point) for stroke in own]
+        paths = [_ribbon(edges, each, metres_a_point, lane) for each in own if each.stands_out(lane)]
         axes.add_collection(
             LineCollection(paths, colors=colour, linewidths=width, capstyle="round", zorder=3)
         )

@@ -4,13 +4,15 @@ from functools import cache
 
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 INK = "#1c2733"
 MUTED = "#66727f"
 
 
 def new_figure(width_inches: float, height_inches: float) -> Figure:
-    return Figure(figsize=(width_inches, height_inches), dpi=150, layout="constrained", facecolor="white")
+    layout = ConstrainedLayoutEngine(h_pad=0.12, w_pad=0.12, compress=True)
+    return Figure(figsize=(width_inches, height_inches), dpi=150, layout=layout, facecolor="white")
 
 
 def literal(text: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, PALETTE, text_colour
+from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, PALETTE, WATER_COLOUR, text_colour
 from geotrans.exporters.figures import curve_axes, figures
 from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.names import stop_name
@@ -30,7 +30,10 @@ def map_content(plan: Plan) -> dict[str, Any]:
             "ids": None if network.streets else network.stops.ids,
             "names": [stop_name(network, stop) for stop in range(len(network.stops))],
         },
+        "platforms": network.platforms and plane.points(network.platforms.xy),
         "fixed": plane.polylines(fixed),
+        "water": plane.polylines(network.streets.water if network.streets else []),
+        "waterColour": WATER_COLOUR,
         "zones": zone_content(problem, plane, outlined=plan.today is not None),
         **Networks(network, plane).content(plan),
         "previous": plain(plan.previous),

@@ -85,6 +85,7 @@ class Networks:
                     "minutes": round(row.route_minutes, 1),
                     "km": row.route_km and round(row.route_km, 2),
                     "patterns": [out, *(None if stops == out[::-1] else stops for stops in back)],
+                    "platforms": [plain(pattern.platforms) for pattern in line.patterns],
                     "stretches": stretches,
                     "ways": None if ways[0].steps == ways[-1].reversed().steps else ways,
                 }

@@ -4,9 +4,12 @@ async function readContent() {
   const text = atob(document.getElementById("content").textContent);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  const content = await new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("gzip"))).json();
+  const content = await new Response(
+    new Response(bytes).body.pipeThrough(new DecompressionStream("gzip")),
+  ).json();
   content.streets.shapes = polylines(content.streets);
   content.edges = polylines(content.edges);
+  content.water = polylines(content.water);
   content.fixed = polylines(content.fixed);
   return content;
 }
@@ -50,8 +53,19 @@ function unpackLine(content, line) {
     textColour: content.textColours[line.colour],
     ...Object.fromEntries(content.service.map((key, i) => [key, line.service[i]])),
     patterns: route.patterns.map((stops) => stops ?? [...route.patterns[0]].reverse()),
-    strokes: route.stretches.map(([steps, start, end], i) => ({ steps, start, end, lanes: line.lanes[i] })),
-    ways: (route.ways ?? route.stretches).map(([steps, start, end]) => ({ steps, start, end, lanes: steps.map(() => 0) })),
+    strokes: route.stretches.map(([steps, start, end, gap], i) => ({
+      steps,
+      start,
+      end,
+      gap,
+      lanes: line.lanes[i],
+    })),
+    ways: (route.ways ?? route.stretches).map(([steps, start, end]) => ({
+      steps,
+      start,
+      end,
+      lanes: steps.map(() => 0),
+    })),
   };
 }
 

@@ -10,7 +10,11 @@ function axis(values, from, to) {
   const ticks = [];
   for (let n = Math.ceil(start / step); n * step <= end; n++) ticks.push(n * step);
   const decimals = Math.max(0, -Math.floor(Math.log10(step)));
-  return { ticks, label: (tick) => number(tick, decimals), at: (value) => from + ((to - from) * (value - start)) / (end - start) };
+  return {
+    ticks,
+    label: (tick) => number(tick, decimals),
+    at: (value) => from + ((to - from) * (value - start)) / (end - start),
+  };
 }
 
 // Draw the curve, and return the function that marks a plan on it.
@@ -18,17 +22,32 @@ function showCurve(content, pick) {
   const [across, up] = content.curve;
   const pointOf = ({ metrics }, index) => ({ index, x: metrics[across], y: metrics[up] });
   const known = ({ x, y }) => x !== null && y !== null;
-  const points = content.plans.map(pointOf).filter(known).sort((a, b) => a.x - b.x);
+  const points = content.plans
+    .map(pointOf)
+    .filter(known)
+    .sort((a, b) => a.x - b.x);
   if (points.length < 2) return () => {};
   const today = (content.today ? [pointOf(content.today)] : []).filter(known);
-  const xs = axis([...points, ...today].map(({ x }) => x), CURVE.left, CURVE.width - CURVE.right);
-  const ys = axis([...points, ...today].map(({ y }) => y), CURVE.height - CURVE.bottom, CURVE.top);
+  const xs = axis(
+    [...points, ...today].map(({ x }) => x),
+    CURVE.left,
+    CURVE.width - CURVE.right,
+  );
+  const ys = axis(
+    [...points, ...today].map(({ y }) => y),
+    CURVE.height - CURVE.bottom,
+    CURVE.top,
+  );
   for (const point of [...points, ...today]) Object.assign(point, { cx: xs.at(point.x), cy: ys.at(point.y) });
 
   const marker = svgElement("circle", { class: "picked", r: 6.5 });
   const chart = svgElement(
     "svg",
-    { viewBox: `0 0 ${CURVE.width} ${CURVE.height}`, role: "img", onclick: (event) => pick(nearest(event).index) },
+    {
+      viewBox: `0 0 ${CURVE.width} ${CURVE.height}`,
+      role: "img",
+      onclick: (event) => pick(nearest(event).index),
+    },
     curveAxes(xs, ys, content.figures[across], content.figures[up]),
     svgElement("polyline", { class: "front", points: points.map(({ cx, cy }) => [cx, cy]).join(" ") }),
     points.map(({ cx, cy }) => svgElement("circle", { cx, cy, r: points.length > 60 ? 1.5 : 3.5 })),
@@ -44,7 +63,12 @@ function showCurve(content, pick) {
     return points.reduce((best, point) => (gap(point) < gap(best) ? point : best));
   }
   const oninput = () => pick(points[slider.value].index);
-  const slider = element("input", { type: "range", max: points.length - 1, "aria-label": "Network", oninput });
+  const slider = element("input", {
+    type: "range",
+    max: points.length - 1,
+    "aria-label": "Network",
+    oninput,
+  });
   show("curve", element("h2", {}, `Pick one of ${points.length} networks`), chart, slider);
   return (index) => {
     const place = points.findIndex((point) => point.index === index);

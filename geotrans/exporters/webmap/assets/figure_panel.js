@@ -4,7 +4,10 @@ const PARTS_OF_A_TRIP = ["walk_minutes", "wait_minutes", "ride_minutes", "transf
 
 // What a plan is compared with: today's network, or else the plan that it was edited from.
 function baselines({ today, previous }) {
-  return [today && { name: "Today", metrics: today.metrics }, previous && { name: "Before", metrics: previous }].filter(Boolean);
+  return [
+    today && { name: "Today", metrics: today.metrics },
+    previous && { name: "Before", metrics: previous },
+  ].filter(Boolean);
 }
 
 // The difference between the figures as they are shown, so that a reader's subtraction agrees.
@@ -17,29 +20,45 @@ function change({ decimals, better }, value, before) {
 
 function headline(content, metrics) {
   const [baseline] = baselines(content);
-  const keys = content.city ? ["door_to_door_minutes", "fleet", "coverage", "routes"] : ["att", "d0", "fleet", "total_route_time"];
-  return keys.filter((key) => metrics[key] !== null).slice(0, 3).map((key) => {
-    const figure = content.figures[key];
-    const before = baseline?.metrics[key] ?? null;
-    const { kind } = change(figure, metrics[key], before);
-    return element(
-      "div",
-      {},
-      element("b", {}, number(metrics[key], figure.decimals), element("small", {}, ` ${figure.unit}`)),
-      element("span", {}, figure.label),
-      before !== null && element("span", { class: `change ${kind || "quiet"}` }, comparison(figure, metrics[key], before, baseline.name)),
-    );
-  });
+  const keys = content.city
+    ? ["door_to_door_minutes", "fleet", "coverage", "routes"]
+    : ["att", "d0", "fleet", "total_route_time"];
+  return keys
+    .filter((key) => metrics[key] !== null)
+    .slice(0, 3)
+    .map((key) => {
+      const figure = content.figures[key];
+      const before = baseline?.metrics[key] ?? null;
+      const { kind } = change(figure, metrics[key], before);
+      return element(
+        "div",
+        {},
+        element("b", {}, number(metrics[key], figure.decimals), element("small", {}, ` ${figure.unit}`)),
+        element("span", {}, figure.label),
+        before !== null &&
+          element(
+            "span",
+            { class: `change ${kind || "quiet"}` },
+            comparison(figure, metrics[key], before, baseline.name),
+          ),
+      );
+    });
 }
 
 function comparison(figure, value, before, name) {
   const arrow = { "+": "▲ from", "−": "▼ from" }[change(figure, value, before).text[0]];
-  return arrow ? `${arrow} ${number(before, figure.decimals)}` : `Same as ${name.toLowerCase()}`;
+  return arrow
+    ? `${arrow} ${number(before, figure.decimals)} ${name.toLowerCase()}`
+    : `Same as ${name.toLowerCase()}`;
 }
 
 function faultList({ faults, over_capacity }) {
   const title = element("b", {}, over_capacity ? "This plan is over capacity" : "This plan breaks its rules");
-  const items = element("ul", {}, faults.map((fault) => element("li", {}, fault)));
+  const items = element(
+    "ul",
+    {},
+    faults.map((fault) => element("li", {}, fault)),
+  );
   return (over_capacity || faults.length > 0) && element("div", {}, title, items);
 }
 
@@ -52,21 +71,52 @@ function figureTable(content, metrics) {
       "tr",
       { class: PARTS_OF_A_TRIP.includes(key) ? "part" : "" },
       element("td", {}, figure.label, figure.unit && element("small", {}, ` (${figure.unit})`)),
-      [...others.map((other) => other.metrics), metrics].map((each) => element("td", {}, number(each[key], figure.decimals))),
+      [...others.map((other) => other.metrics), metrics].map((each) =>
+        element("td", {}, number(each[key], figure.decimals)),
+      ),
       others.length > 0 && element("td", { class: kind }, text),
     );
   };
   const rows = Object.entries(content.figures).filter(([key]) => metrics[key] !== null);
   return [
-    element("table", {}, element("tr", {}, headings.map((text) => element("th", {}, text))), rows.map(row)),
+    element(
+      "table",
+      {},
+      element(
+        "tr",
+        {},
+        headings.map((text) => element("th", {}, text)),
+      ),
+      rows.map(row),
+    ),
     content.modelled && element("p", { class: "quiet" }, "Demand is modelled from land use, not observed."),
   ];
 }
 
 function assumptionList({ notes, settings }) {
-  const table = (rows) => element("table", {}, rows.map((row) => element("tr", {}, row.map((text) => element("td", {}, text)))));
+  const table = (rows) =>
+    element(
+      "table",
+      {},
+      rows.map((row) =>
+        element(
+          "tr",
+          {},
+          row.map((text) => element("td", {}, text)),
+        ),
+      ),
+    );
   return [
-    Object.entries(settings).map(([title, rows]) => rows.length > 0 && [element("h2", {}, title), table(rows)]),
-    notes.length > 0 && [element("h2", {}, "Notes"), element("ul", { class: "notes" }, notes.map((note) => element("li", {}, note)))],
+    Object.entries(settings).map(
+      ([title, rows]) => rows.length > 0 && [element("h2", {}, title), table(rows)],
+    ),
+    notes.length > 0 && [
+      element("h2", {}, "Notes"),
+      element(
+        "ul",
+        { class: "notes" },
+        notes.map((note) => element("li", {}, note)),
+      ),
+    ],
   ];
 }

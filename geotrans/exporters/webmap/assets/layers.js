@@ -17,7 +17,9 @@ function layersOf(content, plan, today) {
 }
 
 function networkLayer(content, name, title, network) {
-  const stripes = network.lines.slice(0, 3).map(({ colour }, i) => `${colour} ${3 * i}px ${3 * i + 3}px`);
+  const stripes = [...new Set(network.lines.map(({ colour }) => colour))]
+    .slice(0, 3)
+    .map((colour, i) => `${colour} ${3 * i}px ${3 * i + 3}px`);
   const track = `repeating-linear-gradient(90deg, ${FIXED_COLOUR} 0 6px, #dfe2e5 6px 11px)`;
   return {
     name,
@@ -47,7 +49,11 @@ function loadLayer(content, { shapes, ends, riders }) {
         const path = shifted(points);
         const [from, to] = ends[i].map((stop) => content.stops.names[stop]);
         sheet.stroke([path], content.loadColour, band);
-        sheet.targets.push({ path, reach: band / 2, text: [`${from} to ${to}`, `${brief(riders[i])} riders an hour`] });
+        sheet.targets.push({
+          path,
+          reach: band / 2,
+          text: [`${from} to ${to}`, `${brief(riders[i])} riders an hour`],
+        });
       });
       if (content.stops.ids) paintStops(sheet, content, []);
     },
@@ -61,7 +67,8 @@ function loadLayer(content, { shapes, ends, riders }) {
 function demandLayer({ zones, modelled, city }) {
   const flows = polylines(zones.flows);
   const [mostTrips, mostFlow] = [largest(zones.trips), largest(zones.flows.trips)];
-  const radius = (trips) => Math.min(14, 4 + 200 / Math.sqrt(zones.ids.length)) * Math.sqrt(trips / mostTrips);
+  const widest = Math.min(14, 2 + Math.min(innerWidth, innerHeight) / 4 / Math.sqrt(zones.ids.length));
+  const radius = (trips) => widest * Math.sqrt(trips / mostTrips);
   const width = (trips) => Math.max(0.6, (WIDEST_FLOW * trips) / mostFlow);
   return {
     name: "Demand",
@@ -69,20 +76,33 @@ function demandLayer({ zones, modelled, city }) {
     over(sheet) {
       for (const zone of [...zones.ids.keys()].filter((each) => zones.trips[each] > 0)) {
         const [path, trips] = [sheet.place(zones.xy, zone), zones.trips[zone]];
-        const text = [`${city ? "Zone" : "Stop"} ${zones.ids[zone]}`, `${brief(trips)} trips an hour begin here`];
+        const text = [
+          `${city ? "Zone" : "Stop"} ${zones.ids[zone]}`,
+          `${brief(trips)} trips an hour begin here`,
+        ];
         sheet.disc(path, radius(trips), DEMAND_FILL, DEMAND_RIM, 0.6);
         sheet.targets.push({ path, reach: radius(trips), text });
       }
       flows.forEach((flow, i) => {
         const [path, trips] = [sheet.pixels(flow.points), zones.flows.trips[i]];
         sheet.stroke([path], FLOW_COLOUR, width(trips));
-        sheet.targets.unshift({ path, reach: width(trips) / 2, text: [`${brief(trips)} trips an hour`, "Both ways"] });
+        sheet.targets.unshift({
+          path,
+          reach: width(trips) / 2,
+          text: [`${brief(trips)} trips an hour`, "Both ways"],
+        });
       });
     },
     legend: () => [
-      scaleSteps(mostTrips, 2).map((trips) => discKey(DEMAND_FILL, DEMAND_RIM, radius(trips), `${brief(trips)} begin here`)),
-      scaleSteps(mostFlow, 2).map((trips) => lineKey(FLOW_COLOUR, width(trips), `${brief(trips)} between two areas`)),
-      remark(`Lines show the ${flows.length} largest flows.${modelled ? " Demand is modelled, not observed." : ""}`),
+      scaleSteps(mostTrips, 2).map((trips) =>
+        discKey(DEMAND_FILL, DEMAND_RIM, radius(trips), `${brief(trips)} begin here`),
+      ),
+      scaleSteps(mostFlow, 2).map((trips) =>
+        lineKey(FLOW_COLOUR, width(trips), `${brief(trips)} between two areas`),
+      ),
+      remark(
+        `Lines show the ${flows.length} largest flows.${modelled ? " Demand is modelled, not observed." : ""}`,
+      ),
     ],
   };
 }
@@ -103,7 +123,10 @@ function gainLayer(content, { gains, lines }) {
         sheet.pen.fill(area, "evenodd");
         sheet.pen.stroke(area);
         const change = `${number(Math.abs(gain), 1)} min ${gain < 0 ? "slower" : "quicker"} than today`;
-        sheet.targets.push({ area, text: [change, `Zone ${zones.ids[zone]}, ${number(zones.residents[zone])} residents`] });
+        sheet.targets.push({
+          area,
+          text: [change, `Zone ${zones.ids[zone]}, ${number(zones.residents[zone])} residents`],
+        });
       });
       sheet.pen.globalAlpha = 0.4; // so that the streets do not hide the zones
     },

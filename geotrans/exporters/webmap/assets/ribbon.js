@@ -10,7 +10,8 @@ function ribbons(sheet, edges, { steps, lanes, start, end }, laneWidth) {
     if (!sheet.sees(edge.box)) return parts.push([]);
     const pixels = sheet.pixels(edge.points);
     const points = [];
-    for (let k = 0; k < pixels.length; k += 2) points.push([pixels[k], pixels[k + 1], (lanes[i] * laneWidth) / 2]);
+    for (let k = 0; k < pixels.length; k += 2)
+      points.push([pixels[k], pixels[k + 1], (lanes[i] * laneWidth) / 2]);
     if (step % 2) points.reverse();
     parts.at(-1).push(...trimmed(points, i === 0 ? start : 0, i === steps.length - 1 ? end : 1));
   });
@@ -22,7 +23,16 @@ function trimmed(points, start, end) {
   if (start === 0 && end === 1) return points;
   const along = distancesAlong(points);
   const [from, to] = [start, Math.max(start, end)].map((share) => share * along.at(-1));
-  const at = (distance) => pointAlong(points, along, distance, Math.max(1, along.findIndex((d) => d >= distance)));
+  const at = (distance) =>
+    pointAlong(
+      points,
+      along,
+      distance,
+      Math.max(
+        1,
+        along.findIndex((d) => d >= distance),
+      ),
+    );
   return [at(from), ...points.filter((_, i) => along[i] > from && along[i] < to), at(to)];
 }
 
@@ -47,17 +57,30 @@ function shifted(points) {
     while (i < points.length - 1 && along[i] < distance) i++;
     samples.push(pointAlong(points, along, distance, i));
   }
-  const lefts = averaged(samples.map(([, , left]) => left), () => 4);
+  const lefts = averaged(
+    samples.map(([, , left]) => left),
+    () => 4,
+  );
   // An outer lane averages over more of the path, or it would tie knots at a tight bend.
   const reach = (n) => 1 + Math.round(Math.abs(lefts[n]) / SAMPLE_PIXELS);
-  const [xs, ys] = [0, 1].map((k) => averaged(samples.map((sample) => sample[k]), () => 1));
+  const [xs, ys] = [0, 1].map((k) =>
+    averaged(
+      samples.map((sample) => sample[k]),
+      () => 1,
+    ),
+  );
   const moved = lefts.map((left, n) => {
     const [a, b] = [Math.max(0, n - 2 * reach(n)), Math.min(count, n + 2 * reach(n))];
     const [dx, dy] = [xs[b] - xs[a], ys[b] - ys[a]];
     const length = Math.hypot(dx, dy) || 1;
     return [xs[n] + (left * dy) / length, ys[n] - (left * dx) / length];
   });
-  const [movedXs, movedYs] = [0, 1].map((k) => averaged(moved.map((point) => point[k]), reach));
+  const [movedXs, movedYs] = [0, 1].map((k) =>
+    averaged(
+      moved.map((point) => point[k]),
+      reach,
+    ),
+  );
   return movedXs.flatMap((x, n) => [x, movedYs[n]]);
 }
 

@@ -1,12 +1,19 @@
 // The list of routes, and one route's figures and load profile.
 
 function badge(line) {
-  return element("bdi", { class: "badge", style: `background: ${line.colour}; color: ${line.textColour}` }, line.name);
+  return element(
+    "bdi",
+    { class: "badge", style: `background: ${line.colour}; color: ${line.textColour}` },
+    line.name,
+  );
 }
 
 function routeList(lines, choose) {
   const columns = lines.some((line) => line.headway_minutes)
-    ? [["Every (min)", "headway_minutes"], ["Buses", "buses"]]
+    ? [
+        ["Every (min)", "headway_minutes"],
+        ["Buses", "buses"],
+      ]
     : [["Length (min)", "minutes"]];
   columns.push(["Boardings an hour", "boardings"]);
   const cell = (text) => element("span", { class: "number" }, text);
@@ -19,7 +26,14 @@ function routeList(lines, choose) {
       columns.map(([, key]) => cell(brief(line[key]))),
     );
   const headings = [element("span", { class: "grow" }, "Route"), columns.map(([heading]) => cell(heading))];
-  return [element("div", { class: "columns" }, headings), lines.map(row)];
+  const byName = lines.toSorted((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+  const letters = largest(lines.map((line) => line.name.length));
+  return element(
+    "div",
+    { style: `--letters: ${letters}` },
+    element("div", { class: "columns" }, headings),
+    byName.map(row),
+  );
 }
 
 function overload(line) {
@@ -41,8 +55,17 @@ function routeDetails(content, line, direction, { back, turn }) {
   );
   return [
     element("button", { class: "back", onclick: back }, "← All routes"),
-    element("div", { class: "title" }, badge(line), element("span", { class: "grow" }, nameText(line.longName))),
-    element("div", { class: "facts" }, facts.map(([, value, what]) => element("div", {}, element("b", {}, value), element("small", {}, what)))),
+    element(
+      "div",
+      { class: "title" },
+      badge(line),
+      element("span", { class: "grow" }, nameText(line.longName)),
+    ),
+    element(
+      "div",
+      { class: "facts" },
+      facts.map(([, value, what]) => element("div", {}, element("b", {}, value), element("small", {}, what))),
+    ),
     overload(line),
     element("div", { class: "directions" }, directions),
     loadProfile(content, line, direction),
@@ -51,7 +74,8 @@ function routeDetails(content, line, direction, { back, turn }) {
 
 function loadProfile(content, line, direction) {
   const loads = line.loads?.[direction];
-  const bar = (riders) => element("i", { style: `width: ${Math.min(70, (70 * riders) / (line.peak_load || 1))}%` });
+  const bar = (riders) =>
+    element("i", { style: `width: ${Math.min(70, (70 * riders) / (line.peak_load || 1))}%` });
   const row = (stop, i) =>
     element(
       "li",
@@ -60,10 +84,23 @@ function loadProfile(content, line, direction) {
       loads && element("span", { class: "number" }, brief(line.stopBoardings[direction][i])),
       loads && element("span", { class: "load" }, i < loads.length && [bar(loads[i]), brief(loads[i])]),
     );
-  const headings = [["grow", "Stop"], ["number", "Board"], ["load", "On board, an hour"]].slice(0, loads ? 3 : 1);
+  const headings = [
+    ["grow", "Stop"],
+    ["number", "Board"],
+    ["load", "On board, an hour"],
+  ].slice(0, loads ? 3 : 1);
   return [
-    element("div", { class: "columns" }, headings.map(([kind, text]) => element("span", { class: kind }, text))),
+    element(
+      "div",
+      { class: "columns" },
+      headings.map(([kind, text]) => element("span", { class: kind }, text)),
+    ),
     element("ol", { class: "profile", style: `--line: ${line.colour}` }, line.patterns[direction].map(row)),
-    !loads && element("p", { class: "quiet" }, "On a front this large, only the network first shown has load profiles."),
+    !loads &&
+      element(
+        "p",
+        { class: "quiet" },
+        "On a front this large, only the network first shown has load profiles.",
+      ),
   ];
 }

@@ -3,6 +3,7 @@
 const MERCATOR = L.Projection.SphericalMercator;
 const INK = "#1c2733";
 const PAPER = "#f7f7f4";
+const CELL_PIXELS = 4;
 
 function latLngBounds([west, south, east, north]) {
   return L.latLngBounds(MERCATOR.unproject(L.point(west, south)), MERCATOR.unproject(L.point(east, north)));
@@ -21,7 +22,9 @@ class Sheet {
     const { map, canvas, pen } = this;
     const size = map.getSize();
     this.margin = size.multiplyBy(0.15).round();
-    const corners = [this.margin.multiplyBy(-1), size.add(this.margin)].map((p) => map.containerPointToLatLng(p));
+    const corners = [this.margin.multiplyBy(-1), size.add(this.margin)].map((p) =>
+      map.containerPointToLatLng(p),
+    );
     const [northWest, southEast] = corners.map((corner) => MERCATOR.project(corner));
     this.overlay.setBounds(L.latLngBounds(corners));
     this.box = [northWest.x, southEast.y, southEast.x, northWest.y];
@@ -31,6 +34,7 @@ class Sheet {
     this.zoom = map.getZoom();
     this.targets = [];
     this.labelled = [];
+    this.inked = new Set();
     const ratio = Math.min(devicePixelRatio, 2);
     canvas.width = this.width * ratio;
     canvas.height = this.height * ratio;
@@ -79,8 +83,18 @@ class Sheet {
     this.pen.stroke();
   }
 
-  covers(point) {
-    return this.targets.some(({ path, reach }) => path && distanceTo(path, point) < reach + 4);
+  // Note the cells that a finely sampled path crosses, for labels to keep off.
+  ink(path) {
+    for (let i = 0; i < path.length; i += 2) this.inked.add(cellOf(path[i], path[i + 1]));
+  }
+
+  inkUnder([x, y], width, height) {
+    let cells = 0;
+    for (let dx = -width / 2; dx <= width / 2; dx += CELL_PIXELS) {
+      for (let dy = -height / 2; dy <= height / 2; dy += CELL_PIXELS)
+        cells += this.inked.has(cellOf(x + dx, y + dy));
+    }
+    return cells;
   }
 
   // Of the targets that painters listed, {path, reach} or {area}, the nearest to a point of the map.
@@ -97,6 +111,10 @@ class Sheet {
   }
 }
 
+function cellOf(x, y) {
+  return 4096 * Math.floor(x / CELL_PIXELS) + Math.floor(y / CELL_PIXELS);
+}
+
 function pathOf(paths) {
   const whole = new Path2D();
   for (const path of paths) {
@@ -110,8 +128,12 @@ function distanceTo(path, point) {
   let least = Math.hypot(path[0] - point.x, path[1] - point.y);
   for (let i = 2; i < path.length; i += 2) {
     const span = Math.abs(path[i] - path[i - 2]) + Math.abs(path[i + 1] - path[i - 1]);
-    if (Math.abs(path[i] - point.x) - span > least || Math.abs(path[i + 1] - point.y) - span > least) continue;
-    const [from, to] = [{ x: path[i - 2], y: path[i - 1] }, { x: path[i], y: path[i + 1] }];
+    if (Math.abs(path[i] - point.x) - span > least || Math.abs(path[i + 1] - point.y) - span > least)
+      continue;
+    const [from, to] = [
+      { x: path[i - 2], y: path[i - 1] },
+      { x: path[i], y: path[i + 1] },
+    ];
     least = Math.min(least, L.LineUtil.pointToSegmentDistance(point, from, to));
   }
   return least;

@@ -7,7 +7,6 @@ class Stage {
     map.zoomControl.setPosition("topright");
     map.attributionControl.setPrefix(false).addAttribution(document.getElementById("credits").innerHTML);
     this.legend = element("details", { class: "legend", id: "legend" });
-    this.legend.open = map.getSize().x > 600;
     Object.assign(L.control({ position: "bottomright" }), { onAdd: () => this.legend }).addTo(map);
     L.DomEvent.disableClickPropagation(this.legend);
     this.tiles = content.tiles && L.tileLayer(content.tiles.url, content.tiles.options);
@@ -30,6 +29,8 @@ class Stage {
 
   // Show a layer, with a line chosen or none. With `lines`, bring them into view.
   display(layer, chosen, lines) {
+    // On a phone the legend starts folded, unless the layer cannot be read without it.
+    if (layer.name !== this.layer?.name) this.legend.open = this.map.getSize().x > 600 || !layer.network;
     Object.assign(this, { layer: null, chosen });
     show("legend", element("summary", {}, layer.title), layer.legend(), this.tiles && this.tileSwitch());
     if (lines) this.fit(latLngBounds(boxOfLines(this.content, lines)));
@@ -61,10 +62,12 @@ class Stage {
   paint() {
     const { base, top, content, layer } = this;
     top.clear();
+    claimControls(top);
     layer.over(top, this.chosen);
     const tiled = this.tiles && this.map.hasLayer(this.tiles);
     base.clear();
     base.labelled = top.labelled;
+    if (!tiled) paintWater(base, content);
     layer.under?.(base);
     if (tiled) base.pen.globalAlpha = 0.4; // still there should the tiles not load
     paintStreets(base, content);

@@ -1,22 +1,27 @@
-// The base map: the city's own streets with their names, and its rail, tram and ferry lines.
+// The base map: the city's water, its streets with their names, and its rail, tram and ferry lines.
 
 // By road class, from motorways to footpaths: widths over a whole city and close up, and the first zoom.
 const ROADS = [
   { widths: [1.8, 9], colour: "#cdd1d3", from: 0 },
   { widths: [1.4, 8], colour: "#d2d5d6", from: 0 },
   { widths: [1.0, 6], colour: "#d7dada", from: 0 },
-  { widths: [0.4, 3.2], colour: "#dddfde", from: 0 },
-  { widths: [0.1, 1.6], colour: "#e3e4e2", from: 13 },
-  { widths: [0.1, 0.9], colour: "#e4e5e1", from: 14.5 },
+  { widths: [0.5, 3.4], colour: "#dddfde", from: 0 },
+  { widths: [0.3, 1.6], colour: "#e3e4e2", from: 13 },
+  { widths: [0.2, 0.9], colour: "#e4e5e1", from: 14.5 },
 ];
 const FIXED_COLOUR = "#6f7a85";
+
+function paintWater(sheet, { water, waterColour }) {
+  sheet.pen.fillStyle = waterColour;
+  sheet.pen.fill(pathOf(sheet.visible(water)), "evenodd");
+}
 
 function paintStreets(sheet, { streets }) {
   for (let kind = ROADS.length - 1; kind >= 0; kind--) {
     const { widths, colour, from } = ROADS[kind];
     if (sheet.zoom < from) continue;
     const shapes = streets.shapes.filter((_, i) => streets.classes[i] === kind);
-    sheet.stroke(sheet.visible(shapes), colour, sheet.sized(...widths));
+    sheet.stroke(sheet.visible(shapes), colour, widths[0] * (widths[1] / widths[0]) ** sheet.sized(0, 1));
   }
 }
 
@@ -32,7 +37,9 @@ function paintStreetNames(sheet, above, { streets }) {
   if (sheet.zoom < 14.5) return;
   const { pen } = sheet;
   const named = new Set([""]);
-  const order = [...streets.names.keys()].filter((i) => streets.classes[i] <= 3 && sheet.sees(streets.shapes[i].box));
+  const order = [...streets.names.keys()].filter(
+    (i) => streets.classes[i] <= 3 && sheet.sees(streets.shapes[i].box),
+  );
   setFont(sheet, 400, 10.5);
   for (const i of order.sort((a, b) => streets.classes[a] - streets.classes[b])) {
     const name = streets.names[i];
@@ -42,7 +49,7 @@ function paintStreetNames(sheet, above, { streets }) {
     const middle = { x: path[0] + dx / 2, y: path[1] + dy / 2 };
     const width = pen.measureText(name).width;
     if (Math.hypot(dx, dy) < 0.5 * width || distanceTo(path, middle) > 3) continue;
-    if (above.covers(middle)) continue;
+    if (above.inkUnder([middle.x, middle.y], 12, 12)) continue;
     const angle = Math.atan(dy / dx);
     const extent = [Math.cos(angle), Math.sin(angle)].map((share) => Math.abs(share) * width + 16);
     if (!claim(sheet, [[middle.x, middle.y]], ...extent)) continue;
