@@ -13,7 +13,7 @@ from geotrans.model import Floats, Line, Problem, Rules
 
 Buses = tuple[int, ...]  # for each line that is not held
 
-_WORK = 4e8  # calls and walks times destinations, over all the trials of one search
+_WORK = 2.5e8  # calls and walks times destinations, over all the trials of one search
 _FEWEST_TRIALS, _MOST_TRIALS = 8, 300
 
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from importlib.util import find_spec
 
 import numpy as np
@@ -6,8 +7,10 @@ from hypothesis import strategies as st
 
 from geotrans.api.assignment_speed import PeerAssignment, assignment_seconds
 from geotrans.core.assignment import assign
+from geotrans.loaders.load import load_problem
+from geotrans.model.inputs import Inputs
 from tests.core.timetables import joined, random_city
-from tests.support import require
+from tests.support import require, shared
 
 
 def assert_agrees_with_aequilibrae(problem, lines):
@@ -29,6 +32,22 @@ def assert_agrees_with_aequilibrae(problem, lines):
 @given(seed=st.integers(0, 10**6), zones=st.sampled_from([9, 33]), lines=st.integers(5, 25))
 def test_agrees_with_aequilibrae_on_random_networks(seed, zones, lines):
     assert_agrees_with_aequilibrae(*random_city(seed, stops=20, zones=zones, lines=lines))
+
+
+def test_agrees_with_aequilibrae_on_monaco():
+    folder = shared("data/cities/monaco")
+    problem = load_problem(folder / "monaco.pbf", Inputs(gtfs=(folder / "monaco-gtfs.zip",)), {})
+    rng = np.random.default_rng(0)
+
+    # Lines that share streets take exactly as long, and riders who then have two equal choices may be sent
+    # either way. A fraction of a second on every hop and walk settles such ties for both programs.
+    def shaken(timed):
+        return replace(timed, minutes=timed.minutes + rng.uniform(0, 0.01, len(timed.minutes)))
+
+    demand = replace(problem.demand, connectors=shaken(problem.demand.connectors))
+    problem = replace(problem, demand=demand, transfers=shaken(problem.transfers))
+    lines = [replace(line, patterns=tuple(map(shaken, line.patterns))) for line in problem.today]
+    assert_agrees_with_aequilibrae(problem, lines)
 
 
 def test_both_programs_are_timed():

@@ -100,3 +100,9 @@ def test_changes_are_counted_from_the_start_or_else_from_today():
         "more than 1 changes: 2 lines redrawn or dropped, 1 new",
     )
     assert evaluate_lines(problem, lines[1:], start=lines).metrics.faults == ()
+
+
+def test_branches_that_share_a_name_are_one_change():
+    problem, lines = random_city(2, max_changes=1)
+    today = (replace(lines[0], name="2"), *lines[1:])
+    assert evaluate_lines(replace(problem, today=today), lines[2:]).metrics.faults == ()
