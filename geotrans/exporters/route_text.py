@@ -16,13 +16,13 @@ def write_route_text(plan: Plan, path: Path) -> None:
 
 def write_route_sets(problem: Problem, sets: Sequence[RouteSet], path: Path) -> None:
     """Write each set as its title, its number of routes, the routes, and their buses an hour if known."""
-    ids, blocks = problem.network.stops.ids, []
+    ids, blocks = [_quote(name) for name in problem.network.stops.ids], []
     for number, each in enumerate(sets, start=1):
         # Readers know a title by its Latin letters, which a city's name need not have.
         title = f"geotrans: {each.title}" + (f" ({number} of {len(sets)})" if len(sets) > 1 else "")
         if passes_stops(problem, each.lines) and TITLE_MARK not in title:
             title += f" {TITLE_MARK}"
-        routes = ["-".join(_quote(ids[stop]) for stop in line.stops) for line in each.lines]
+        routes = ["-".join([ids[stop] for stop in line.stops.tolist()]) for line in each.lines]
         frequencies = [f"{60 / line.headway_minutes:.6f}" for line in each.lines if line.headway_minutes]
         rows = [" ".join(title.split()), str(len(routes)), *routes]
         blocks.append("\n".join(rows + frequencies if len(frequencies) == len(routes) else rows) + "\n")

@@ -10,6 +10,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import folium
+from folium.utilities import camelize
 from xstatic.pkg import leaflet
 
 from geotrans.errors import InputError
@@ -30,7 +31,8 @@ def write_map(plan: Plan, path: Path, tiles: str | None = None) -> None:
     content = map_content(plan)
     if tiles and plan.problem.network.crs:
         layer = tile_layer(tiles)
-        content["tiles"] = {"url": layer.tiles, "options": layer.options}
+        options = {camelize(name): value for name, value in layer.options.items() if name != "max_zoom"}
+        content["tiles"] = {"url": layer.tiles, "options": options}
     page = chart.get_root()
     assert isinstance(page, folium.Figure)
     credits = "; ".join(plan.problem.provenance.credits)
