@@ -10,6 +10,8 @@ from geotrans.loaders.text import read_bytes
 from geotrans.model import limits
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, NotImplementedError)
+# Timetables shrink some tenfold. What shrinks far more is padding, which would only fill the memory.
+_LARGE_BYTES, _MOST_RATIO = 2**28, 200
 
 
 def is_zip(path: Path) -> bool:
@@ -59,6 +61,11 @@ class Archive:
             raise self._damaged() from None
         size = sum(member.file_size for member in members)
         limits.check_size(size, limits.UNPACKED_BYTES, "bytes unpacked", self.path.name)
+        if size > _LARGE_BYTES and size > _MOST_RATIO * self.path.stat().st_size:
+            raise InputError(
+                f"{self.path.name} would unpack to {size:,} bytes, over {_MOST_RATIO} times its size, "
+                "which is past the limit. Check the file, or unpack it yourself."
+            )
         return [member.filename for member in members]
 
     def _list_folder(self) -> list[str]:

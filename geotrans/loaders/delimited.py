@@ -41,7 +41,7 @@ def parse_table(
     wanted = set(map(cells.fold, expect))
     kept = [k for k, name in enumerate(names) if not only or k == 0 or cells.fold(name) in wanted]
     start = sum(len(line) + 1 for line in lines[: header + 1])
-    frame = _parse_rows(text[start:], separator, len(names), kept, label, header + 1)
+    frame = _parse_rows(text, start, separator, len(names), kept, label, header + 1)
     table = Table(
         label,
         names=(*(names[k] for k in kept), ""),
@@ -181,13 +181,13 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _parse_rows(
-    body: str, separator: str, width: int, kept: list[int], label: str, above: int
+    text: str, start: int, separator: str, width: int, kept: list[int], label: str, above: int
 ) -> pd.DataFrame:
     """The kept columns, and one past the header's last, which catches the rows that are too long."""
     header = (" " if separator == _SPACES else separator).join(map(str, range(width + 1)))
     try:
         return pd.read_csv(
-            io.BytesIO(f"{header}\n{body}".encode()),
+            io.BytesIO(f"{header}\n".encode() + text[start:].encode()),
             sep=separator,
             usecols=[*kept, width],
             index_col=False,

@@ -35,7 +35,10 @@ def is_feed(path: str | Path) -> bool:
     path = Path(path)
     if not (path.is_dir() or (path.is_file() and is_zip(path))):
         return False
-    return bool(_stop_times(Archive(path)))
+    archive = Archive(path)
+    # A folder with files of its own is something else, such as a road model with a feed kept beside it.
+    own = [name for name in archive.names if "/" not in name] if path.is_dir() else []
+    return any(not own or name in own for name in _stop_times(archive))
 
 
 def _stop_times(archive: Archive) -> list[str]:

@@ -41,7 +41,7 @@ class Layer:
         if self.geometry is None:
             raise InputError(
                 f"{self.table.label} has no geometry, and no columns of coordinates among "
-                f"{self.table.listing}. Name them lon and lat, x and y, or wkt."
+                f"{self.table.listing}. Name them lon and lat for points, or wkt for any shape."
             )
         return self.geometry
 

@@ -77,21 +77,30 @@ def guess_code_page(data: bytes, label: str, notes: list[str]) -> str:
     }
     page = min(oddities, key=oddities.__getitem__)
     if oddities[page] > len(words) / 3:
-        from charset_normalizer import from_bytes
-
-        lines = b"\n".join([line for line in data.splitlines() if not line.isascii()][:500])
-        pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", page]
-        # Two-byte scripts, read as Cyrillic, have capitals and symbols all through their words.
-        if sum(not _is_word(word.decode("cp1251", "replace")) for word in words) > len(words) / 3:
-            pages += ["cp932", "gb18030", "cp950"]
-            # Most Chinese is valid as Korean too, so Korean must show the syllables of its place names.
-            korean = b"".join(words).decode("cp949", "replace")
-            pages += ["cp949"] * (sum(map(korean.count, "역로동리교길구시원대사정산")) > len(korean) / 20)
-        if best := from_bytes(lines, cp_isolation=pages).best():
-            page = best.encoding
+        page = _other_script(data, words, page)
     sample = words[0].decode(page, "replace")[:30] if words else ""
     notes.append(f'{label} is not UTF-8 and was read as {page}. If "{sample}" is wrong, give --encoding.')
     return page
+
+
+def _other_script(data: bytes, words: list[bytes], fallback: str) -> str:
+    """The code page of text that is not in a Latin script."""
+    from charset_normalizer import from_bytes
+
+    pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", fallback]
+    # Two-byte scripts, read as Cyrillic, have capitals and symbols all through their words.
+    if sum(not _is_word(word.decode("cp1251", "replace")) for word in words) > len(words) / 3:
+        joined = b" ".join(words)
+        # Korean is valid as Chinese too, but more than a few Chinese characters are seldom all Hangul.
+        korean = set(re.findall(r"[^\x00-\x7f]", joined.decode("euc_kr", "replace")))
+        if len(korean) > 4 and sum("가" <= letter <= "힣" for letter in korean) > 0.95 * len(korean):
+            return "cp949"
+        if "\N{REPLACEMENT CHARACTER}" not in joined.decode("gb2312", "replace"):
+            return "gb18030"
+        pages += ["cp932", "gb18030", "cp950", "cp949"]
+    lines = b"\n".join([line for line in data.splitlines() if not line.isascii()][:500])
+    best = from_bytes(lines, cp_isolation=pages).best()
+    return best.encoding if best else fallback
 
 
 def _is_odd(word: str) -> bool:

@@ -127,3 +127,9 @@ def test_porto_alegre_gives_buses_and_rail_with_every_time_filled():
 
 def test_monaco_defaults_to_an_ordinary_weekday_and_not_a_holiday():
     assert read_timetable([shared("data/cities/monaco/monaco-gtfs.zip")], Inputs(), []).date == "2026-01-06"
+
+
+def test_a_folder_of_other_data_is_no_feed_though_one_lies_in_it(tmp_path):
+    save(tmp_path / "gtfs", FEED)
+    assert is_feed(tmp_path)
+    assert not is_feed(save(tmp_path, {"link.csv": ""}))

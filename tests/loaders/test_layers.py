@@ -155,3 +155,9 @@ def test_a_boundary_is_mended_joined_and_cut_by_the_box():
     assert read_boundary(Inputs(boundary=boundary, bbox=(1, 0, 9, 9)), []).area == pytest.approx(3)
     with pytest.raises(InputError, match="outside --bbox"):
         read_boundary(Inputs(boundary=bow_tie, bbox=(5, 5, 9, 9)), [])
+
+
+def test_a_large_zip_of_padding_is_refused_unread(tmp_path, monkeypatch):
+    monkeypatch.setattr("geotrans.loaders.archives._LARGE_BYTES", 10**5)
+    with pytest.raises(InputError, match="times its size"):
+        check(zipped(tmp_path / "stops.zip", {"stops.csv": STOPS + "\n" * 10**6}))
