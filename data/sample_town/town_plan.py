@@ -67,10 +67,10 @@ def _polar(angle: float, reach: float) -> np.ndarray:
 
 def _outline(radius: float, rng: np.random.Generator) -> Polygon:
     angles = np.linspace(0, 2 * np.pi, 40, endpoint=False)
-    lobes = sum(
-        size * np.sin(count * angles + rng.uniform(0, 6)) for count, size in ((3, 0.08), (5, 0.09), (8, 0.04))
-    )
-    return Polygon([_polar(angle, reach) for angle, reach in zip(angles, radius * (1 + lobes), strict=True)])
+    bulge = np.zeros(len(angles))
+    for lobes, size in ((3, 0.08), (5, 0.09), (8, 0.04)):
+        bulge += size * np.sin(lobes * angles + rng.uniform(0, 6))
+    return Polygon(map(_polar, angles, radius * (1 + bulge)))
 
 
 def _main_roads(radius: float, rng: np.random.Generator) -> list[Street]:

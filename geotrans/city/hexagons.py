@@ -31,12 +31,14 @@ def hexagon_zones(land_use: LandUse) -> Zones:
         / totals[kept, None]
     )
     _, zone = KDTree(centres[kept]).query(centres, distance_upper_bound=1.1 * width)
-    residents, jobs = (np.bincount(zone[cell], amount)[: len(xy)] for amount in land_use[1:])
+    residents, jobs = (
+        np.bincount(zone[cell], amount)[: len(xy)].astype(float).round(1) for amount in land_use[1:]
+    )
     angles = np.radians(np.arange(30, 390, 60))
     corners = np.column_stack([np.cos(angles), np.sin(angles)]) * width / np.sqrt(3)
     outlines = shapely.polygons(centres[kept][:, None] + corners)
     ids = tuple(str(number) for number in range(1, len(xy) + 1))
-    return Zones(ids, xy, residents.round(1), jobs.round(1), tuple(shapely.to_wkb(outlines)))
+    return Zones(ids, xy, residents, jobs, tuple(shapely.to_wkb(outlines)))
 
 
 def _centres(xy: Floats, width: float) -> Floats:

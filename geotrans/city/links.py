@@ -24,9 +24,9 @@ from geotrans.model import Floats, Ints, Links, Platforms, Ragged
 # is worth having only on a fast road or a bridge.
 _STRETCH, _STRETCH_PER_KM, _LONG_STRETCH = 1.1, 0.25, 1.6
 _ROUND_THE_BLOCK = 0.7  # of that factor, where the other way reaches the stop facing the other direction
-_WINDING_STRETCH, _HAIRPIN_STRETCH = 2.0, 3.5
+_WINDING_STRETCH, _LAST_RESORT_STRETCH = 2.0, 3.5
 _DIRECT = (1.6, 120.0)  # a path is direct up to this multiple of the straight line, plus these metres
-_ABSURD = (3.5, 400.0)
+_WINDING = (3.5, 400.0)
 
 
 class _Candidates(NamedTuple):
@@ -115,26 +115,28 @@ class _Spanner:
 
     def choose(self) -> Indices:
         """The rows of the chosen candidates, each followed by its mirror."""
-        direct, sane = self.candidates.within(_DIRECT), self.candidates.within(_ABSURD)
+        direct, winding = self.candidates.within(_DIRECT), self.candidates.within(_WINDING)
         kilometres = self.candidates.metres[0::2] / 1000
         stretches = np.minimum(_STRETCH + _STRETCH_PER_KM * kilometres, _LONG_STRETCH).tolist()
         for link in self._unjoined(direct):
             if not self._rivalled(link, stretches[link], stretches[link] * _ROUND_THE_BLOCK):
                 self._add(link)
         # Hairpin roads, slip roads and one-way systems wind. Take them where nothing else does their job.
-        for link in self._unjoined(sane):
+        for link in self._unjoined(winding):
             dead_end = not all(self.from_platform[self.ends[row][0]] for row in (2 * link, 2 * link + 1))
-            if dead_end:
+            if dead_end or not self._rivalled(link, 0, _WINDING_STRETCH):
                 self._add(link)
-            if not self._rivalled(link, 0, _WINDING_STRETCH):
-                self._add(link, hairpins=not self._rivalled(link, 0, _HAIRPIN_STRETCH))
+        # As a last resort, any legal path between stops that are otherwise far apart or not joined.
+        for link in self._unjoined(np.isfinite(self.costs)):
+            if not self._rivalled(link, 0, _LAST_RESORT_STRETCH):
+                self._add(link, hairpins=True)
         return np.array(self.rows, int)
 
     def _rivalled(self, link: int, by_platform: float, by_stop: float) -> bool:
         """Whether the links so far join its platforms, or else its stops, within these times its cost."""
-        cost = self.costs[link]
-        return _leads(self.from_stop, *self.stops[2 * link], by_stop * cost) or _leads(
-            self.from_platform, *self.ends[2 * link], by_platform * cost
+        cost, (tail, head), (start, end) = self.costs[link], self.stops[2 * link], self.ends[2 * link]
+        return _leads(self.from_stop, tail, head, by_stop * cost) or _leads(
+            self.from_platform, start, end, by_platform * cost
         )
 
     def _unjoined(self, allowed: np.ndarray) -> Iterable[int]:

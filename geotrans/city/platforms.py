@@ -46,8 +46,8 @@ def platform_spots(platforms: Platforms) -> Spots:
 
 
 def snap_metres(city: StreetMap) -> float:
-    """How far a stop may lie from its road. A traffic model draws its roads roughly."""
-    return SNAP_METRES if city.has_side_streets else 2.5 * SNAP_METRES
+    """How far a stop may lie from its road. A traffic model draws its roads roughly, and omits many."""
+    return SNAP_METRES if city.has_side_streets else 5 * SNAP_METRES
 
 
 def likely_spots(city: StreetMap, xy: Floats, metres: float, most: int) -> tuple[Indices, Spots, Floats]:

@@ -24,7 +24,9 @@ def group_kerbs(city: StreetMap, kerbs: Sequence[Kerb]) -> list[list[Kerb]]:
     on_road.sort(key=lambda kerb: (-kerb.departures, city.streets.road_class[kerb.arc >> 1], not kerb.name))
     grouping = _Grouping(city, on_road)
     groups = [grouping.gather(seed) for seed in range(len(on_road)) if grouping.free[seed]]
-    return groups + _group_off_road([kerb for kerb in kerbs if kerb.arc < 0])
+    groups += _group_off_road([kerb for kerb in kerbs if kerb.arc < 0])
+    position = {kerb: row for row, kerb in enumerate(kerbs)}
+    return sorted(groups, key=lambda group: position[group[0]])
 
 
 class _Grouping:

@@ -38,9 +38,10 @@ def find_walks(
     ):
         on_foot[rows] = np.minimum(metres[:, zone_rows] / per_minute, assumptions.max_trip_minutes)
         to_stops = metres[:, stop_rows]
-        # A zone a little too far from every stop is still joined to its nearest one.
-        nearest = np.where(usable, to_stops, np.inf).min(axis=1)
-        reach = np.maximum(np.where(nearest <= furthest, nearest, 0), assumptions.access_metres)
+        # Where stops are few, people walk further: the nearest ones may have no bus.
+        rank = min(int(assumptions.access_stops), len(stops)) - 1
+        enough = np.partition(np.where(usable, to_stops, np.inf), rank, axis=1)[:, rank]
+        reach = np.clip(enough, assumptions.access_metres, furthest)
         zone, stop = np.nonzero(to_stops <= reach[:, None])
         connectors.append(np.column_stack([rows[zone], stop, to_stops[zone, stop]]))
     for rows, metres in paths.metres_from(stop_rows, assumptions.transfer_metres):

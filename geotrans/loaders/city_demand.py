@@ -53,7 +53,7 @@ def build_travel(
         return Travel(zones, _modelled_trips(zones, basemap.label, notes), land_use)
 
     share = _share_inside(given, basemap, city, notes)
-    limits.check_size(np.count_nonzero(share), limits.ZONES, "zones", given.label)
+    limits.check_size(int(np.count_nonzero(share)), limits.ZONES, "zones", given.label)
     zones = _counted_zones(given, share, land_use, basis, notes)
     trips = None if od is None else _trips_inside(od, given, share, notes)
     if trips is not None and not zones.population.any():
@@ -127,7 +127,7 @@ def _counted_zones(
     rows = np.flatnonzero(share)
     outlines = None if given.outlines is None else tuple(shapely.to_wkb(given.outlines[rows]))
     zones = Zones(tuple(given.ids[row] for row in rows), given.xy[rows], share[rows], share[rows], outlines)
-    counts = []
+    counts: list[np.ndarray] = []
     for noun, flag, stated, estimate in (
         ("residents", "--population", given.population, land_use.residents),
         ("jobs", "--jobs", given.jobs, land_use.jobs),

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 from geotrans.errors import InputError, suggest
 from geotrans.loaders.benchmark import is_benchmark, read_benchmark
@@ -31,7 +32,7 @@ def load_problem(source: Source, inputs: Inputs, assumptions: Mapping[str, float
     """Load any source. `assumptions` replace those that it has by default."""
     _check_inputs(source, inputs)
     if not isinstance(source, str | os.PathLike):
-        return _load_city(inputs.place or "City", source, inputs, assumptions)
+        return _load_city((inputs.place or "City").partition(",")[0], source, inputs, assumptions)
     path = Path(source).expanduser()
     if str(source) == "sample-town":
         town = _load_city("Sample Town", shipped("sample_town/sample_town.osm.pbf"), inputs, assumptions)
@@ -50,7 +51,7 @@ def load_problem(source: Source, inputs: Inputs, assumptions: Mapping[str, float
 
 
 def _load_city(name: str, source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
-    settled, notes = Assumptions(**assumptions), list[str]()
+    settled, notes = Assumptions(**dict[str, Any](assumptions)), list[str]()
     city = build_city(name, read_basemap(source, inputs, notes), source, inputs, settled, notes)
     given = source, inputs.boundary, inputs.stops, inputs.zones, inputs.zone_geometry, inputs.od, *inputs.gtfs
     files = tuple(

@@ -58,7 +58,14 @@ class Today:
             return streets
         wanted = (scheduled - dwell_minutes * trips @ [len(run.calls) - 1 for run in buses]) / driving
         factor = float(np.clip(wanted, *_TIME_FACTORS))
-        kmh = 0.06 * (trips @ [np.sum(pattern.metres) for pattern in patterns]) / scheduled
+        kmh = (
+            0.06
+            * (
+                trips
+                @ np.array([np.sum(pattern.metres) for pattern in patterns if pattern.metres is not None])
+            )
+            / scheduled
+        )
         self._notes.append(
             f"Driving times were multiplied by {factor:.2f}, for today's buses and new lines alike, to "
             f"{'match' if factor == wanted else 'come nearer to'} the timetable's {kmh:.1f} km/h."
@@ -135,9 +142,8 @@ class Today:
         ]
         ids, names = self._timetable.stop_ids, self._timetable.stop_names
         return [
-            Kerb(
-                ids[stop[row]], names[stop[row]], *self._xy[stop[row]].tolist(),
-                int(spots.arc[row]), float(spots.offset_metres[row]), departures=departures[row],
+            Kerb(ids[stop[row]], names[stop[row]], x, y, int(arc), float(offset), departures=departures[row])
+            for row, (x, y), arc, offset in zip(
+                served, self._xy[stop[served]].tolist(), *spots.take(served), strict=True
             )
-            for row in served
-        ]  # fmt: skip
+        ]

@@ -132,7 +132,7 @@ def _service(setting: str, url: str | None) -> Iterator[None]:
     host, elsewhere = urlsplit(url).netloc, f"name another server with {flag}. {_USE_A_FILE}"
     cache = cache_folder() / "downloads"
     wanted = {
-        setting: url.removesuffix("/interpreter"),
+        setting: url.rstrip("/").removesuffix("/interpreter"),
         "cache_folder": cache,
         "use_cache": _can_write(cache),
         "overpass_rate_limit": False,  # its wait for a free slot is silent and has no end
@@ -146,7 +146,7 @@ def _service(setting: str, url: str | None) -> Iterator[None]:
     except requests.Timeout:
         raise DownloadError(f"{host} did not answer in time. Try again later, or {elsewhere}") from None
     except requests.HTTPError as error:
-        status = error.response.status_code
+        status = getattr(error.response, "status_code", 0)
         cause = {429: "is limiting our requests", 504: "is too busy and timed out"}.get(
             status, "refused the request"
         )
@@ -157,7 +157,7 @@ def _service(setting: str, url: str | None) -> Iterator[None]:
         raise
     except (ValueError, KeyError, TypeError):
         raise DownloadError(
-            f"{host} sent a reply that is cut short or no map. Try again, or {elsewhere}"
+            f"{host} sent a reply that is cut short or no map. Delete {cache} and try again, or {elsewhere}"
         ) from None
     finally:
         vars(osmnx.settings).update(before)
@@ -165,8 +165,14 @@ def _service(setting: str, url: str | None) -> Iterator[None]:
 
 
 def _refuse_errors(response: requests.Response, **_: Any) -> None:
-    """Fail at once: after a 429 or 504 osmnx would try again for ever."""
+    """Fail at once: after a 429 or 504 osmnx would try again for ever, and it would cache any JSON."""
     response.raise_for_status()
+    if (
+        response.request.method == "POST"
+        and not response.is_redirect
+        and b'"elements"' not in response.content
+    ):
+        raise ValueError("not a reply of Overpass")
 
 
 def _can_write(folder: Path) -> bool:

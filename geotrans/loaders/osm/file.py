@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import re
 import tempfile
 import zlib
 from collections import defaultdict
@@ -15,9 +16,11 @@ import shapely
 from osmium.filter import IdFilter, KeyFilter
 
 from geotrans.errors import InputError
+from geotrans.loaders.archives import Archive, is_zip
 from geotrans.loaders.osm.extract import Extract, Feature, MappedStop, Restriction, Way
 from geotrans.loaders.osm.land_use import USE_KEYS
 from geotrans.loaders.osm.tags import blocks_buses, bus_restriction, is_bus_stop, way_rules
+from geotrans.loaders.text import read_bytes
 from geotrans.model import limits
 
 Bounds = tuple[float, float, float, float]
@@ -28,38 +31,72 @@ _MARGIN_DEGREES = 0.02
 _HEAD_BYTES = 4096
 _ID_SHIFT = 2**40
 _MOST_WAYS = 1_500_000
+_LARGEST_WHOLE_FILE = 500_000_000  # compressed bytes: more is a region or a country, and needs --bbox
 
 
 def is_osm_file(path: Path) -> bool:
-    """Whether a file is OpenStreetMap, or is named as if it were."""
-    return path.is_file() and (path.name.lower().endswith(_SUFFIXES) or _format(path) is not None)
+    """Whether a file is OpenStreetMap, is named as if it were, or is a zip that holds one such file."""
+    if not path.is_file():
+        return False
+    return (
+        path.name.lower().endswith(_SUFFIXES)
+        or _format(path) is not None
+        or _zipped_extract(path) is not None
+    )
 
 
 def read_osm_file(path: Path, bounds: Bounds | None = None) -> Extract:
     """What the file holds in and around these bounds of longitude and latitude."""
+    with tempfile.TemporaryDirectory() as folder:
+        if member := _zipped_extract(path):
+            (unpacked := Path(folder) / "unpacked").write_bytes(Archive(path).read(member))
+            return _read(unpacked, f"{member} in {path}", bounds, Path(folder))
+        return _read(path, str(path), bounds, Path(folder))
+
+
+def _zipped_extract(path: Path) -> str | None:
+    members = (
+        [name for name in Archive(path).names if name.lower().endswith(_SUFFIXES)] if is_zip(path) else []
+    )
+    return members[0] if len(members) == 1 else None
+
+
+def _read(path: Path, label: str, bounds: Bounds | None, scratch: Path) -> Extract:
     if (kind := _format(path)) is None:
         problem = "is not an OpenStreetMap file" if path.stat().st_size else "is empty"
-        raise InputError(f"{path} {problem}. Give an extract in PBF or XML, plain or as .gz or .bz2.")
+        raise InputError(f"{label} {problem}. Give an extract in PBF or XML, plain or as .gz or .bz2.")
+    most_bytes = _LARGEST_WHOLE_FILE if bounds is None and kind != "osm" else limits.UNPACKED_BYTES
+    limits.check_size(path.stat().st_size, most_bytes, "bytes", label)
+    if kind == "osm":
+        _refuse_partial_reply(path, label)
+    file = osmium.io.File(str(path), kind)
     try:
         try:
-            return _Reader(osmium.io.File(str(path), kind), bounds, str(path)).read()
+            return _Reader(file, bounds, label).read()
         except _NewObjectsError:
-            with tempfile.TemporaryDirectory() as folder:
-                copy = _renumber(osmium.io.File(str(path), kind), Path(folder) / "renumbered.osm.pbf")
-                return _Reader(copy, bounds, str(path)).read()
+            return _Reader(_renumber(file, scratch / "renumbered.osm.pbf"), bounds, label).read()
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError(
-            f"{path} cannot be read as OpenStreetMap ({error}). It may be cut short: "
+            f"{label} cannot be read as OpenStreetMap ({error}). It may be cut short: "
             "download or export it again."
         ) from None
 
 
+def _refuse_partial_reply(path: Path, label: str) -> None:
+    """When Overpass gives up, it ends a well-formed file with a remark."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _HEAD_BYTES, 0))
+        if remark := re.search(rb"<remark>\s*(runtime error[^<]*?)\s*</remark>", file.read()):
+            raise InputError(
+                f"{label} is incomplete ({remark[1].decode(errors='replace')}). Download it again."
+            )
+
+
 def _format(path: Path) -> str | None:
     """osmium's name for the format, told by content: downloads are often named `map` or `export.xml`."""
-    with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES)
+    head = read_bytes(path, _HEAD_BYTES)
     if b"OSMHeader" in head[:32]:
         return "pbf"
     for magic, opener, kind in ((b"\x1f\x8b", gzip.open, "osm.gz"), (b"BZh", bz2.open, "osm.bz2")):

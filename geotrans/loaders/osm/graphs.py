@@ -74,7 +74,7 @@ def extract_of_graph(graph: nx.Graph, label: str, inputs: Inputs, notes: list[st
         )
         for (tail, head, _), line in zip(edges, lines, strict=True)
     ]
-    present, done = set(courses), set()
+    present, done = set(courses), set[tuple[Any, ...]]()
     for (tail, head, data), line, course in zip(edges, lines, courses, strict=True):
         reverse = (head, tail, *course[2:4], not course[4])
         if course in done:

@@ -53,6 +53,7 @@ _JOBS_AT_SHOP = {"mall": 400, "department_store": 100, "supermarket": 80}
 _SMALL_SHOP_JOBS, _OFFICE_JOBS = 6, 15
 _SHED_M2, _LARGE_HOUSE_M2 = 25.0, 450.0
 _STREETS = "the density of streets"
+_STRAY_METRES = 1000.0
 _BUILT_SHARE = 0.2  # of a plot whose buildings are not mapped
 _BUILDINGS_KNOWN_METRES = 70.0
 
@@ -64,7 +65,7 @@ def estimate_land_use(features: Sequence[Feature], city: StreetMap, crs: str) ->
     rows = np.flatnonzero(~shapely.is_empty(shapes))
     if not len(rows):
         return from_streets, _STREETS
-    shapes, tags = shapes[rows], [features[row].tags for row in rows]
+    shapes, tags = shapes[rows], [features[row].tags for row in rows.tolist()]
     xy, areas = shapely.get_coordinates(shapely.centroid(shapes)), shapely.area(shapes)
     is_building = np.array(["building" in feature for feature in tags]) & (areas > 0)
     land_uses = np.array([_land_use(feature) for feature in tags], object)
@@ -92,7 +93,9 @@ def estimate_land_use(features: Sequence[Feature], city: StreetMap, crs: str) ->
     counts = {"buildings": len(buildings), "amenities": np.count_nonzero(attraction)}
     basis = "".join(f"{count:,} {noun}, " for noun, count in counts.items() if count)
     basis = f"{basis[:-2]} and {_STREETS}" if basis else _STREETS
-    return estimate.take(estimate.residents + estimate.jobs > 0), basis
+    # An extract often holds stray features far beyond its streets.
+    near = KDTree(city.streets.shapes.values).query(estimate.xy)[0] < _STRAY_METRES
+    return estimate.take(near), basis
 
 
 def _land_use(tags: Tags) -> str:

@@ -70,14 +70,13 @@ def way_rules(tags: Tags) -> WayRules | None:
     highway = tags.get("highway", "").removesuffix("_link")
     if highway not in HIGHWAYS:
         return None
-    invited = _bus_is_invited(tags)
-    allowed = _bus_may_use(highway, tags, invited)
+    directed = [_facing(tags, suffix) for suffix in (":forward", ":backward")]
     forth, back = (
-        allowed and way and _access(tags, _BUS_KEYS, suffix) is not False
-        for way, suffix in zip(_bus_directions(highway, tags), (":forward", ":backward"), strict=True)
+        allowed and _bus_may_use(highway, own)
+        for allowed, own in zip(_bus_directions(highway, tags), directed, strict=True)
     )
     road_class = _ROADS.get(highway, RoadClass.PATH)
-    if invited and (forth or back):
+    if (forth or back) and _bus_is_invited(tags):
         road_class = min(road_class, RoadClass.COLLECTOR)
     limit = next((tags[key] for key in ("maxspeed:bus", "maxspeed", "maxspeed:forward") if key in tags), "")
     return WayRules(road_class, forth, back, _may_walk(highway, tags), speed_limit_kmh(limit))
@@ -104,7 +103,9 @@ def is_bus_stop(tags: Tags) -> bool:
         return False
     if tags.get("highway") == "bus_stop":
         return True
-    for_buses = "yes" in (tags.get("bus"), tags.get("trolleybus")) or tags.get("highway") == "platform"
+    for_buses = "yes" in (tags.get("bus"), tags.get("trolleybus")) or (
+        tags.get("highway") == "platform" and "railway" not in tags
+    )
     return for_buses and tags.get("public_transport", tags.get("highway")) in ("platform", "stop_position")
 
 
@@ -118,10 +119,16 @@ def bus_restriction(tags: Tags) -> str | None:
     return kind if tags.get("type") in ("restriction", "restriction:bus", "restriction:psv") else None
 
 
-def _access(tags: Tags, keys: tuple[str, ...], suffix: str = "") -> bool | None:
+def _facing(tags: Tags, suffix: str) -> Tags:
+    """The tags as they hold in one direction."""
+    own = {key: tags[key + suffix] for key in _BUS_KEYS if key + suffix in tags}
+    return {**tags, **own} if own else tags
+
+
+def _access(tags: Tags, keys: tuple[str, ...]) -> bool | None:
     """What the most specific access tag says, or None where none speaks."""
     for key in keys:
-        if value := tags.get(key + suffix):
+        if value := tags.get(key):
             values = {part.strip() for part in value.split(";")}
             if values & (_OPEN | _SHUT):
                 return bool(values & _OPEN)
@@ -132,10 +139,10 @@ def _bus_is_invited(tags: Tags) -> bool:
     return bool(_access(tags, _BUS_KEYS[:2])) or tags.get("service") in ("bus", "busway")
 
 
-def _bus_may_use(highway: str, tags: Tags, invited: bool) -> bool:
-    if tags.get("area") == "yes" or highway in ("steps", "platform", "corridor"):
+def _bus_may_use(highway: str, tags: Tags) -> bool:
+    if tags.get("area") == "yes" or highway in ("steps", "platform", "corridor") or is_bus_stop(tags):
         return False
-    if invited:
+    if _bus_is_invited(tags):
         return True
     if highway in ("busway", "bus_guideway"):
         return _access(tags, _BUS_KEYS[:2]) is not False
@@ -161,7 +168,7 @@ def _has_contraflow(tags: Tags, direction: str) -> bool:
     return (
         any(tags.get(key, "").startswith("opposite") for key in ("busway", "busway:left", "busway:right"))
         or any(tags.get(f"{key}:{direction}", "0") != "0" for key in _BUS_LANE_KEYS)
-        or bool(_access(tags, _BUS_KEYS[:2], f":{direction}"))
+        or bool(_access(tags, (f"bus:{direction}", f"psv:{direction}")))
     )
 
 
