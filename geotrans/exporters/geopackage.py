@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pyogrio
 
-from geotrans.exporters.layers.table import Table
+from geotrans.exporters.layers.table import Table, plain_path
 from geotrans.exporters.layers.tables import ground_tables, plan_tables, problem_tables
 from geotrans.exporters.styles import style_table
 from geotrans.model import Plan, Problem
@@ -53,12 +53,12 @@ def _write(path: Path, problem: Problem, tables: list[Table], objects: dict[str,
     tables = tables + ground_tables(problem)
     path.unlink(missing_ok=True)
     crs = problem.network.crs
-    with _without_flushing():
+    with _without_flushing(), plain_path(path) as target:
         for table in [*tables, style_table(tables)]:
             # -1 is the standard's undefined Cartesian plane.
             options = {"DESCRIPTION": table.layer.description} | ({} if crs else {"SRID": "-1"})
             # QGIS 3.22 warns of versions past 1.2.
-            table.write(path, "GPKG", crs, dataset_options={"VERSION": "1.2"}, layer_options=options)
+            table.write(target, "GPKG", crs, dataset_options={"VERSION": "1.2"}, layer_options=options)
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("PRAGMA synchronous = OFF")
         store.create(database)

@@ -76,6 +76,14 @@ def test_a_sweep_keeps_every_network(path):
     assert pyogrio.read_dataframe(path, layer="alternatives")["alternative"].tolist() == [1, 2, 2, 3, 3, 3]
 
 
+def test_a_path_may_look_like_a_url(tmp_path):
+    path = tmp_path / "!wow; 100%?" / "my #1!.gpkg"
+    path.parent.mkdir()
+    write_problem(grid_city(), path)
+    assert read_problem(path).name == "Gridport"
+    assert {file.name for file in tmp_path.rglob("*")} == {path.name, path.parent.name}
+
+
 def test_no_folder_of_this_machine_is_stored(path, tmp_path):
     source = str(tmp_path / "secret" / "city.osm")
     provenance = Provenance(notes=(f"Left out 3 ways of {source}.",), files=(source,))

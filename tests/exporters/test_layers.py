@@ -17,8 +17,9 @@ def read_csv(path):
 @pytest.mark.parametrize("format", FORMATS)
 @pytest.mark.parametrize("plan", [city_plan(), benchmark_plan()], ids=["city", "benchmark"])
 def test_every_file_is_listed_and_announced(plan, format, tmp_path):
-    paths = write_layers(plan, tmp_path, format)
-    assert set(paths) == set(tmp_path.iterdir())
+    (folder := tmp_path / "résultats!").mkdir()
+    paths = write_layers(plan, folder, format)
+    assert set(paths) == set(folder.iterdir())
     assert {path.name for path in paths} <= set(file_names(format))
     assert {"routes", "stops", "link_loads", "zones"} <= {path.stem for path in paths}
 

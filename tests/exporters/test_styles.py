@@ -53,7 +53,7 @@ def test_every_layer_opens_styled_and_draws_without_a_warning(seen, packages):
 def test_the_planner_is_offered_no_bookkeeping(seen):
     editable = {name for name, layer in seen["town"].items() if not layer["read_only"]}
     assert editable == {"routes", "stops", "zones", "streets"}
-    others = {"link_loads", "today", "fixed_lines", "links", "platforms", "summary", "report"}
+    others = {"link_loads", "today", "fixed_lines", "links", "platforms", "water", "summary", "report"}
     assert set(seen["town"]) - editable == others
 
 

@@ -10,7 +10,7 @@ import shapely
 
 from geotrans.errors import InputError, suggest
 from geotrans.exporters.geometry import reproject
-from geotrans.exporters.layers.table import Table
+from geotrans.exporters.layers.table import Table, plain_path
 from geotrans.exporters.layers.tables import plan_tables
 from geotrans.model import Plan
 from geotrans.model.geopackage import schema
@@ -35,7 +35,8 @@ def write_layers(plan: Plan, directory: Path, format: str) -> list[Path]:
     paths = [directory / name for name in file_names(format)]
     for table in plan_tables(plan):
         if (path := directory / f"{table.layer.name}{_SUFFIXES[format][0]}") in paths:
-            _WRITERS[format](table, path, plan.problem.network.crs)
+            with plain_path(path) as target:
+                _WRITERS[format](table, target, plan.problem.network.crs)
     return [path for path in paths if path.exists()]
 
 

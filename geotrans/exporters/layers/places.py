@@ -1,12 +1,13 @@
 """The layers that show a problem's stops, zones and streets."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import shapely
 
 from geotrans.exporters.layers.table import Table, linestrings
-from geotrans.model import Demand, Network, Platforms, RoadClass, Stops, Streets
+from geotrans.model import Demand, Network, Platforms, Ragged, RoadClass, Stops, Streets
 from geotrans.model.geopackage import schema
 
 
@@ -67,6 +68,15 @@ def streets_table(streets: Streets) -> Table:
         "walkable": streets.walkable,
     }
     return Table(schema.STREETS, values, "LineString", linestrings(streets.shapes))
+
+
+def water_table(shores: Ragged) -> Table:
+    """A ring inside another is an island."""
+    areas = [
+        shapely.make_valid(shapely.Polygon(ring), method="structure") for ring in shores if len(ring) > 3
+    ]
+    bodies = _polygons(reduce(shapely.symmetric_difference, areas, shapely.Polygon())).geoms
+    return Table(schema.WATER, {"area_km2": [body.area / 1e6 for body in bodies]}, "Polygon", list(bodies))
 
 
 def _polygons(outline: shapely.Geometry) -> shapely.MultiPolygon:

@@ -1,7 +1,10 @@
 """A layer's rows, ready to be written in any format."""
 
+import shutil
+import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -49,6 +52,18 @@ class Table:
                 encoding="UTF-8",
                 **options,
             )
+
+
+@contextmanager
+def plain_path(path: Path) -> Iterator[Path]:
+    """Where to have GDAL write a file: elsewhere first, if pyogrio would take its path for a URL."""
+    if set("!?;").isdisjoint(str(path)):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        yield Path(scratch, f"layer{path.suffix}")
+        for part in Path(scratch).iterdir():
+            shutil.copyfile(part, path.with_suffix(part.suffix))
 
 
 def linestrings(shapes: Ragged) -> NDArray[Any]:

@@ -10,6 +10,7 @@ from geotrans.exporters.layers.places import (
     platforms_table,
     stops_table,
     streets_table,
+    water_table,
     zones_table,
 )
 from geotrans.exporters.layers.table import Table
@@ -58,6 +59,7 @@ def ground_tables(problem: Problem) -> list[Table]:
         links_table(network),
         *([platforms_table(network.platforms, network.stops)] if network.platforms else []),
         *([streets_table(network.streets)] if network.streets else []),
+        *([water_table(network.streets.water)] if network.streets and len(network.streets.water) else []),
     ]
 
 

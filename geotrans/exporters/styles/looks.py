@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
-from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, text_colour
+from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, WATER_COLOUR, text_colour
 from geotrans.exporters.layers.table import Table
 from geotrans.exporters.styles import qml
 from geotrans.exporters.styles.qml import rgba
@@ -26,7 +26,7 @@ _STREETS_MM = {
     "service": 0.1,
     "path": 0.1,
 }
-_SHADES = ("#f4f1e4", "#e3e6cf", "#c4d6bd", "#9dbfb3", "#7aa2ad")
+_SHADES = ("#f5f0e1", "#ebe0c2", "#dcc99d", "#c6aa78", "#a88659")
 
 
 def drawing(table: Table) -> list[Element]:
@@ -177,6 +177,7 @@ _LOOKS = {
     schema.TODAY: _plain(qml.stroke(rgba("#6b7280"), 0.45)),
     schema.FIXED_LINES: _plain(qml.stroke(rgba(_INK), 0.6, line_style="dash", capstyle="flat")),
     schema.ALTERNATIVES: _plain(qml.stroke(rgba(_GREY), 0.4, {"outlineColor": '"colour"'})),
-    schema.LINKS: _plain(qml.stroke(rgba(_GREY, 0.4), 0.15)),
+    schema.WATER: _plain(qml.fill(rgba(WATER_COLOUR), outline_style="no")),
+    schema.LINKS: _plain(qml.stroke(rgba("#7a5ea8", 0.3), 0.15)),
     schema.PLATFORMS: _plain(qml.marker(rgba(_GREY), 0.8, name="square", outline_style="no")),
 }

@@ -17,6 +17,7 @@ from geotrans.loaders.geopackage.tracing import Path, Tracer, densify
 from geotrans.model import Floats, Network, Pattern, Platforms, Ragged, Streets
 
 _END_METRES = 200.0  # a line drawn to within this of a stop ends there
+_CLOSED_METRES = 60.0  # a line whose ends are this near is a loop
 _STRAY_METRES = 400.0  # the furthest that a matched line may be from its drawing
 _MIRROR_SLACK = 1.2  # how much slower the way back may be, so as to serve the same stops
 _MOST_METRES = 1e6  # far past any bus route, and a bound on the points that are compared
@@ -37,7 +38,7 @@ class StreetMatcher:
         self, parts: Sequence[Floats], two_way: bool, passed: Collection[int]
     ) -> tuple[Pattern, ...]:
         """A pattern for each part, and a way back if `two_way`. None calls at the platforms `passed`."""
-        patterns = [self._pattern(part, passed) for part in parts]
+        patterns = [self._drawn_pattern(part, passed) for part in parts]
         outward = patterns[0]
         if two_way and len(patterns) == 1 and outward.stops[0] != outward.stops[-1]:
             patterns.append(self._way_back(outward, passed))
@@ -57,7 +58,9 @@ class StreetMatcher:
     def _way_back(self, outward: Pattern, passed: Collection[int]) -> Pattern:
         """Through the facing platforms, as a designed line runs, unless that is slow or off the drawing."""
         assert outward.shapes and outward.arcs and outward.platforms is not None
-        traced = self._pattern(outward.shapes.values[::-1], passed, outward.stops[[-1, 0]].tolist())
+        traced = self._pattern(
+            outward.shapes.values[::-1], outward.stops[[-1, 0]].tolist(), passed, loosely=True
+        )
         one, other = self._pairs[outward.stops].T
         facing = np.where(outward.platforms == one, other, one)[::-1]
         quickest, mirror = self._timer.through_platforms([outward.platforms, facing])
@@ -65,16 +68,26 @@ class StreetMatcher:
         usable = np.array_equal(quickest.arcs.values, outward.arcs.values) and mirror.arcs.lengths.all()
         return mirror if usable and mirror.minutes.sum() <= _MIRROR_SLACK * traced.minutes.sum() else traced
 
-    def _pattern(self, drawn: Floats, passed: Collection[int], ends: Sequence[int] | None = None) -> Pattern:
+    def _drawn_pattern(self, drawn: Floats, passed: Collection[int]) -> Pattern:
         self._check_near(drawn, self._tracer.city.nearest(drawn, self._tracer.city.roads)[1])
         if norms(np.diff(drawn, axis=0)).sum() > _MOST_METRES:
             raise UnmatchedError(f"it is over {_MOST_METRES / 1000:,.0f} km long")
-        first, last = map(self._end_stop, drawn[[0, -1]]) if ends is None else ends
-        path = self._tracer.trace(drawn, self._spots(first), self._spots(last), loosely=ends is not None)
+        closed = norms(drawn[0] - drawn[-1]) < _CLOSED_METRES
+        if closed and self._end_stop(drawn[0]) < 0:
+            drawn = self._from_a_stop(drawn)
+        ends = self._end_stop(drawn[0]), self._end_stop(drawn[0 if closed else -1])
+        return self._pattern(drawn, ends, passed, loosely=False)
+
+    def _pattern(
+        self, drawn: Floats, ends: Sequence[int], passed: Collection[int], *, loosely: bool
+    ) -> Pattern:
+        first, last = ends
+        path = self._tracer.trace(drawn, self._spots(first), self._spots(last), loosely=loosely)
         if path is None:
             start, end = (describe_place(self._network, point) for point in drawn[[0, -1]])
             raise UnmatchedError(f"no legal way for a bus follows it from {start}, to {end}")
-        self._check_followed(drawn, path)
+        if not loosely:  # a way back goes wherever the one-way streets take it
+            self._check_followed(drawn, path)
         allowed = np.ones(len(self._platforms.ids), bool)
         allowed[list(passed)] = False
         allowed[self._pairs[[stop for stop in (first, last) if stop >= 0]]] = True
@@ -85,6 +98,15 @@ class StreetMatcher:
             )
         hops = [path.arcs[start : end + 1] for (start, _), (end, _) in pairwise(calls)]
         return self._timer.along(np.array([platform for _, platform in calls]), Ragged.of_indices(hops))
+
+    def _from_a_stop(self, loop: Floats) -> Floats:
+        """A loop must close at a stop, so it is begun where it comes nearest to one."""
+        points = densify(loop)
+        start = int(self._index.query(points)[0].argmin())
+        # Only the clicks are kept, since their spacing tells how rough the drawing is.
+        clicked = np.isin(points @ [1, 1j], loop @ [1, 1j])
+        onward = np.roll(points, -start, axis=0)[np.roll(clicked, -start)]
+        return np.vstack([points[start], onward, points[start]])
 
     def _end_stop(self, point: Floats) -> int:
         """The stop with a platform, or its own point, nearest to a line's end; -1 if none is near."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from geotrans.model.geopackage import schema
 _SCORING_ONLY = {"transfer_minutes", "wait_share", "layover_share", "frequent_minutes"}
 
 
-def read_problem(path: Path, assumptions: Mapping[str, float] | None = None) -> Problem:
+def read_problem(path: Path, assumptions: Mapping[str, Any] | None = None) -> Problem:
     """The problem in a GeoPackage that geotrans wrote. `assumptions` override its own."""
     stored = read_stored_problem(path)
     chosen = replace(stored.assumptions, **(assumptions or {}))

@@ -64,8 +64,8 @@ def read_lines(path: Path, problem: Problem, as_written: bool = False) -> RouteS
         try:
             lines.append(reader.line(row))
         except UnmatchedError as error:
-            name = f'Route "{row.name}"' if row.name else "A route"
-            faults.append(f"{name} ({row.place}) was left out: {error}")
+            name = f'route "{row.name}"' if row.name else "the route"
+            faults.append(f"{row.place}: {name} was left out: {error}")
     if not lines:
         raise InputError(
             f"No route of {path.name} fits {problem.name}. {faults[0]}. Check that both are of one city."

@@ -25,7 +25,7 @@ _EXACT_METRES = 10.0  # how far off a street a careful drawing is
 _SNAPPED_METRES = 1.0
 _OTHER_STREET = 0.5  # the share added to the cost of any street but the one drawn
 _MINUTES_PER_METRE = 0.002
-_BEND_WEIGHT = 100.0  # metres of road that missing a leg's end weighs as
+_BEND_WEIGHT = 20.0  # missing the tip of a spur must cost more than driving there and back
 _U_TURN_MINUTES = 6.0
 _FAR_METRES = 2000.0
 _MOST_POINTS_COMPARED = 600
@@ -97,13 +97,13 @@ class Tracer:
 
     def _stage(self, point: Floats, spots: Spots | None, scale: float) -> _Stage:
         if spots is None:
-            reach = self.city.nearest(point[None], self.city.roads)[1] + max(2 * scale, 150.0)
+            reach = self.city.nearest(point[None], self.city.roads)[1] + PAIR_METRES
             _, spots, gaps = self.city.near(point[None], self.city.roads, reach)
         else:
             gaps = np.zeros(len(spots.arc))
         states, rows = np.unique(self._graph.states[spots.arc], return_index=True)
         rows //= self._graph.states.shape[1]
-        costs = _MINUTES_PER_METRE * (2 * gaps + _BEND_WEIGHT * (gaps / scale) ** 2)
+        costs = _MINUTES_PER_METRE * gaps * (2 + _BEND_WEIGHT * gaps / scale)
         return _Stage(states, spots.offset_metres[rows], costs[rows])
 
     def _straying(self, leg: Floats, scale: float) -> Floats:

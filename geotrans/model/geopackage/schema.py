@@ -141,6 +141,7 @@ STREETS = Layer(
         "walkable": Field(bool, "Open to walkers", editable=True, preset=True),
     },
 )
+WATER = Layer("water", "Rivers, lakes and the sea", {"area_km2": Field(float, "Area (km²)", digits=3)})
 SUMMARY = Layer(
     "summary",
     "The run's settings and figures",

@@ -25,6 +25,7 @@ _RESULT_LAYERS = {
     "platforms": False,
     "links": False,
     "streets": True,
+    "water": True,
     "zones": True,
     "summary": False,
     "report": False,

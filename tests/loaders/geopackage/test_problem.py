@@ -9,7 +9,9 @@ from geotrans.city.connect import connect
 from geotrans.errors import InputError
 from geotrans.exporters.geopackage import write_problem
 from geotrans.loaders.geopackage import read_problem
+from geotrans.loaders.load import load_problem
 from geotrans.model import Rules
+from geotrans.model.inputs import Inputs
 from tests.exporters.plans import HOSTILE, grid_benchmark, grid_city
 from tests.loaders.geopackage.town import (
     add_row,
@@ -42,6 +44,12 @@ def test_an_import_reads_back_with_its_rules(problem, tmp_path):
     problem = replace(problem, rules=Rules(max_routes=4, keep=("A",), coverage=80.5, clock_face=True))
     write_problem(problem, tmp_path / "city.gpkg")
     assert_same(problem, without_files(read_problem(tmp_path / "city.gpkg")))
+
+
+def test_an_import_of_the_sample_town_reads_back(tmp_path):
+    town = load_problem("sample-town", Inputs(), {})
+    write_problem(town, tmp_path / "town.gpkg")
+    assert_same(without_files(town), without_files(load_problem(tmp_path / "town.gpkg", Inputs(), {})))
 
 
 def test_layers_saved_again_in_another_order_and_crs_are_no_edit(package, plan):

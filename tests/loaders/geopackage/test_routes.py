@@ -123,7 +123,7 @@ def test_a_line_that_leaves_the_streets_is_named_with_the_place(package, plan):
     set_cells(package, "routes", 3, geometry=None)
     routes = read_lines(package, plan.problem)
     assert [line.name for line in routes.lines] == ["1", "2"]
-    assert routes.faults[0].startswith('Route "3"')
+    assert 'feature 3: route "3" was left out' in routes.faults[0]
     assert f"({astray[0]:.0f}, {astray[1]:.0f}), which is latitude" in routes.faults[0]
     assert "no line on the map" in routes.faults[1]
 

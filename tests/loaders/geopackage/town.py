@@ -2,6 +2,7 @@
 
 from dataclasses import fields, is_dataclass, replace
 from functools import cache
+from pathlib import Path
 
 import geopandas
 import numpy as np
@@ -10,16 +11,18 @@ import pyogrio
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from geotrans.loaders.load import load_problem
+from geotrans.loaders.geopackage.problem import read_stored_problem
 from geotrans.model import Line, Pattern, Plan
-from geotrans.model.inputs import Inputs
 from tests.exporters.plans import SEARCH, made_up_evaluation
+
+# A plan for the sample town, with coarse zones to keep the file small. Never write it again.
+VERSION_1 = Path(__file__).with_name("sample_town_v1.gpkg")
 
 
 @cache
 def town_plan():
     """Four routes, two lines today and a tram."""
-    town = load_problem("sample-town", Inputs(), {})
+    town = read_stored_problem(VERSION_1)
     lines = across_town(town, 6)
     stops = lines[0].stops[::3]
     tram = Line((Pattern(stops, np.full(len(stops) - 1, 2.0)),), "T", 10.0, 1.5, "tram")
