@@ -20,15 +20,7 @@ _ROAD_OPTIONS = ("layer", "where", "speed", "speed_unit", "direction", "road_cla
 def read_basemap(source: Source, inputs: Inputs, notes: list[str]) -> basemap.Basemap:
     """`source` is a path, a graph, a GeoDataFrame, or None to download the area."""
     is_path = isinstance(source, Path)
-    label = (
-        source.name
-        if is_path
-        else "the download"
-        if source is None
-        else "the graph"
-        if isinstance(source, nx.Graph)
-        else "the roads"
-    )
+    label = _label(source)
     is_graph = isinstance(source, nx.Graph) or (is_path and is_graphml(source))
     if not (source is None or is_graph or (is_path and is_osm_file(source))):
         return _read_road_layer(source, label, inputs, notes)
@@ -48,6 +40,14 @@ def read_basemap(source: Source, inputs: Inputs, notes: list[str]) -> basemap.Ba
     else:
         extract = read_osm_file(source, None if area is None else area.bounds)
     return basemap.of_extract(extract, area, label, notes)
+
+
+def _label(source: Source) -> str:
+    if isinstance(source, Path):
+        return source.name
+    if source is None:
+        return "the download"
+    return "the graph" if isinstance(source, nx.Graph) else "the road layer"
 
 
 def _read_road_layer(source: Source, label: str, inputs: Inputs, notes: list[str]) -> basemap.Basemap:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from geotrans.city.geometry import StreetMap
 from geotrans.city.land_use import LandUse
 from geotrans.city.new_stops import propose_stops
@@ -43,6 +45,8 @@ def build_stops(
             raise InputError(
                 f"No stop of --stops lies on the roads of {basemap.label}. {misplaced_hint('stops')}"
             )
+        if outside := np.count_nonzero(~basemap.contains(kerb_points(listed))):
+            notes.append(f"Left out {outside:,} stops of --stops that lie outside the study area.")
         timetabled_ids = {kerb.id for kerb in kerbs}.intersection(kerb.id for kerb in timetabled)
         if timetabled_ids:
             notes.append(

@@ -38,14 +38,13 @@ def load_problem(source: Source, inputs: Inputs, assumptions: Mapping[str, float
         town = _load_city("Sample Town", shipped("sample_town/sample_town.osm.pbf"), inputs, assumptions)
         return replace(town, provenance=replace(town.provenance, credits=(_INVENTED,)))
     if str(source) == "mandl" or is_benchmark(path):
-        _refuse_unused(inputs, _TEXT_OPTIONS, f"{source} is a benchmark, with its own stops and demand")
+        _refuse_unused(inputs, _TEXT_OPTIONS, f"{source}, which is a benchmark", "Leave it out.")
         return read_benchmark("mandl" if str(source) == "mandl" else path, assumptions, inputs)
     if not path.exists():
         raise InputError(f"{path} does not exist. {_missing_hint(path)}")
     if is_ours(path):
-        _refuse_unused(
-            inputs, (), f"{path.name} already holds a whole problem. Import the original source again"
-        )
+        remedy = "Leave it out, or import the original source again with it."
+        _refuse_unused(inputs, (), f"{path.name}, which holds a whole problem", remedy)
         return read_problem(path, assumptions)
     return _load_city(_name_of(path), path, inputs, assumptions)
 
@@ -88,9 +87,9 @@ def _check_inputs(source: Source, inputs: Inputs) -> None:
             )
 
 
-def _refuse_unused(inputs: Inputs, allowed: tuple[str, ...], reason: str) -> None:
+def _refuse_unused(inputs: Inputs, allowed: tuple[str, ...], reason: str, remedy: str) -> None:
     if unused := [option for option in _given_options(inputs) if option not in allowed]:
-        raise InputError(f"{_flag(unused[0])} has no effect here: {reason}, or leave {_flag(unused[0])} out.")
+        raise InputError(f"{_flag(unused[0])} has no effect on {reason}. {remedy}")
 
 
 def _missing_hint(path: Path) -> str:
