@@ -76,7 +76,8 @@ def _flag(option: str) -> str:
 
 def _check_inputs(source: Source, inputs: Inputs) -> None:
     given = _given_options(inputs)
-    if source is None and not {"place", "bbox", "boundary"}.intersection(given):
+    is_blank = isinstance(source, str) and not source.strip()
+    if is_blank or (source is None and not {"place", "bbox", "boundary"}.intersection(given)):
         raise InputError(
             "Give a source, such as an OpenStreetMap file, or an area to download with --place or --bbox."
         )

@@ -122,6 +122,7 @@ def test_bad_inputs(town, inputs, words):
     ("source", "inputs", "words"),
     [
         (None, {}, "Give a source"),
+        ("", {}, "Give a source"),
         ("mandel", {}, 'Did you mean "mandl"'),
         ("mandl", {"zones": "zones.shp"}, "--zones has no effect"),
     ],
