@@ -74,7 +74,7 @@ def assign(
     solve = partial(_assign_block, transit, problem.demand, len(problem.network.stops))
     with ThreadPoolExecutor(workers or os.cpu_count()) as pool:
         results = list(pool.map(lambda block: solve(destinations[block], trips[:, block]), blocks))
-    total = Volumes(*map(sum, zip(*(volumes for _, volumes in results), strict=True)))
+    total = Volumes._make(map(sum, zip(*(volumes for _, volumes in results), strict=True)))
     return Assignment(
         destinations=destinations,
         weights=weights,
@@ -130,9 +130,9 @@ def _assign_block(
 
     on_foot = np.inf if demand.walk_minutes is None else demand.walk_minutes[:, destinations]
     by_bus = np.ascontiguousarray(np.where(best.origin < on_foot, trips, 0.0))
-    riders = Riders(by_bus, *np.zeros((3, stops, lanes)), np.zeros(lanes))
+    riders = Riders._make([by_bus, *np.zeros((3, stops, lanes)), np.zeros(lanes)])
     # No strategy waits at the same stop twice, which bounds the number of rides.
-    volumes = Volumes(*np.zeros((3, calls)), np.zeros(stops + 3))
+    volumes = Volumes._make([*np.zeros((3, calls)), np.zeros(stops + 3)])
     load_strategies(transit, best, riders, volumes)
     return np.minimum(best.origin, on_foot), volumes
 

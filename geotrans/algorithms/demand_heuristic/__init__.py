@@ -11,6 +11,7 @@ Departures, explained in docs/algorithms/demand-heuristic.md:
 """
 
 import math
+from typing import NamedTuple
 
 from geotrans.algorithms.base import Algorithm, Outcome, Run, Solution
 from geotrans.algorithms.demand_heuristic.design import direct_share, set_buses
@@ -41,7 +42,7 @@ def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
     _design(heuristic)
     solution, figures = heuristic.solution(), _figures(heuristic)
     if setting.capacity < math.inf and not problem.is_city:
-        solution, figures = _with_room_for_transfers(heuristic)
+        solution, figures, *_ = _with_room_for_transfers(heuristic)
     return Outcome((solution,), heuristic.evaluations, (*notes, figures))
 
 
@@ -66,6 +67,7 @@ def _prepare(problem: Problem, parameters: Parameters, run: Run) -> tuple[Settin
             f"{setting.capacity:g} offer {offered:,.0f}: {needed - offered:,.0f} too few. "
             "The routes were designed without regard to capacity."
         )
+        setting = setting._replace(capacity=math.inf)
     return setting, notes
 
 
@@ -99,32 +101,42 @@ def _mended(heuristic: Search, space: Workspace) -> Routes:
     return routes
 
 
-def _with_room_for_transfers(heuristic: Search) -> tuple[Solution, str]:
+class _Attempt(NamedTuple):
+    solution: Solution
+    figures: str
+    has_room: bool
+    is_hopeless: bool
+
+
+def _with_room_for_transfers(heuristic: Search) -> _Attempt:
     """Design again, each time with a wider margin, until the exact assignment overloads no line."""
-    setting, attempts = heuristic.setting, []
-    for attempt in range(1, heuristic.parameters.attempts + 1):
-        lines = allot_buses(heuristic.problem, heuristic.solution().lines)
-        metrics = evaluate_lines(heuristic.problem, lines).metrics
-        for slot, line in enumerate(lines):
-            set_buses(setting, heuristic.design, slot, int(line.buses or 0))
-        # Overloads count before the objective, also when the workers' results are ranked.
-        overloads = 2 * metrics.over_capacity + (vehicle_differences(setting, heuristic.design) > 0)
-        cost = heuristic.objective * (1 + overloads)
-        attempts.append((Solution(lines, cost), _figures(heuristic)))
-        hopeless = metrics.over_capacity and (metrics.fleet_needed or math.inf) > _HOPELESS * setting.fleet
-        if (
-            not overloads
-            or (hopeless and attempt > 2)
-            or heuristic.is_over
-            or attempt == heuristic.parameters.attempts
-        ):
-            break
-        heuristic.setting = setting._replace(capacity=setting.capacity * (1 - _MARGIN) ** attempt)
+    setting, attempts = heuristic.setting, [_judge(heuristic, heuristic.setting)]
+    while not (attempts[-1].has_room or heuristic.is_over or len(attempts) >= heuristic.parameters.attempts):
+        # Chasing a capacity that is out of reach only sheds direct service, so the last attempt ignores it.
+        gives_up = len(attempts) > 1 and all(attempt.is_hopeless for attempt in attempts)
+        capacity = math.inf if gives_up else setting.capacity * (1 - _MARGIN) ** len(attempts)
+        heuristic.setting = setting._replace(capacity=capacity)
         try:
             _design(heuristic)
         except (InfeasibleError, KeyboardInterrupt):  # the earlier attempts still stand
             break
-    return min(attempts, key=lambda each: each[0].cost)
+        attempts.append(_judge(heuristic, setting))
+        if gives_up:
+            break
+    return min(attempts, key=lambda attempt: attempt.solution.cost)
+
+
+def _judge(heuristic: Search, setting: Setting) -> _Attempt:
+    """Give a design the buses that the plan will have, and check it by both measures of capacity."""
+    lines = allot_buses(heuristic.problem, heuristic.solution().lines)
+    metrics = evaluate_lines(heuristic.problem, lines).metrics
+    for slot, line in enumerate(lines):
+        set_buses(setting, heuristic.design, slot, int(line.buses or 0))
+    # Overloads count before the objective, also when the workers' results are ranked.
+    overloads = 2 if metrics.over_capacity else int(vehicle_differences(setting, heuristic.design) > 0)
+    hopeless = metrics.over_capacity and (metrics.fleet_needed or math.inf) > _HOPELESS * setting.fleet
+    solution = Solution(lines, heuristic.objective * (1 + overloads))
+    return _Attempt(solution, _figures(heuristic), not overloads, hopeless)
 
 
 def _figures(heuristic: Search) -> str:

@@ -31,6 +31,7 @@ from geotrans.model import Ints, Problem
 from geotrans.model.limited_stops import limited_stop_line
 
 _REPAIR_PATIENCE = 5  # generations that close no gap, before repair gives up
+_PROGRESS = 0.98  # of a gap or a shortfall: a generation that leaves more has got nowhere
 _NO_ROUTE = np.empty(0, np.int32)
 
 
@@ -112,7 +113,7 @@ class Search:
                     self._reform(slot)
             self._vary_routes(until=lambda: not self.design.standing[0] or self.run.interrupted())
             self._allocate()
-            stalled = stalled + 1 if self.gaps > 0.99 * before else 0
+            stalled = stalled + 1 if self.gaps > _PROGRESS * before else 0
 
     def _reform(self, slot: int) -> None:
         setting, design = self.setting, self.design
@@ -135,10 +136,11 @@ class Search:
                     self.evaluations += offer_buses(self.setting, self.design, giver)
             self._vary_routes(until=lambda: run.over(self.generations))
             self.generations += 1
-            gained = objective - self.objective > parameters.tolerance
-            stalled = (
-                0 if gained or vehicle_differences(self.setting, self.design) < short - 1e-6 else stalled + 1
-            )
+            if short:  # until capacity is met, only real progress toward it keeps the search going
+                gained = vehicle_differences(self.setting, self.design) < _PROGRESS * short
+            else:
+                gained = objective - self.objective > parameters.tolerance
+            stalled = 0 if gained else stalled + 1
             self._report()
 
     @property

@@ -80,6 +80,15 @@ def test_a_demand_that_no_design_could_carry_is_reported():
     lines, outcome = solve(problem)
     assert "20 buses of 100 offer 2,000" in outcome.notes[0]
     assert evaluate_lines(problem, lines).metrics.over_capacity
+    assert routes(lines) == routes(solve(mandl(fleet=20, capacity=None))[0])
+
+
+def test_a_capacity_out_of_reach_costs_no_direct_service():
+    problem = mandl(fleet=34)
+    lines, outcome = solve(problem)
+    assert len(outcome.notes) == 1
+    assert evaluate_lines(problem, lines).metrics.over_capacity
+    assert scored(problem, lines)[1] > 92.42
 
 
 def test_the_seed_and_the_iterations_settle_the_result():
