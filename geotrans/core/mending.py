@@ -33,6 +33,7 @@ from geotrans.model import Ints, Line, Problem
 _MOVES = 20_000  # in one slice
 _SLICES = (10, 40, 200)  # of each cooling: a longer one follows a failure
 _TEMPERATURES = (0.2, 0.005)  # in points of shortfall
+_FOLLOWINGS = 30  # of one line, since each picks its platforms at random
 _LINK_PRICE = 0.002  # the same, for a link's time, so that routes grow no longer than they must
 
 
@@ -110,9 +111,16 @@ def drivable(problem: Problem, space: Workspace, lines: Sequence[Line]) -> Route
     for line in lines[: space.bounds.max_routes]:
         slot, stops = count_routes(routes), line.stops.copy()
         if not place(space, routes, slot, stops):
-            length = follow(space.graph, space.bounds, paths, space.random, space.marks, stops, space.draft)
-            place(space, routes, slot, space.draft[:length])
+            ways = [_followed(space, paths, stops[:: (-1) ** turn].copy()) for turn in range(_FOLLOWINGS)]
+            ways = [way for way in ways if is_route(space, way)]
+            if ways:
+                place(space, routes, slot, max(ways, key=lambda way: (np.isin(stops, way).sum(), -len(way))))
     return routes
+
+
+def _followed(space: Workspace, paths: Paths, stops: Ints) -> Ints:
+    length = follow(space.graph, space.bounds, paths, space.random, space.marks, stops, space.draft)
+    return space.draft[:length].copy()
 
 
 def unmet_rule(problem: Problem, space: Workspace, routes: Routes) -> InfeasibleError:
@@ -120,8 +128,8 @@ def unmet_rule(problem: Problem, space: Workspace, routes: Routes) -> Infeasible
     service, bounds, kept = space.service, space.bounds, [np.array(r, np.int32) for r in unpack(routes)]
     if len(kept) < bounds.min_routes:
         return InfeasibleError(
-            f"Only {len(kept)} of {bounds.min_routes} routes were found that a bus can drive between terminals "
-            "within the bounds on stops, duration and detour. Lower --routes or widen the bounds."
+            f"Only {len(kept)} of {bounds.min_routes} routes were found that a bus can drive between "
+            "terminals within the bounds on stops, duration and detour. Lower --routes or widen the bounds."
         )
     cover = space.cover._replace(servings=space.cover.servings.copy(), totals=space.cover.totals.copy())
     serve(cover, np.concatenate(kept), 1)

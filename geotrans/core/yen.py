@@ -26,7 +26,7 @@ def _spur(graph: Graph, path: Ints, length: int, target: int, taken: Flags) -> t
     for position in range(1, length):
         link = graph.link[path[position - 1], path[position]]
         minutes, barred[path[position]] = minutes + graph.minutes[link], True
-    root, queue = link, [(minutes, minutes, np.int64(link), np.int64(-1))]
+    root, queue = link, [(minutes, minutes, link, -1)]
     while queue:
         _, minutes, link, previous = heapq.heappop(queue)
         if link != root:
@@ -36,15 +36,14 @@ def _spur(graph: Graph, path: Ints, length: int, target: int, taken: Flags) -> t
         stop = path[length - 1] if link == root else graph.heads[link]
         if stop == target:
             return _trace(graph.heads, before, root, link, path, length), minutes
-        for onward in range(graph.starts[stop], graph.starts[stop + 1]):
+        for offset in range(graph.starts[stop + 1] - graph.starts[stop]):
+            onward = graph.starts[stop] + np.int64(offset)  # as wide as the queue's other links
             head = graph.heads[onward]
             if barred[head] or before[onward] != -2 or (link == root and taken[head]):
                 continue
             if link < 0 or may_follow(graph, link, onward):
                 reached = minutes + graph.minutes[onward]
-                heapq.heappush(
-                    queue, (reached + graph.quickest[head, target], reached, np.int64(onward), link)
-                )
+                heapq.heappush(queue, (reached + graph.quickest[head, target], reached, onward, link))
     return 0, np.inf
 
 

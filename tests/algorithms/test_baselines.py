@@ -13,8 +13,11 @@ from geotrans.algorithms.base import Run
 from geotrans.algorithms.registry import find_algorithm
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.frequencies import allot_buses
+from geotrans.core.mending import drivable
+from geotrans.core.routes import unpack
 from geotrans.errors import InfeasibleError, InputError
-from tests.algorithms.worked import ladder, mandl, town, with_stops
+from geotrans.model import Line, Pattern, Rules
+from tests.algorithms.worked import ladder, mandl, space_of, town, with_stops
 
 QUICK = {
     "rvns": ({"starting_solutions": 3}, 400),
@@ -121,12 +124,22 @@ def test_a_citys_routes_are_drivable_and_meet_its_rules(name):
         assert not banned & set(zip(route, route[1:], route[2:], strict=False))
 
 
+def test_a_city_continues_from_lines_that_pass_stops_by():
+    problem = town()
+    found = search("rvns", problem).solutions[0]
+    assert search("rvns", problem, seed=2, start=found.lines, iterations=1).solutions[0].cost <= found.cost
+    longest = max((line.stops for line in found.lines), key=len)
+    express = Line((Pattern(longest[::2], np.ones(len(longest[::2]) - 1)),))
+    (route,) = unpack(drivable(problem, space_of(problem), [express]))
+    assert len(set(route) & set(longest.tolist())) > len(longest[::2])
+
+
 def test_a_city_names_the_rule_that_its_fleet_cannot_meet(monkeypatch):
     monkeypatch.setattr("geotrans.core.mending._SLICES", (2,))
     with pytest.raises(InfeasibleError, match=r"with 1 buses.*(--coverage|--max-headway)"):
         search("rvns", town(fleet=1, coverage=90.0))
     with pytest.raises(InputError, match="--fleet"):
-        search("rvns", replace(town(), rules=geotrans.model.Rules()))
+        search("rvns", replace(town(), rules=Rules()))
 
 
 @every_method

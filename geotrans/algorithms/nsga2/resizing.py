@@ -31,7 +31,7 @@ def with_route_added(
     """Add the quickest path of a poorly served pair: that which serves the most such demand directly."""
     poor = poorly_served(scorer, candidates)
     served = (poor @ candidates.hosts) * (poor > 0)
-    for _ in range(min(_ATTEMPTS, np.count_nonzero(served))):
+    for _ in range(min(_ATTEMPTS, int(np.count_nonzero(served)))):
         path = route_at(candidates.paths, row := served.argmax())
         served[row], space.draft[: len(path)] = 0, path
         route, larger = space.draft[: complete(space, len(path))], cloned(routes)

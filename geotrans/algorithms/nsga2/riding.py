@@ -25,7 +25,7 @@ def _find_legs(sweep: CitySweep, first_row: int, lane: int, legs: Ints) -> None:
                     boarded_at,
                     ride,
                 )
-            here = np.int64(sweep.ready[first_row + stop, lane]) + np.int64(patterns.waits[pattern])
+            here = int(np.int64(sweep.ready[first_row + stop, lane]) + np.int64(patterns.waits[pattern]))
             if here < boarding + ride:
                 boarding, boarded_at, ride = here, stop, 0
     for stop in range(len(legs)):

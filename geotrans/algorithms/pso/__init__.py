@@ -26,7 +26,7 @@ _FLIGHT_SHARE = 0.8  # of a time limit; the rest is for the last pass
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
     particles: int = option(200, "Route sets in the swarm.", least=1, most=10**4)
-    draws: int = option(5, "Route sets built for each particle; the best are kept.", least=1, most=100)
+    draws: int = option(3, "Route sets built for each particle; the best are kept.", least=1, most=100)
     time_weight: float = option(2.0, "omega 1, on F1.", least=0)
     transfer_weight: float = option(1.0, "omega 2, on F2.", least=0)
     unsatisfied_weight: float = option(1.0, "omega 3, on F3.", least=0)

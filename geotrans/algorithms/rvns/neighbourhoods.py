@@ -2,7 +2,7 @@
 
 from geotrans.core.moves import append
 from geotrans.core.random import below
-from geotrans.core.routes import Routes, count_routes, position_of, route_at
+from geotrans.core.routes import Routes, count_routes, route_at
 from geotrans.core.splices import ADD, REMOVE, REPLACE, edit_stop, graft
 from geotrans.core.workspace import Workspace, is_route
 from geotrans.jit import hot, inlined
@@ -33,19 +33,20 @@ def _swap_stops(space: Workspace, route: Ints) -> int:
 
 @inlined
 def _insert_part(space: Workspace, route: Ints, other: Ints) -> int:
-    """Follow the other route on from a shared stop, drawn evenly from those that leave a valid route.
+    """Replace all after a stop by the other route's tail, drawn evenly from the valid ways.
 
-    The result is cut to the most stops allowed.
+    The tail must have as many stops as it replaces, or more, and is cut to the most stops allowed.
     """
-    ways, here, there, most = 0, 0, 0, space.bounds.max_stops
-    for position in range(len(route)):
-        match = position_of(other, route[position])
-        length = min(most, graft(route, position, other, match, 0, space.draft)) if match >= 0 else 0
-        if length and is_route(space, space.draft[:length]):
-            ways += 1
-            if below(space.random, ways) == 0:
-                here, there = position, match
-    return min(most, graft(route, here, other, there, 0, space.draft)) if ways else 0
+    ways, chosen_here, chosen_there, most = 0, 0, 0, space.bounds.max_stops
+    for here in range(len(route)):
+        for there in range(-1, len(other) - max(1, len(route) - 1 - here)):
+            if space.graph.link[route[here], other[there + 1]] < 0:
+                continue
+            if is_route(space, space.draft[: min(most, graft(route, here, other, there, 0, space.draft))]):
+                ways += 1
+                if below(space.random, ways) == 0:
+                    chosen_here, chosen_there = here, there
+    return min(most, graft(route, chosen_here, other, chosen_there, 0, space.draft)) if ways else 0
 
 
 @hot

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from geotrans.core.archive import Archive, fingerprint, new_archive, recall, remember
 from geotrans.core.random import accepts, below
-from geotrans.core.routes import Routes, copy_routes, count_routes, pack, put, route_at
+from geotrans.core.routes import Routes, copy_routes, count_routes, pack, put, reverse, route_at
 from geotrans.core.scoring import Scorer, score
 from geotrans.core.walks import change_ends
 from geotrans.core.workspace import Workspace, no_routes, place, shortfall
@@ -91,6 +91,14 @@ def temperature_at(schedule: Schedule, stage: int) -> float:
     return schedule.temperature * max(0, schedule.stages - 1 - stage) / max(1, schedule.stages - 1)
 
 
+@hot
+def _make_k_changes(space: Workspace, routes: Routes, slot: int, k: int) -> bool:
+    """Add k stops at a route's end or take k from its start. Either end may count as the start."""
+    if below(space.random, 2):
+        reverse(routes.stops[slot], 0, routes.lengths[slot] - 1)
+    return place(space, routes, slot, space.draft[: change_ends(space, route_at(routes, slot), k)])
+
+
 @inlined
 def _search_locally(space: Workspace, scorer: Scorer, weights: Weights, state: State) -> float:
     """Try one small change to each route of `trial`, and make the best one if it gains. Returns the cost."""
@@ -98,7 +106,7 @@ def _search_locally(space: Workspace, scorer: Scorer, weights: Weights, state: S
     least = objective(space, scorer, weights, state, trial)
     for slot in range(count_routes(trial)):
         put(spare, _FORMER, route_at(trial, slot))
-        if place(space, trial, slot, space.draft[: change_ends(space, route_at(trial, slot), 1)]):
+        if _make_k_changes(space, trial, slot, 1):
             cost = objective(space, scorer, weights, state, trial)
             if cost < least:
                 least, chosen = cost, slot
@@ -131,13 +139,7 @@ def advance(
             return iteration
         k, slot = 1 + counts[_NEIGHBOURHOOD], below(random, count_routes(state.current))
         copy_routes(state.current, state.trial)
-        changes = 1 + below(random, k) if schedule.up_to else k
-        place(
-            space,
-            state.trial,
-            slot,
-            space.draft[: change_ends(space, route_at(state.current, slot), changes)],
-        )
+        _make_k_changes(space, state.trial, slot, 1 + below(random, k) if schedule.up_to else k)
         cost = _search_locally(space, scorer, weights, state)
         if cost < costs[_CURRENT]:
             counts[_LAST_GAIN] = stage + 1

@@ -23,7 +23,7 @@ from tests.core.timetables import benchmark
         (kinds.REPLACEMENT, {(3, 2, 4, 5)}),
         (kinds.REMOVAL, {(2, 4, 5), (1, 4, 5), (1, 2, 5), (1, 2, 4)}),
         (kinds.ADDITION, {(0, 1, 2, 4, 5), (1, 2, 4, 5, 6)}),
-        (kinds.PARTIAL_INSERTION, {(1, 2, 3, 6)}),
+        (kinds.PARTIAL_INSERTION, {(1, 2, 3, 6), (1, 2, 4, 5, 6)}),
         (kinds.REVERSAL, {(5, 4, 2, 1)}),
     ],
 )
