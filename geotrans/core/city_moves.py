@@ -12,6 +12,8 @@ from geotrans.core.routes import reverse
 from geotrans.jit import hot, inlined
 from geotrans.model import Ints
 
+_BACK_UP = 4  # stops
+
 
 @inlined
 def _few(random: Random, most: int) -> int:
@@ -75,19 +77,25 @@ def follow(
     graph: Graph, bounds: Bounds, paths: Paths, random: Random, marks: Marks, waypoints: Ints, out: Ints
 ) -> int:
     """A route through as many of these stops, in order, as a bus can take in both directions."""
-    length = 0
+    length, room = 0, len(out) - _BACK_UP
     for turn in range(-1, len(waypoints) + 1):
         waypoint = waypoints[min(max(turn, 0), len(waypoints) - 1)]
-        stop = (
-            paths.nearby[waypoint, 0] if 0 <= turn < len(waypoints) else paths.nearby_terminals[waypoint, 0]
-        )
+        stop = paths.nearby[waypoint, 0]
+        if not 0 <= turn < len(waypoints) and not graph.terminal[stop]:
+            stop = paths.nearby_terminals[waypoint, below(random, min(3, paths.nearby_terminals.shape[1]))]
+        elif not 0 <= turn < len(waypoints) and length:
+            continue
         if not length:
             out[0], length = stop, 1
-        for _ in range(4):
-            longer = drive(graph, paths, random, out, length, stop, -1)
+        # Where the route has run into a dead end, back up a little. Its last stops wait at the end of `out`.
+        spare = min(_BACK_UP, length - 1)
+        append(out, room, out, length - spare, spare, 1)
+        for attempt in range(2 * spare + 2):
+            longer = drive(graph, paths, random, out[:room], length - attempt // 2, stop, -1)
             if longer and is_path(graph, marks, out[:longer]):
                 length = longer
                 break
+            append(out, length - spare, out, room, spare, 1)
     return end_at_terminals(graph, bounds, out, length)
 
 

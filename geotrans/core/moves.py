@@ -94,9 +94,22 @@ def _reverse_stretch(graph: Graph, random: Random, route: Ints, out: Ints) -> in
 
 
 @inlined
+def _turn_end(graph: Graph, random: Random, route: Ints, out: Ints) -> int:
+    """Join an end, or a stop beside it, to an earlier stop, and run what lay between them backwards."""
+    length = copy_either_way(random, route, out)
+    if below(random, 2):
+        length = grow(graph, random, out, length - below(random, 2), length + below(random, 2), length)
+    before = position_of(out[:length], random_neighbour(graph, random, out[length - 1]))
+    if not 0 <= before < length - 3:
+        return 0
+    reverse(out, before + 1, length - 1)
+    return length - below(random, 2) * below(random, 3)
+
+
+@inlined
 def mutate(graph: Graph, bounds: Bounds, random: Random, route: Ints, out: Ints) -> int:
     """Change a route's ends, or a short stretch of it, or the order of its stops."""
-    kind, count = below(random, 16), len(route)
+    kind, count = below(random, 19), len(route)
     if kind < 5:
         length = max(1, copy_either_way(random, route, out) - below(random, _MOST + 1))
         while length > 1 and kind < 2 and not graph.terminal[out[length - 1]]:
@@ -109,6 +122,8 @@ def mutate(graph: Graph, bounds: Bounds, random: Random, route: Ints, out: Ints)
         wanted = count if below(random, 2) else length
         if min(wanted, bounds.max_stops) != length and below(random, 2):
             reverse(out, 0, length - 1)
+    elif kind < 18:
+        length, wanted = _turn_end(graph, random, route, out), count
     else:
         length = wanted = _reverse_stretch(graph, random, route, out)
     return fit(graph, bounds, random, out, length, wanted) if length else 0

@@ -48,25 +48,21 @@ class Sweep(NamedTuple):
     before: Table  # (stops, lanes) `ready` as the last round left it
 
 
-def sweep_of(
-    problem: Problem, *, wide: bool = False, ticks_per_minute: float | None = None, tie_ticks: int = 0
-) -> Sweep:
-    """The tables for a benchmark: 8-bit where whole minutes leave ample room and unless `wide`, else 16-bit.
+def sweep_of(problem: Problem, *, wide: bool = False) -> Sweep:
+    """The tables for a benchmark: 8-bit where whole minutes leave ample room, else 16-bit.
 
-    `tie_ticks` are added to each boarding, so that with enough ticks a minute a cost also counts its rides.
+    `wide` tables are 16-bit, and coarse enough that no trip can saturate them.
     """
     graph, penalty = graph_of(problem.network), problem.assumptions.transfer_minutes
-    reached = np.isfinite(graph.quickest)
-    longest = max(float(graph.quickest[reached].max()), float(graph.minutes.max(initial=0)), 1e-6)
+    count, slowest = len(graph.terminal), float(graph.minutes.max(initial=0))
+    longest = max(float(graph.quickest[np.isfinite(graph.quickest)].max()), slowest)
     whole = not (np.append(graph.minutes, penalty) % 1).any()
-    narrow = whole and not wide and ticks_per_minute is None and 3 * longest + 4 * penalty < 255
+    narrow = whole and not wide and 3 * longest + 4 * penalty < 255
     dtype = np.uint8 if narrow else np.uint16
-    top, lanes, count = np.iinfo(dtype).max, lane_count(dtype), len(graph.terminal)
-    if ticks_per_minute is None:
-        # A trip rides no link twice and boards once a stop at most, so `wide` tables never saturate.
-        worst = count * (graph.minutes.max(initial=0) + penalty) + penalty
-        room = (top - 1 - 2 * count) / max(1e-6, worst if wide else min(worst, 8 * longest + 12 * penalty))
-        ticks_per_minute = 1.0 if narrow else float(np.floor(room) if room >= 1 else room)
+    top, lanes = np.iinfo(dtype).max, lane_count(dtype)
+    worst = count * (slowest + penalty)  # a trip comes to each stop once at most
+    room = (top - 1 - count) / max(1e-6, worst if wide else min(worst, 8 * longest + 12 * penalty))
+    ticks_per_minute = 1.0 if narrow else float(np.floor(room) if room >= 1 else room)
     ticks = np.full((count, count), top, dtype)
     ticks[graph.link >= 0] = np.minimum(top, np.rint(graph.minutes * ticks_per_minute))
     start = in_blocks(np.where(np.eye(count, dtype=bool), 0, top), lanes, dtype)
@@ -76,8 +72,8 @@ def sweep_of(
     shares = in_blocks(problem.demand.trips.T, lanes, np.float32)
     return Sweep(
         ticks=ticks,
-        penalty=min(top, round(penalty * ticks_per_minute) + tie_ticks),
-        ticks_per_minute=float(ticks_per_minute),
+        penalty=min(top, round(penalty * ticks_per_minute)),
+        ticks_per_minute=ticks_per_minute,
         start=start,
         floor=in_blocks(floor, lanes, dtype),
         shares=shares,

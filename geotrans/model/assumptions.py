@@ -14,7 +14,10 @@ class Assumptions:
     dwell_minutes: float = option(0.3, "Time a bus loses at each stop.", least=0, most=10)
     layover_share: float = option(0.1, "Rest at the ends, as a share of running time.", least=0, most=2)
     walk_kmh: float = option(4.8, "Walking speed.", above=0, most=30)
-    access_metres: float = option(800.0, "Longest walk between a zone and a stop.", above=0, most=5000)
+    access_metres: float = option(800.0, "Riders consider every stop within this walk.", above=0, most=5000)
+    access_stops: int = option(
+        24, "Where fewer lie that near, they consider so many, up to 2.5 times as far.", least=1, most=200
+    )
     transfer_metres: float = option(300.0, "Longest walk between two stops.", least=0, most=2000)
     max_trip_minutes: float = option(
         120.0, "Cap on the cost of a trip with no useful bus.", above=0, most=600

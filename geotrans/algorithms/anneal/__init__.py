@@ -1,18 +1,23 @@
 """Simulated annealing that prices many changes to one route against the rest: geotrans's own algorithm."""
 
+from geotrans.algorithms.anneal.city import CitySearch
+from geotrans.algorithms.anneal.operator import OperatorSearch
 from geotrans.algorithms.anneal.parameters import Parameters
+from geotrans.algorithms.anneal.pareto import ParetoSearch
+from geotrans.algorithms.anneal.passenger import PassengerSearch
 from geotrans.algorithms.base import Algorithm, Outcome, Run
 from geotrans.model import Problem
 
+_SEARCHES: dict[str, type[PassengerSearch | OperatorSearch]] = {
+    "passenger": PassengerSearch,
+    "operator": OperatorSearch,
+    "pareto": ParetoSearch,
+}
+
 
 def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
-    if problem.is_city:
-        from geotrans.algorithms.anneal.city import CitySearch
-
-        return CitySearch(problem, parameters, run).solve()
-    from geotrans.algorithms.anneal.benchmark import BenchmarkSearch
-
-    return BenchmarkSearch(problem, parameters, run).solve()
+    kind = CitySearch if problem.is_city else _SEARCHES[run.objective]
+    return kind(problem, parameters, run).solve()
 
 
-ALGORITHM = Algorithm(search, Parameters, ("passenger", "operator", "pareto"), keeps_lines=True)
+ALGORITHM = Algorithm(search, Parameters, tuple(_SEARCHES), keeps_lines=True)

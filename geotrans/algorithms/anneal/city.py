@@ -16,6 +16,7 @@ from geotrans.algorithms.anneal.city_state import (
     breaches,
 )
 from geotrans.algorithms.anneal.parameters import Parameters
+from geotrans.algorithms.anneal.thermometer import Cooling
 from geotrans.algorithms.base import Outcome, Run, Solution
 from geotrans.core.coverage import coverage, served_stops
 from geotrans.core.graph import graph_of
@@ -24,6 +25,8 @@ from geotrans.core.routes import unpack
 from geotrans.errors import InfeasibleError, InputError
 from geotrans.model import Line, Problem
 
+_COOLING = Cooling(0.1, 0.015)
+_FIRST_TURNS = 60  # at least, or the first line would keep every bus
 _NOVELTY = 0.06  # the share of turns that try a new line
 _PATIENCE = 20_000  # turns without a network within the rules, after which the search gives up
 _FRONT_STAGES = 12
@@ -54,7 +57,7 @@ class CitySearch:
         for stage, price in enumerate(prices, 1):
             self._set_route_price(price)
             for progress in budget.until(stage / len(prices)):
-                self._slice(self.parameters.heat(progress), _NOVELTY, 1.0)
+                self._slice(_COOLING.heat(progress), _NOVELTY, 1.0)
             self._reach_rules()
             solutions.append(self._feasible_best())
         return Outcome(tuple(solutions), budget.evaluations, self.notes)
@@ -94,6 +97,7 @@ class CitySearch:
 
     def _slice(self, heat: float, novelty: float, price_step: float) -> int:
         turns = self.budget.turns(min(20, 5_000_000 // self.city.sweep.ready.size), 50)
+        heat *= self.parameters.heat
         self.budget.evaluations += anneal_city(self.city, heat, novelty, price_step, turns)
         if np.isfinite(self.city.tally[BEST_COST]):
             self.budget.report(self.city.tally[BEST_COST], self._best)
@@ -101,8 +105,10 @@ class CitySearch:
 
     def _construct(self) -> None:
         """Add lines until the fleet is in use, however short the run."""
-        turns = 0
-        while turns < 5 * len(self.city.now.buses) and self.city.tally[BUSES] < self.city.service.fleet - 1:
+        city, turns = self.city, 0
+        while turns < _FIRST_TURNS or (
+            turns < 5 * len(city.now.buses) and city.tally[BUSES] < city.service.fleet - 1
+        ):
             if self.budget.run.interrupted():
                 return
             turns += self._slice(0.0, 0.8, 1.0)
@@ -113,7 +119,7 @@ class CitySearch:
         while (
             np.isinf(self.city.tally[BEST_COST]) and turns < _PATIENCE and not self.budget.run.interrupted()
         ):
-            turns += self._slice(self.parameters.last_heat, 3 * _NOVELTY, 3.0)
+            turns += self._slice(_COOLING.last, 3 * _NOVELTY, 3.0)
 
     def _route_time(self) -> float:
         city = self.city

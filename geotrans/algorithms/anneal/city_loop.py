@@ -79,13 +79,15 @@ def _improve(city: City, slot: int, buses: int, temperature: float, moves: int) 
 
 @inlined
 def _neglected_stop(city: City) -> int:
-    """A stop that would cover someone new if a few draws find one, or else any stop."""
+    """A required stop that is unserved, or one that would cover someone new, if a few draws find one."""
     cover, stop = city.cover, 0
-    for _ in range(len(cover.starts) // 4 + 1):
+    only_required = cover.totals[1] > 0 and below(city.random, 2) == 0
+    for _ in range(len(cover.starts)):
         stop = below(city.random, len(cover.starts) - 1)
         for entry in range(cover.starts[stop], cover.starts[stop + 1]):
             place = cover.places[entry]
-            if not cover.servings[place] and (place >= len(cover.residents) or cover.residents[place]):
+            matters = place >= len(cover.residents) or (cover.residents[place] > 0 and not only_required)
+            if matters and not cover.servings[place]:
                 return stop
     return stop
 
@@ -95,13 +97,13 @@ def _seed(city: City, slot: int, retired: int) -> int:
     """Draft a new line as the held one: along a retired line, or between two places. Returns its buses, or 0."""
     drafts, random, existing = city.drafts, city.random, city.existing
     for attempt in range(20):
-        waypoints = drafts.stops[_OTHER_NEW, : 2 + attempt // 8]
+        waypoints = drafts.stops[_OTHER_NEW, : 2 + (below(random, 3) == 0)]
         for end in range(len(waypoints)):
             waypoints[end] = city.hubs[below(random, len(city.hubs))]
         if below(random, 2):
-            waypoints[0] = _neglected_stop(city)
+            waypoints[-2] = _neglected_stop(city)
         if attempt % 2:  # a short line, for where long ones are not allowed
-            waypoints[1] = city.paths.nearby[waypoints[0], below(random, city.paths.nearby.shape[1])]
+            waypoints[-1] = city.paths.nearby[waypoints[-2], below(random, city.paths.nearby.shape[1])]
         if retired >= 0 and not attempt:
             row = existing.starts[retired] + below(
                 random, existing.starts[retired + 1] - existing.starts[retired]

@@ -74,6 +74,9 @@ def city_of(
     given = [*steady, *(line for group in existing for line in group)]
     zones = parameters.search_zones
     sweep = city_sweep_of(problem, slots, bounds.max_stops, given, origins=zones, destinations=2 * zones)
+    # The sweep's riders wait for one line. Real ones take the first that will do, and so wait less.
+    sweep.patterns.waits[:] = sweep.patterns.waits * parameters.wait_weight
+    sweep = sweep._replace(wait_share=sweep.wait_share * parameters.wait_weight)
     cover = cover_of(problem)
     for line in given:
         for pattern in line.patterns:

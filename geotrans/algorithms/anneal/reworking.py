@@ -22,7 +22,7 @@ from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Ints
 
 _HELD, _NEW, _OTHER, _NEW_OTHER = range(4)  # slots of the drafts
-_MOVES = 200  # on one route, before the next is taken out
+_MOVES = 100  # on one route, before the next is taken out
 _SWAPS = 3  # attempts to swap its tail with another route's
 _DOUBT = 1.2  # a candidate may save this many times what the estimate missed of the route in hand
 

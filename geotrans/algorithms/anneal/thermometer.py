@@ -1,4 +1,6 @@
-"""Derives temperatures from the instance: they are multiples of the median rise in cost that a move causes."""
+"""Temperatures from the instance: multiples of the median rise in cost that a move causes."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,9 +8,28 @@ from geotrans.jit import inlined
 from geotrans.model import Floats
 
 
+_QUENCH = 0.05  # the last share of a cooling, in which the heat falls tenfold more
+
+
+class Cooling(NamedTuple):
+    """Heat, which is temperature over the median rise, falls geometrically between these."""
+
+    first: float
+    last: float
+
+    def heat(self, progress: float) -> float:
+        quenched = max(0.0, progress - 1 + _QUENCH) / _QUENCH
+        return self.first * (self.last / self.first) ** min(1.0, progress / (1 - _QUENCH)) * 0.1**quenched
+
+
 def new_thermometer() -> Floats:
     """The running median of the rises seen, and their number."""
     return np.zeros(2)
+
+
+def forget(thermometer: Floats) -> None:
+    """Let the median move quickly again, after a change of objective."""
+    thermometer[1] = min(thermometer[1], 1)
 
 
 @inlined

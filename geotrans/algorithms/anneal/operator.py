@@ -1,0 +1,61 @@
+"""The least total route time, with ties going to travel time."""
+
+from geotrans.algorithms.anneal.benchmark import COOLING, Benchmark
+from geotrans.algorithms.anneal.front import routes_in, steps
+from geotrans.algorithms.anneal.reworking import Goal
+from geotrans.algorithms.anneal.thermometer import Cooling
+from geotrans.algorithms.base import Solution
+from geotrans.core.connection import connect, connection_of
+from geotrans.core.construction import feasible_routes
+from geotrans.core.graph import total_minutes
+from geotrans.core.routes import Routes, count_routes, pack, unpack
+from geotrans.errors import InfeasibleError
+
+# In mean link times, which are the size of a move's rise here.
+_COOLING = Cooling(0.12, 0.03)
+_PRICE_STEP = 0.02
+
+
+class OperatorSearch(Benchmark):
+    """One worker's search."""
+
+    def _find(self) -> list[Solution]:
+        self._shorten(0.95)
+        goal = Goal(ceiling=total_minutes(self.graph, self.search.routes) + 1e-9)
+        for progress in self.budget.until(1):
+            self._slice(goal, COOLING.heat(progress))
+        return [self._shortest()]
+
+    def _shorten(self, share: float) -> None:
+        """Go on from the connected routes of least total time that this share of the run finds."""
+        graph, bounds, budget, routes = self.graph, self.bounds, self.budget, self._fewest_routes()
+        search = connection_of(graph, bounds, pack(unpack(routes), count_routes(routes), bounds.max_stops))
+        search.best_minutes[0], link_minutes = total_minutes(graph, routes), float(graph.minutes.mean())
+        for progress in budget.until(share):
+            temperature = self.parameters.heat * link_minutes * _COOLING.heat(progress)
+            step, pairs = _PRICE_STEP * link_minutes, budget.turns(500, 50)
+            budget.evaluations += connect(graph, bounds, search, self.random, temperature, step, pairs)
+            self._report_shortening(search.best, search.best_minutes[0])
+        self._prepare(pack(unpack(search.best), bounds.max_routes, bounds.max_stops))
+
+    def _fewest_routes(self) -> Routes:
+        """Feasible routes, as few as are allowed and can be found, since every route adds time."""
+        for count in range(self.bounds.min_routes, count_routes(self.search.routes)):
+            try:
+                fewer = self.bounds._replace(max_routes=count)
+                return feasible_routes(self.problem, fewer, self.random, (), self.budget.run.interrupted)
+            except InfeasibleError:
+                continue
+        return self.search.routes
+
+    def _shortest(self) -> Solution:
+        front = self.search.front
+        routes = routes_in(front, step := steps(front)[0])
+        # Travel time is too small a part of this cost to show. It only settles ties between workers.
+        return self._solution(routes, total_minutes(self.graph, routes) + 1e-9 * (front.envelope[step] - 1e4))
+
+    def _report_shortening(self, routes: Routes, minutes: float) -> None:
+        self.budget.report(minutes, lambda: self._solution(routes, minutes))
+
+    def _report(self) -> None:
+        self.budget.report(total_minutes(self.graph, self.search.routes), self._shortest)
