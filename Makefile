@@ -1,5 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The vector code runs again without this processor's own instructions, and the kernels with bounds checks.
+SWEEP_TESTS := tests/core/test_sweep.py tests/core/test_city_sweep.py
+KERNEL_TESTS := tests/core tests/algorithms/anneal
 
 .PHONY: demo test lint
 
@@ -8,6 +11,8 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
+	NUMBA_CPU_NAME=generic $(BIN)/pytest -q -n 2 $(SWEEP_TESTS)
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/boundscheck $(BIN)/pytest -q -n 2 --dist loadfile $(KERNEL_TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

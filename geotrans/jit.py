@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit, types
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,6 +41,11 @@ def viewing(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
+def instruction(define: Callable[..., Any]) -> Callable[..., Any]:
+    """A function for kernels that is written in LLVM. Callers leave out its first argument."""
+    return intrinsic(define)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     # Options left unset would be inherited from whichever caller happens to be compiled first.
     options = {
@@ -48,10 +54,11 @@ def _compile(function: Function, **options: Any) -> Function:
         "no_cfunc_wrapper": True,
         "forceinline": False,
     } | options
+    decorator: Any = njit  # its stubs lack the options above
     try:
-        compiled = njit(cache=True, **options)(function)
+        compiled = decorator(cache=True, **options)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache is writable
-        compiled = njit(**options)(function)
+        compiled = decorator(**options)(function)
     # Numba would compile a kernel anew for each constant, and each width of integer, that another passes it.
     with suppress(AttributeError):
         template = compiled.get_call_template
@@ -65,7 +72,7 @@ def _compile(function: Function, **options: Any) -> Function:
 def _widened(kind: Any) -> Any:
     if isinstance(kind, types.BooleanLiteral):
         return types.boolean
-    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
+    return types.int64 if types.unliteral(kind) in types.signed_domain else kind
 
 
 @cache

@@ -20,10 +20,10 @@ from geotrans.errors import InputError
 from geotrans.model import Metrics, Plan, Problem, RouteSet
 
 
-def evaluate(problem: Problem, routes: Any, *, config: FilePath | None = None, **options: Any) -> list[Plan]:
+def evaluate(problem: Problem, lines: Any, *, config: FilePath | None = None, **options: Any) -> list[Plan]:
     """Score routes exactly, and return a plan for each route set, with its faults in `metrics.faults`.
 
-    `routes` is the path of route text, a line layer or a GTFS feed; or a plan, a list of lines or a list of
+    `lines` is the path of route text, a line layer or a GTFS feed; or a plan, a list of lines or a list of
     lists of stop ids. The options are the rules to check. With `output=DIR`, the first set is exported.
     """
     check_problem(problem)
@@ -32,12 +32,12 @@ def evaluate(problem: Problem, routes: Any, *, config: FilePath | None = None, *
         raise InputError("evaluate takes one --fleet. For several, use plan with --frequencies-only.")
     # A config file's output is the folder of its plans, which scoring must not replace.
     output = build(OutputOptions, values | {"output": options.get("output")})
-    problem = with_inputs(replace(problem, rules=rules_for_given_lines(problem, values)), [config, routes])
+    problem = with_inputs(replace(problem, rules=rules_for_given_lines(problem, values)), [config, lines])
     check_output(output, problem)
-    route_sets = read_routes(routes, problem)
+    route_sets = read_routes(lines, problem)
     setup = Setup(problem, today=evaluate_today(problem))
     plans = [_score(setup, route_set) for route_set in route_sets]
-    plans[0] = replace(plans[0], previous=_before_editing(setup, routes))
+    plans[0] = replace(plans[0], previous=_before_editing(setup, lines))
     if output.output is not None and len(plans) > 1:
         note = f'Of the {len(plans)} route sets, the first, "{plans[0].title}", was exported.'
         plans[0] = replace(plans[0], notes=(*plans[0].notes, note))

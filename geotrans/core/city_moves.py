@@ -101,7 +101,7 @@ def follow(
 
 @hot
 def join(graph: Graph, paths: Paths, random: Random, route: Ints, other: Ints, out: Ints) -> int:
-    """Run on from about one end of a route to about the nearer end of another, if that is near, and along it."""
+    """Run on from about one end of a route into about the nearer end of another, if that is close."""
     count = copy_either_way(random, route, out)
     end = out[count - 1]
     step = 1 if graph.quickest[end, other[0]] < graph.quickest[end, other[-1]] else -1

@@ -82,7 +82,7 @@ def city_sweep_of(
     origins: int = 256,
     destinations: int = 512,
 ) -> CitySweep:
-    """Tables for routes of up to `width` stops beside the given lines, with zones merged down to these counts.
+    """Tables for routes of up to `width` stops beside the given lines, with zones merged to these counts.
 
     The given lines need headways. They should include the problem's fixed lines.
     """
@@ -185,7 +185,7 @@ def _ride(sweep: CitySweep, first_row: int, pattern: int, first: int, clock: int
 
 @hot
 def add_patterns(sweep: CitySweep, first: int, last: int) -> float:
-    """The mean door-to-door minutes, where only the patterns from `first` up to `last` are new since a sweep."""
+    """The mean door-to-door minutes, where only patterns `first` up to `last` are new since a sweep."""
     patterns, egress, stops = sweep.patterns, sweep.egress, len(sweep.lowered)
     destinations, ticks = len(egress.starts) - 1, 0.0
     for block in range(len(sweep.ready) // stops):

@@ -105,7 +105,7 @@ def _propose(graph: Graph, bounds: Bounds, search: Connection, random: Random, h
 
 @inlined
 def _take_pair(search: Connection, random: Random) -> tuple[int, int]:
-    """Move two routes, if possible ones that meet, into the drafts. With a single slot, the second is empty."""
+    """Move two routes, if possible ones that meet, into the drafts. The second may be empty."""
     routes = search.routes
     slot = other = below(random, len(routes.lengths))
     put(search.drafts, _FIRST, route_at(routes, slot))

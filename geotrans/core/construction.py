@@ -71,7 +71,7 @@ def feasible_routes(
     start: Sequence[Ints] = (),
     interrupted: Callable[[], bool] = lambda: False,
 ) -> Routes:
-    """Valid, distinct routes that serve and connect every stop: as many as allowed, and `start` if it does."""
+    """Valid, distinct routes that serve and connect every stop: as many as allowed, `start` first."""
     check_reach(problem, bounds)
     graph = graph_of(problem.network)
     marks, routes = new_marks(graph), pack([], bounds.max_routes, bounds.max_stops)

@@ -87,7 +87,7 @@ def same_route(left: Ints, right: Ints) -> bool:
     if count != len(right) or count == 0:
         return False
     backwards = left[0] != right[0]
-    for position in range(count):  # noqa: SIM110, as numba compiles no generators
+    for position in range(count):
         if left[position] != right[count - 1 - position if backwards else position]:
             return False
     return True

@@ -12,7 +12,7 @@ Random = NDArray[np.uint64]
 
 def seeded(seed: int) -> Random:
     # Only the first word is the state; the rest keep it off any cache line that another thread writes.
-    return np.random.SeedSequence(seed).generate_state(16, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(16, np.uint64).astype(np.uint64)
 
 
 @inlined

@@ -10,7 +10,9 @@ from numba import types
 from numba.core import cgutils
 from numba.core.imputils import impl_ret_untracked, lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
+
+from geotrans.jit import instruction
 
 
 class Reference(types.Type):
@@ -35,7 +37,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _Attributes(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, reference: Reference, name: str) -> Any:
+    def generic_resolve(self, reference: Reference, name: str) -> Any:  # type: ignore[override]
         return reference.field_type(name) if name in reference.target.fields else None
 
 
@@ -48,7 +50,7 @@ def _get(context: Any, builder: Any, reference: Reference, address: Any, name: s
     )
 
 
-@intrinsic
+@instruction
 def by_reference(typing: Any, value: Any) -> Any:
     """The named tuple, on the caller's stack. For `hot` functions only, and never to be returned."""
 

@@ -37,8 +37,8 @@ def floyd_warshall(graph: Graph, routes: Routes, penalty: float, trips: Matrix, 
             for board in range(len(stops)):
                 row, offset = costs[stops[board]], np.float32(penalty) - elapsed[board]
                 for alight in range(board + 1, len(stops)):
-                    stop = np.uint32(stops[alight])
-                    row[stop] = min(row[stop], elapsed[alight] + offset)
+                    end = np.uint32(stops[alight])
+                    row[end] = min(row[end], elapsed[alight] + offset)
     pivot = costs[count]
     for via in range(count):
         for stop in range(width):

@@ -12,8 +12,10 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 from numpy.typing import DTypeLike, NDArray
+
+from geotrans.jit import instruction
 
 VECTOR_BYTES = 128
 _ALIGNMENT = 64
@@ -91,18 +93,18 @@ def _broadcast(builder: Any, vector: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, vector.count)(None))
 
 
-@intrinsic
+@instruction
 def load(typing: Any, table: Any, row: Any) -> Any:
     """`table[row]`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
-        return builder.load(_address(context, builder, table, *values, vector), align=1)
+        return builder.load(_address(context, builder, table, values[0], values[1], vector), align=1)
 
     return _vector_of(table)(table, types.intp), emit
 
 
-@intrinsic
+@instruction
 def store(typing: Any, table: Any, row: Any, vector: Any) -> Any:
     """`table[row] = vector`."""
 
@@ -113,19 +115,19 @@ def store(typing: Any, table: Any, row: Any, vector: Any) -> Any:
     return types.void(table, types.intp, _vector_of(table)), emit
 
 
-@intrinsic
+@instruction
 def splat(typing: Any, array: Any, index: Any) -> Any:
     """`array.flat[index]` in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
-        value = builder.load(_address(context, builder, array, *values, vector.element))
+        value = builder.load(_address(context, builder, array, values[0], values[1], vector.element))
         return _broadcast(builder, vector, value)
 
     return _vector_of(array)(array, types.intp), emit
 
 
-@intrinsic
+@instruction
 def filled(typing: Any, table: Any, value: Any) -> Any:
     """A vector like the table's rows, with this value in every lane. -1 gives the saturated value."""
 
@@ -144,7 +146,7 @@ def _lanewise(name: str) -> Callable[..., Any]:
         return left(left, left), emit
 
     define.__name__ = name.replace(".", "_")
-    return intrinsic(define)
+    return instruction(define)
 
 
 lower = _lanewise("umin")
@@ -153,7 +155,7 @@ plus = _lanewise("uadd.sat")  # stays at the largest value, which means unreacha
 minus = _lanewise("usub.sat")  # stays at zero
 
 
-@intrinsic
+@instruction
 def any_below(typing: Any, left: Any, right: Any) -> Any:
     """Whether some lane of `left` is below the same lane of `right`."""
 
@@ -163,7 +165,7 @@ def any_below(typing: Any, left: Any, right: Any) -> Any:
     return types.boolean(left, left), emit
 
 
-@intrinsic
+@instruction
 def no_sums(typing: Any, table: Any) -> Any:
     """A zero sum for each lane of the table's rows."""
 
@@ -173,7 +175,7 @@ def no_sums(typing: Any, table: Any) -> Any:
     return Vector(types.float32, _vector_of(table).lanes)(table), emit
 
 
-@intrinsic
+@instruction
 def add_weighted(typing: Any, sums: Any, vector: Any, weights: Any, row: Any) -> Any:
     """`sums + vector * weights[row]`, where the weights are float32."""
 
@@ -185,7 +187,7 @@ def add_weighted(typing: Any, sums: Any, vector: Any, weights: Any, row: Any) ->
     return sums(sums, vector, weights, types.intp), emit
 
 
-@intrinsic
+@instruction
 def scaled(typing: Any, sums: Any, weights: Any, row: Any) -> Any:
     """`sums * weights[row]`."""
 
@@ -196,7 +198,7 @@ def scaled(typing: Any, sums: Any, weights: Any, row: Any) -> Any:
     return sums(sums, weights, types.intp), emit
 
 
-@intrinsic
+@instruction
 def total(typing: Any, sums: Any) -> Any:
     """The sum of all lanes, in float64."""
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def is_benchmark(path: str | Path) -> bool:
 
 
 def read_benchmark(
-    path: str | Path, assumptions: Mapping[str, float] | None = None, inputs: Inputs | None = None
+    path: str | Path, assumptions: Mapping[str, Any] | None = None, inputs: Inputs | None = None
 ) -> Problem:
     """A benchmark under the literature's assumptions, but for those given, and with its published rules."""
     inputs, notes = inputs or Inputs(), list[str]()

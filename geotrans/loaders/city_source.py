@@ -56,7 +56,9 @@ def _read_road_layer(source: Source, label: str, inputs: Inputs, notes: list[str
             f"{source} is a timetable, which has no streets. Give it with --gtfs, beside a map or --place."
         )
     area = _study_area(inputs, notes)
-    return basemap.of_streets(*read_roads(source, inputs, notes, area), area, label, notes)
+    streets, crs, from_osm = read_roads(source, inputs, notes, area)
+    credits = (basemap.OSM_CREDIT,) if from_osm else ()
+    return basemap.of_streets(streets, crs, area, label, notes)._replace(credits=credits)
 
 
 def _study_area(inputs: Inputs, notes: list[str]) -> shapely.Geometry | None:

@@ -81,4 +81,5 @@ def test_edinburgh_has_observed_trips_and_proposed_stops():
     problem = city("edinburgh")
     assert not problem.demand.modelled
     assert len(problem.demand.zones) > 7
+    assert problem.provenance.credits == ("© OpenStreetMap contributors",)
     assert problem.network.platforms.generated.all()

@@ -60,7 +60,7 @@ def test_sizes_around_a_lane_boundary(stops, whole):
 def test_a_saturated_lane_is_unreachable_and_wide_tables_score_it(hops):
     # Every stop is near the hub, so lanes are narrow, but the routes go round the rim at 15 minutes a ride.
     rim = [[stop, stop + 1] for stop in range(hops)]
-    links = {(a, b): 10 for a, b in rim} | {(stop, hops): 10 for stop in range(hops)}
+    links = dict.fromkeys(rim, 10) | {(stop, hops): 10 for stop in range(hops)}
     problem = benchmark(links, {(0, hops): 1, (1, 2): 3})
     assert assert_same_as_dijkstra(problem, rim).ready.dtype == np.uint8
     assert np.isinf(travel_minutes(sweep_of(problem), packed(rim))) == (15 * hops >= 255)

@@ -36,7 +36,7 @@ def benchmark(folder):
 
 
 def roads(source):
-    streets, crs = read_roads(source, Inputs(), [])
+    streets, crs, _ = read_roads(source, Inputs(), [])
     return crs, streets.names, streets.bus_minutes.tolist(), finite(streets.shapes.values, streets.road_class)
 
 

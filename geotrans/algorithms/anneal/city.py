@@ -11,6 +11,8 @@ from geotrans.algorithms.anneal.city_state import (
     BEST_COST,
     BUSES,
     CHARGES,
+    COVER_PRICE,
+    GAP_PRICE,
     MINUTES,
     ROUTE_PRICE,
     breaches,
@@ -28,7 +30,7 @@ from geotrans.model import Line, Problem
 _COOLING = Cooling(0.1, 0.015)
 _FIRST_TURNS = 60  # at least, or the first line would keep every bus
 _NOVELTY = 0.06  # the share of turns that try a new line
-_PATIENCE = 20_000  # turns without a network within the rules, after which the search gives up
+_PATIENCE = 4000  # turns without a network within the rules, after which the search gives up
 _FRONT_STAGES = 12
 
 
@@ -139,6 +141,9 @@ class CitySearch:
         tally = self.city.tally
         if price != tally[ROUTE_PRICE]:
             tally[CHARGES] += (price - tally[ROUTE_PRICE]) * self._route_time()
+            # The rules must stay dearer than the routes that meet them, or every line would go at once.
+            tally[COVER_PRICE] = max(tally[COVER_PRICE], price * self._route_time() / 50)
+            tally[GAP_PRICE] = max(tally[GAP_PRICE], price * self._route_time() / 2)
             tally[[ROUTE_PRICE, BEST_COST]] = price, np.inf
             self._score()
 

@@ -94,7 +94,7 @@ def _neglected_stop(city: City) -> int:
 
 @hot
 def _seed(city: City, slot: int, retired: int) -> int:
-    """Draft a new line as the held one: along a retired line, or between two places. Returns its buses, or 0."""
+    """Hold a new line, along a retired one or between some places. Returns its buses, or 0."""
     drafts, random, existing = city.drafts, city.random, city.existing
     for attempt in range(20):
         waypoints = drafts.stops[_OTHER_NEW, : 2 + (below(random, 3) == 0)]
@@ -157,7 +157,7 @@ def _rework(city: City, slot: int, temperature: float, afresh: bool, retired: in
 
 @inlined
 def _draft_pair(city: City) -> bool:
-    """Draft what becomes of two lines: their tails swapped, both joined, or the first split if it is alone."""
+    """Draft two lines with their tails swapped, or both joined, or the first split if it is alone."""
     drafts, random = city.drafts, city.random
     route, other = route_at(drafts, _OLD), route_at(drafts, _OTHER_OLD)
     out, other_out = drafts.stops[_NEW], drafts.stops[_OTHER_NEW]
@@ -225,7 +225,7 @@ def _draw(city: City, values: Ints, filled: bool) -> int:
 
 @hot
 def anneal_city(state: City, heat: float, novelty: float, price_step: float, turns: int) -> int:
-    """Rework so many lines, a share `novelty` of them from scratch. Returns the number of candidates scored."""
+    """Rework so many lines, a share `novelty` of them from scratch. Returns the candidates scored."""
     city = by_reference(state)
     now, random, scored = city.now, city.random, 0
     city.tally[MINUTES] = door_to_door(city.sweep)

@@ -128,7 +128,7 @@ def _service(problem: Problem, parameters: Parameters) -> Service:
         min_headway=float(rules.min_headway or 0),
         max_headway=float(rules.max_headway or np.inf),
         clock_face=rules.clock_face,
-        # Waiting falls in inverse proportion to the fleet, so that is how a minute of running time is worth less.
+        # The larger the fleet, the less a minute of running time adds to the mean wait.
         shape_price=parameters.shape_weight / fleet,
     )
 
@@ -154,7 +154,7 @@ def _hubs(problem: Problem) -> Ints:
 
 
 def adopt(problem: Problem, city: City, lines: Sequence[Line]) -> int:
-    """Put lines into the search, redrawn along its links where need be. Returns how many had to be left out."""
+    """Put lines into the search, redrawn along its links where need be. Counts those left out."""
     graph, bounds, routes, out, left_out = city.graph, city.bounds, city.now.routes, city.drafts.stops[0], 0
     for line in sorted(lines, key=lambda line: -buses_of(problem, [line])):
         route, slot = line.stops, count_routes(routes)

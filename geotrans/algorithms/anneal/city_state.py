@@ -141,7 +141,7 @@ def toggle(city: City, line: int) -> None:
 
 @inlined
 def breaches(city: City) -> tuple[float, float, float]:
-    """Buses over the fleet (negative if some are spare), coverage short, and required stops and lines amiss."""
+    """Buses over the fleet (below 0 if spare), coverage short, and required stops and lines amiss."""
     service, lines = city.service, city.tally[LINES]
     gaps = city.cover.totals[1] + max(0.0, service.min_lines - lines, lines - service.max_lines)
     return city.tally[BUSES] - service.fleet, max(0.0, service.coverage - city.cover.totals[0]), gaps

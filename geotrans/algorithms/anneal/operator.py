@@ -1,6 +1,6 @@
 """The least total route time, with ties going to travel time."""
 
-from geotrans.algorithms.anneal.benchmark import COOLING, Benchmark
+from geotrans.algorithms.anneal.benchmark import Benchmark
 from geotrans.algorithms.anneal.front import routes_in, steps
 from geotrans.algorithms.anneal.reworking import Goal
 from geotrans.algorithms.anneal.thermometer import Cooling
@@ -8,23 +8,37 @@ from geotrans.algorithms.base import Solution
 from geotrans.core.connection import connect, connection_of
 from geotrans.core.construction import feasible_routes
 from geotrans.core.graph import total_minutes
-from geotrans.core.routes import Routes, count_routes, pack, unpack
+from geotrans.core.routes import Routes, copy_routes, count_routes, pack, unpack
 from geotrans.errors import InfeasibleError
 
 # In mean link times, which are the size of a move's rise here.
 _COOLING = Cooling(0.12, 0.03)
 _PRICE_STEP = 0.02
 
+_TIE_SHARE, _TIE_COOLINGS = 0.1, 8
+_TIE_COOLING = Cooling(0.3, 0.05)
+
 
 class OperatorSearch(Benchmark):
     """One worker's search."""
 
     def _find(self) -> list[Solution]:
-        self._shorten(0.95)
-        goal = Goal(ceiling=total_minutes(self.graph, self.search.routes) + 1e-9)
-        for progress in self.budget.until(1):
-            self._slice(goal, COOLING.heat(progress))
+        self._shorten(1 - _TIE_SHARE)
+        self._settle_ties()
         return [self._shortest()]
+
+    def _settle_ties(self) -> None:
+        """Look for quicker trips at the same route time, in short coolings from the best so far."""
+        front = self.search.front
+        least = total_minutes(self.graph, self.search.routes)
+        # Equals may be joined only by way of longer sets. The front tells them apart if its bins are exact.
+        room = 3 * float(self.graph.minutes.mean()) if front.bin_minutes == 1 else 1e-9
+        for cooling in range(_TIE_COOLINGS):
+            step = steps(front)[0]
+            copy_routes(routes_in(front, step), self.search.routes)
+            goal = Goal(float(front.envelope[step] / max(least, 1e-9) * 2 ** (cooling % 4)), least + room)
+            for progress in self.budget.until(1 - _TIE_SHARE * (1 - (cooling + 1) / _TIE_COOLINGS)):
+                self._slice(goal, _TIE_COOLING.heat(progress))
 
     def _shorten(self, share: float) -> None:
         """Go on from the connected routes of least total time that this share of the run finds."""
@@ -58,4 +72,5 @@ class OperatorSearch(Benchmark):
         self.budget.report(minutes, lambda: self._solution(routes, minutes))
 
     def _report(self) -> None:
-        self.budget.report(total_minutes(self.graph, self.search.routes), self._shortest)
+        front = self.search.front
+        self.budget.report(total_minutes(self.graph, routes_in(front, steps(front)[0])), self._shortest)

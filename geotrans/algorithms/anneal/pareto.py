@@ -37,7 +37,7 @@ class ParetoSearch(OperatorSearch):
         left, right = max(known[0], int(0.95 * aim) - 1), min(len(front.envelope) - 1, int(1.05 * aim) + 1)
         price = (front.envelope[left] - front.envelope[right]) / (max(1, right - left) * front.bin_minutes)
         forget(search.thermometer)
-        # A price alone reaches only the convex part of the front. Under a ceiling, half of it fills the dents.
+        # A price alone reaches only the convex part of the front. A ceiling fills the dents.
         ceiling = (aim + 1) * front.bin_minutes - 1e-6
         goal = Goal(float(price)) if below(random, 2) else Goal(float(price) / 2, float(ceiling))
         cooling = Cooling(COOLING.first * 0.25 ** uniform(random), COOLING.last / 2)

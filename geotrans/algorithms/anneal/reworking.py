@@ -86,7 +86,7 @@ def _record(search: Search, goal: Goal, slot: int, route: Ints, minutes: float, 
 
 @inlined
 def _draft(search: Search, held: Ints, may_drop: bool) -> int:
-    """The length of a valid candidate, now in the drafts: 0 for no route in this slot, -1 for no candidate."""
+    """Draft a valid candidate and give its length: 0 to leave the slot empty, -1 for no candidate."""
     graph, bounds, random, out = search.graph, search.bounds, search.random, search.drafts.stops[_NEW]
     if not len(held):
         stop = graph.heads[below(random, len(graph.heads))]

@@ -42,7 +42,7 @@ def shapes_of(network: Network, graph: Graph) -> Shapes:
 
 @hot
 def shape_minutes(graph: Graph, shapes: Shapes, route: Ints, elapsed: Floats) -> float:
-    """The charge for a valid route, much the same from either end. `elapsed` is scratch, as long as the route."""
+    """The charge for a valid route, much the same from either end. `elapsed` is scratch."""
     charge, previous, last = _LINE, -1, len(route) - 1
     elapsed[0] = 0.0
     for position in range(1, len(route)):

@@ -7,7 +7,6 @@ import numpy as np
 from geotrans.jit import inlined
 from geotrans.model import Floats
 
-
 _QUENCH = 0.05  # the last share of a cooling, in which the heat falls tenfold more
 
 

@@ -35,8 +35,8 @@ _NAMES = (
 
 def read_roads(
     source: Source, inputs: Inputs, notes: list[str], area: shapely.Geometry | None = None
-) -> tuple[Streets, str]:
-    """The streets that touch `area` (in longitude and latitude), and the metric CRS that they are in."""
+) -> tuple[Streets, str, bool]:
+    """The streets that touch `area` (in degrees), their metric CRS, and whether they are OpenStreetMap's."""
     request = Request("source", inputs.layer, (1,), (*_NAMES, *KIND_COLUMNS, *sum(NODE_COLUMNS, ())))
     if is_gmns(source):
         layer, inputs = read_gmns(source, request, inputs, notes)
@@ -63,7 +63,8 @@ def read_roads(
     pace = np.where(allowed, 60 / 1000 / bus_kmh(road_class, limit_kmh)[:, None], np.inf)
     name = table.find(*_NAMES)
     names = name.texts() if name else np.full(len(table), "", object)
-    return _streets(segments, pace[rows], kinds.walkable[rows], road_class[rows], names[rows]), crs
+    streets = _streets(segments, pace[rows], kinds.walkable[rows], road_class[rows], names[rows])
+    return streets, crs, kinds.tagged
 
 
 def _chosen_rows(layer: Layer, where: str | None, area: shapely.Geometry | None, notes: list[str]) -> Layer:

@@ -1,0 +1,114 @@
+from itertools import combinations, pairwise, permutations
+
+import pytest
+
+import geotrans
+from geotrans.algorithms.anneal import passenger
+from geotrans.algorithms.anneal.population import Population
+from geotrans.algorithms.anneal.thermometer import Cooling, new_thermometer, observe
+from geotrans.core.random import seeded
+from geotrans.core.sweep import sweep_of
+from tests.core.route_sets import average_minutes, grid, random_benchmark
+from tests.support import shared
+
+QUICK = {"workers": 1, "seed": 1, "iterations": 150_000}
+
+
+def every_point(problem, counts, most_stops):
+    """(total route time, travel time) of every feasible route set, by brute force."""
+    links, stops = problem.network.links, range(len(problem.network.stops))
+    paths = [
+        path
+        for length in range(2, most_stops + 1)
+        for path in permutations(stops, length)
+        if path[0] < path[-1] and all(hop in links.index for hop in pairwise(path))
+    ]
+    times = {path: problem.network.pattern(path).minutes.sum() for path in paths}
+    sets = (routes for count in counts for routes in combinations(paths, count))
+    covering = (routes for routes in sets if len(set().union(*routes)) == len(stops))
+    points = ((sum(map(times.get, routes)), average_minutes(problem, routes)) for routes in covering)
+    return sorted({(time, round(minutes, 9)) for time, minutes in points if minutes < float("inf")})
+
+
+def point_of(plan):
+    assert plan.metrics.faults == ()
+    return plan.metrics.total_route_time, round(plan.metrics.att, 9)
+
+
+@pytest.mark.parametrize(("seed", "symmetric"), [(1, True), (4, True), (5, False)])
+def test_each_objective_finds_the_optimum_of_a_small_case(seed, symmetric):
+    problem, rules = random_benchmark(seed, 6, symmetric=True), {"routes": (2, 3), "max_stops": 4, **QUICK}
+    points = every_point(problem, (2, 3), 4)
+    front = [p for place, p in enumerate(points) if all(p[1] < other[1] for other in points[:place])]
+    assert point_of(geotrans.plan(problem, objective="operator", **rules)) == front[0]
+    assert sorted(map(point_of, geotrans.plan(problem, objective="pareto", **rules).alternatives)) == front
+    problem = random_benchmark(seed, 6, symmetric=symmetric)
+    least = min(minutes for _, minutes in every_point(problem, (2, 3), 4))
+    assert point_of(geotrans.plan(problem, **rules))[1] == least
+
+
+@pytest.mark.parametrize(("routes", "record"), [(4, 10.4823), (6, 10.1798), (7, 10.1002), (8, 10.0674)])
+def test_mandl_reaches_its_records(routes, record):
+    plan = geotrans.plan(geotrans.load("mandl"), routes=routes, iterations=1_000_000, workers=2)
+    assert (round(plan.metrics.att, 4), plan.metrics.faults) == (record, ())
+
+
+def test_the_operator_reaches_mandls_spanning_tree():
+    plan = geotrans.plan(geotrans.load("mandl"), objective="operator", **QUICK)
+    assert (plan.metrics.total_route_time, plan.metrics.faults) == (63, ())
+
+
+@pytest.mark.parametrize(
+    ("name", "routes", "most"), [("mandl2", 6, 8), ("ceder2", 3, 6), ("rivera2", 14, 30)]
+)
+def test_terminals_and_fractional_times(name, routes, most):
+    problem = geotrans.load(shared(f"data/benchmarks/{name}"))
+    plan = geotrans.plan(problem, routes=routes, max_stops=most, **QUICK)
+    assert (len(plan.lines), plan.metrics.faults) == (routes, ())
+
+
+def test_the_same_seed_and_iterations_give_the_same_plan():
+    def routes(seed):
+        plan = geotrans.plan(grid(5), routes=5, max_stops=8, iterations=20_000, workers=2, seed=seed)
+        return [line.stops.tolist() for line in plan.lines]
+
+    assert routes(1) == routes(1) != routes(2)
+
+
+def test_a_long_run_recombines_and_keeps_its_best(monkeypatch):
+    offers = []
+
+    class Watched(Population):
+        def offer(self, minutes, routes, progress):
+            offers.append(minutes)
+            super().offer(minutes, routes, progress)
+
+    monkeypatch.setattr(passenger, "Population", Watched)
+    plan = geotrans.plan(grid(3), routes=2, max_stops=6, iterations=1_000_000, workers=1)
+    assert len(offers) > 10
+    assert plan.metrics.att <= min(offers) + 1e-6
+
+
+def test_a_child_mixes_its_parents_routes_and_stays_connected():
+    problem, population = grid(3), Population(sweep_of(grid(3)), seeded(0))
+    parents = [[[0, 1, 2, 5, 8], [0, 3, 6, 7, 8], [3, 4, 5]], [[2, 1, 0, 3, 6], [2, 5, 8, 7, 6], [1, 4, 7]]]
+    for routes in parents:
+        population.found(average_minutes(problem, routes), routes)
+    children = [population.child() for _ in range(30)]
+    assert any(child not in parents for child in children)
+    for child in children:
+        assert len(child) == 3
+        assert all(route in parents[0] + parents[1] for route in child)
+        assert average_minutes(problem, child) < float("inf")
+
+
+def test_the_thermometer_finds_the_median_rise_at_any_scale():
+    for scale in (1e-4, 1e3):
+        thermometer = new_thermometer()
+        for sample in range(3000):
+            observe(thermometer, scale * (-1, 1, 2, 5, 30, 900, float("inf"))[sample % 7])
+        assert thermometer[0] == pytest.approx(5 * scale, rel=0.1)
+
+
+def test_cooling_falls_from_first_to_last_and_then_quenches():
+    assert [Cooling(4, 1).heat(share) for share in (0, 0.475, 0.95, 1)] == pytest.approx([4, 2, 1, 0.1])
