@@ -2,10 +2,10 @@ import runpy
 from dataclasses import replace
 
 import pytest
-from geotrans.loaders.benchmark import read_benchmark
 
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.errors import InputError
+from geotrans.loaders.benchmark import read_benchmark
 from geotrans.model import Rules
 from tests.core.timetables import lines_of
 from tests.support import shared

@@ -1,12 +1,14 @@
 """The search on a city: routes, their number and their buses together, within the fleet."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from geotrans.algorithms.anneal.budget import Budget
 from geotrans.algorithms.anneal.city_loop import anneal_city
-from geotrans.algorithms.anneal.city_setup import adopt, buses_of, city_of, split_start
+from geotrans.algorithms.anneal.city_refusals import check_rules, shortfall
+from geotrans.algorithms.anneal.city_setup import adopt, city_of, split_start
 from geotrans.algorithms.anneal.city_state import (
     BEST_COST,
     BUSES,
@@ -15,23 +17,22 @@ from geotrans.algorithms.anneal.city_state import (
     GAP_PRICE,
     MINUTES,
     ROUTE_PRICE,
-    breaches,
 )
 from geotrans.algorithms.anneal.parameters import Parameters
 from geotrans.algorithms.anneal.thermometer import Cooling
 from geotrans.algorithms.base import Outcome, Run, Solution
-from geotrans.core.coverage import coverage, served_stops
-from geotrans.core.graph import graph_of
+from geotrans.core.capacity import fleet_needed
 from geotrans.core.headways import headway_of
 from geotrans.core.routes import unpack
-from geotrans.errors import InfeasibleError, InputError
+from geotrans.errors import InfeasibleError
 from geotrans.model import Line, Problem
 
 _COOLING = Cooling(0.1, 0.015)
+_REHEATING = Cooling(0.04, 0.015)
 _FIRST_TURNS = 60  # at least, or the first line would keep every bus
 _NOVELTY = 0.06  # the share of turns that try a new line
 _PATIENCE = 4000  # turns without a network within the rules, after which the search gives up
-_FRONT_STAGES = 12
+_FRONT_STAGES, _ROOM_STAGES = 12, 5
 
 
 class CitySearch:
@@ -40,12 +41,11 @@ class CitySearch:
     def __init__(self, problem: Problem, parameters: Parameters, run: Run) -> None:
         self.problem, self.parameters, self.budget = problem, parameters, Budget(run)
         self.kept, self.existing, free = split_start(problem, run.start)
-        self._check_rules()
+        check_rules(problem, run.objective, self.kept, self.existing)
         self.city = city_of(problem, parameters, run.seed, self.kept, self.existing)
         left_out = adopt(problem, self.city, free) if free else 0
-        self.notes = (f"{left_out} of the starting lines break the rules and were left out.",) * (
-            left_out > 0
-        )
+        note = f"{left_out} of the starting lines break the rules and were left out."
+        self.notes = (note,) if left_out else ()
 
     def solve(self) -> Outcome:
         budget = self.budget
@@ -54,44 +54,45 @@ class CitySearch:
         if not len(self.city.now.buses):
             return Outcome((self._feasible_best(),), 1, self.notes)
         self._construct()
-        solutions = []
-        prices = self._route_prices()
-        for stage, price in enumerate(prices, 1):
-            self._set_route_price(price)
-            for progress in budget.until(stage / len(prices)):
-                self._slice(_COOLING.heat(progress), _NOVELTY, 1.0)
-            self._reach_rules()
-            solutions.append(self._feasible_best())
+        if self.problem.rules.capacity and budget.run.objective == "passenger":
+            solutions = [self._roomiest()]
+        else:
+            solutions = list(self._stages(self._route_prices()))
         return Outcome(tuple(solutions), budget.evaluations, self.notes)
 
-    def _check_rules(self) -> None:
-        """Refuse rules that no network can meet, where that is plain without a search."""
-        problem, rules, graph = self.problem, self.problem.rules, graph_of(self.problem.network)
-        stops, linked = problem.network.stops, np.diff(graph.starts) > 0
-        if self.budget.run.objective == "operator" and not (rules.coverage or stops.required.any()):
-            raise InputError("The operator's cheapest network has no lines. Set a floor with --coverage.")
-        if (linked & stops.terminal).sum() < 2:
-            raise InfeasibleError(
-                "A route needs two terminals on two-way links. Mark more stops as terminals."
+    def _stages(self, prices: Sequence[float], cooling: Cooling = _COOLING) -> Iterator[Solution]:
+        """Share what is left of the run among coolings at these route prices, and give the best of each."""
+        for done, price in enumerate(prices):
+            yield self._cool(
+                price, cooling, self.budget.spent + (1 - self.budget.spent) / (len(prices) - done)
             )
-        given = [*self.kept, *(line for group in self.existing for line in group)]
-        servable = linked | served_stops(problem, given)
-        if len(stranded := np.flatnonzero(stops.required & ~servable)):
-            raise InfeasibleError(
-                f"Stop {stops.ids[stranded[0]]} must be served, but no two-way route can reach it. Unmark it."
-            )
-        if (most := coverage(problem, servable)) < (rules.coverage or 0) - 1e-9:
-            raise InfeasibleError(
-                f"Serving every stop would cover {most:.1f}% of residents. Lower --coverage, or add stops."
-            )
-        if (needed := buses_of(problem, self.kept)) > (rules.fleet or 0) + 1e-9:
-            raise InfeasibleError(
-                f"The kept lines alone need {needed:.1f} buses. Raise --fleet, or keep fewer."
-            )
-        if (rules.min_routes or 1) - len(given) > (rules.fleet or 0):
-            raise InfeasibleError(
-                f"{rules.min_routes} routes need as many buses. Raise --fleet or lower --routes."
-            )
+
+    def _cool(self, price: float, cooling: Cooling, share: float) -> Solution:
+        self._set_route_price(price)
+        for progress in self.budget.until(share):
+            self._slice(cooling.heat(progress), _NOVELTY, 1.0)
+        self._reach_rules()
+        return self._feasible_best()
+
+    def _roomiest(self) -> Solution:
+        """The quickest network that the fleet can carry, or else the quickest of all.
+
+        The sweep knows no loads. But where buses are too few, shorter routes turn them round sooner, so
+        route time is priced ever higher until the exact assignment finds room for everyone.
+        """
+        quickest = self._cool(0.0, _COOLING, 0.6)
+        fits = self._has_room(quickest)
+        prices = [0.0] if fits else np.geomspace(self._dear() / 20, self._dear(), _ROOM_STAGES).tolist()
+        for solution in self._stages(prices, _REHEATING):
+            if self._has_room(solution):
+                return solution
+        # A cost beyond any trip's, so that another worker's network with room wins over this one.
+        return quickest if fits else replace(quickest, cost=quickest.cost + 1e4)
+
+    def _has_room(self, solution: Solution) -> bool:
+        if self.budget.run.interrupted():
+            return False
+        return (fleet_needed(self.problem, solution.lines) or np.inf) <= self.city.service.fleet
 
     def _score(self) -> None:
         """Score the network as it stands, which also compiles the loop."""
@@ -128,11 +129,13 @@ class CitySearch:
         new = sum(self.problem.network.pattern(route).minutes.sum() for route in unpack(city.now.routes))
         return float(new + city.existing.route_minutes @ city.now.running)
 
+    def _dear(self) -> float:
+        """The route price at which all the routes together cost as much as the mean trip takes."""
+        return float(self.city.tally[MINUTES]) / max(1.0, self._route_time())
+
     def _route_prices(self) -> list[float]:
         """For each stage, the minutes of the mean trip that a minute of route time is worth."""
-        objective = self.budget.run.objective
-        # At this price all the routes together cost as much as the mean trip takes.
-        dear = self.city.tally[MINUTES] / max(1.0, self._route_time())
+        objective, dear = self.budget.run.objective, self._dear()
         if objective == "pareto":
             return [0.0, *np.geomspace(dear / 50, dear, _FRONT_STAGES - 1).tolist()]
         return [10 * dear if objective == "operator" else 0.0]
@@ -152,7 +155,7 @@ class CitySearch:
             return self._best()
         if self.budget.run.interrupted():
             raise KeyboardInterrupt
-        raise InfeasibleError(self._shortfall())
+        raise InfeasibleError(shortfall(self.city))
 
     def _best(self) -> Solution:
         best = self.city.best
@@ -173,20 +176,4 @@ class CitySearch:
             line,
             buses=buses,
             headway_minutes=headway_of(cycle, buses, service.min_headway, service.clock_face),
-        )
-
-    def _shortfall(self) -> str:
-        """Which rules the last network broke."""
-        service, unserved = self.city.service, round(self.city.cover.totals[1])
-        over, short, gaps = breaches(self.city)
-        causes = {
-            f"needed {service.fleet + over:.1f} buses": over > 1e-9,
-            f"covered {service.coverage - short:.1f}% of residents, not {service.coverage:.1f}%": short > 0,
-            f"left {unserved} required stops unserved": unserved > 0,
-            "had too few or too many routes within the bounds on stops, duration and detour": gaps > unserved,
-        }
-        return (
-            f"No network was found for {service.fleet:.0f} buses: the last one tried "
-            f"{' and '.join(cause for cause, holds in causes.items() if holds)}. "
-            "Raise --fleet or --max-headway, or loosen the rule named."
         )

@@ -130,6 +130,7 @@ def _service(problem: Problem, parameters: Parameters) -> Service:
         clock_face=rules.clock_face,
         # The larger the fleet, the less a minute of running time adds to the mean wait.
         shape_price=parameters.shape_weight / fleet,
+        uncovered_price=parameters.coverage_weight if rules.coverage is None else 0.0,
     )
 
 

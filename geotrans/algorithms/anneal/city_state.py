@@ -41,6 +41,7 @@ class Service(NamedTuple):
     max_headway: float
     clock_face: bool
     shape_price: float  # minutes of the mean trip, for each minute that `shape_minutes` charges
+    uncovered_price: float  # the same, for each percent of residents not covered
 
 
 class Existing(NamedTuple):
@@ -148,18 +149,23 @@ def breaches(city: City) -> tuple[float, float, float]:
 
 
 @inlined
+def _charges(city: City) -> float:
+    return city.tally[CHARGES] + city.service.uncovered_price * (100 - city.cover.totals[0])
+
+
+@inlined
 def side_costs(city: City) -> float:
     """All that the search minimises beside the riders' minutes."""
     tally, (over, short, gaps) = city.tally, breaches(city)
     buses = over * (1 + max(-0.5, 2 * over / (city.service.fleet + 10)))
-    return tally[CHARGES] + tally[BUS_PRICE] * buses + tally[COVER_PRICE] * short + tally[GAP_PRICE] * gaps
+    return _charges(city) + tally[BUS_PRICE] * buses + tally[COVER_PRICE] * short + tally[GAP_PRICE] * gaps
 
 
 @hot
 def take_stock(city: City, step: float) -> None:
     """Keep the network if it is the best within the rules, and move the prices `step` times their usual."""
     tally, (over, short, gaps) = city.tally, breaches(city)
-    cost, factor = tally[MINUTES] + tally[CHARGES], math.exp(_PRICE_STEP * step)
+    cost, factor = tally[MINUTES] + _charges(city), math.exp(_PRICE_STEP * step)
     if over < 1e-9 and short < 1e-10 and not gaps and cost < tally[BEST_COST]:
         tally[BEST_COST] = cost
         copy_routes(city.now.routes, city.best.routes)
