@@ -111,3 +111,10 @@ def test_turns_and_detours_are_charged():
 
     straight, stairs, meander = range(7), (0, 1, 9, 10, 18, 19, 27), (0, 1, 9, 10, 2, 3, 11)
     assert charge(*straight) < charge(*stairs) < charge(*meander)
+
+
+def test_routes_are_shortened_until_the_fleet_has_room(town, plan):
+    fullest = geotrans.evaluate(town, plan, capacity=1)[0].metrics.max_load_factor
+    rules = {"fleet": 40, "capacity": 0.7 * fullest}
+    assert geotrans.plan(town, start=plan, frequencies_only=True, **rules).metrics.over_capacity
+    assert geotrans.plan(town, **rules, **QUICK).metrics.faults == ()

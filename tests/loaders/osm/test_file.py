@@ -119,7 +119,7 @@ def test_bbox_clips_the_file(tmp_path):
         ("town.osm.pbf", b"<html>404</html>", "is not an OpenStreetMap file"),
         ("town.osm", b'<osm version="0.6"></osm>', "found no streets"),
         ("town.osm", b'<osm version="0.6"><node id="1" lat=', "cut short"),
-        ("town.osm.gz", gzip.compress(b'<osm version="0.6"></osm>')[:20], "cut short"),
+        ("town.osm.gz", gzip.compress(b'<osm version="0.6"></osm>', mtime=0)[:20], "cut short"),
         (
             "town.osm",
             b'<osm version="0.6"><remark> runtime error: Query timed out </remark></osm>',
