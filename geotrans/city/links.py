@@ -2,7 +2,8 @@
 
 A link leaves one platform of a stop and reaches one of the next. Its mirror runs back between the facing
 platforms. Candidates are taken cheapest first, and kept only where the links so far offer no way that is
-nearly as good: a greedy spanner. So a link passes a stop only if no drivable way leads through that stop.
+nearly as good: a greedy spanner. Where stops are close, links that pass one are added, so that a line
+need not call at every stop.
 """
 
 import heapq
@@ -25,6 +26,7 @@ from geotrans.model import Floats, Ints, Links, Platforms, Ragged
 _STRETCH, _STRETCH_PER_KM, _LONG_STRETCH = 1.1, 0.25, 1.6
 _ROUND_THE_BLOCK = 0.7  # of that factor, where the other way reaches the stop facing the other direction
 _WINDING_STRETCH, _LAST_RESORT_STRETCH = 2.0, 3.5
+_SKIP_KM, _SAME_WAY = 0.8, 1.02
 _DIRECT = (1.6, 120.0)  # a path is direct up to this multiple of the straight line, plus these metres
 _WINDING = (3.5, 400.0)
 
@@ -130,7 +132,21 @@ class _Spanner:
         for link in self._unjoined(np.isfinite(self.costs)):
             if not self._rivalled(link, 0, _LAST_RESORT_STRETCH):
                 self._add(link, hairpins=True)
+        skips = [
+            link for link in self._unjoined(direct & (kilometres <= _SKIP_KM)) if self._skips_one_stop(link)
+        ]
+        for link in skips:
+            if self.stops[2 * link][1] not in self.from_stop[self.stops[2 * link][0]]:
+                self._add(link)
         return np.array(self.rows, int)
+
+    def _skips_one_stop(self, link: int) -> bool:
+        """Whether it runs the way of two links in a row."""
+        start, end = self.ends[2 * link]
+        return any(
+            first + self.from_platform[between].get(end, np.inf) <= _SAME_WAY * self.costs[link]
+            for between, first in list(self.from_platform[start].items())
+        )
 
     def _rivalled(self, link: int, by_platform: float, by_stop: float) -> bool:
         """Whether the links so far join its platforms, or else its stops, within these times its cost."""

@@ -31,6 +31,11 @@ _NEEDS = {
 def load_problem(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
     """Load any source. `assumptions` replace those that it has by default."""
     _check_inputs(source, inputs)
+    problem = _load(source, replace(inputs, name=None), assumptions)
+    return replace(problem, name=inputs.name or problem.name)
+
+
+def _load(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
     if not isinstance(source, str | os.PathLike):
         return _load_city((inputs.place or "City").partition(",")[0], source, inputs, assumptions)
     path = Path(source).expanduser()

@@ -18,6 +18,7 @@ Source = Any
 class Inputs:
     """The keyword arguments of `geotrans.load`, which are also command-line flags and config keys."""
 
+    name: str | None = option(None, "What maps and reports call the city. Default: from its file or place.")
     place: str | None = option(None, "Download this place from OpenStreetMap.")
     bbox: tuple[float, float, float, float] | None = option(
         None, "W,S,E,N in degrees: download this area, or clip the source to it."

@@ -130,7 +130,7 @@ def test_rules_that_cannot_be_met_exit_3_with_the_reason():
     [
         ("plan sample-town --fleet -3", "fleet is -3"),
         ("plan sample-town --algorithm pos", 'Did you mean "pso"'),
-        ("plan sample-town --param heat=2", 'no parameter "heat"'),
+        ("plan sample-town --param warmth=2", 'no parameter "warmth"'),
         ("plan sample-town --min-stops 9 --max-stops 4", "above max"),
         ("plan sample-town --start nowhere.txt", "nowhere.txt does not exist"),
         ("plan sample-town --format shp", '"shp" is not known'),

@@ -14,8 +14,9 @@ import geotrans
 from geotrans.cli.commands import app
 from tests.api.fixtures import ROOT
 from tests.cli import reference, running
+from tests.plugins.installing import install
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 COMMANDS = typer.main.get_command(app).commands
 SHIPPED = {"mandl", "sample-town"}
 READ = ("source", "sources", "routes_file", "config", "start", "stops", "zones", "od", "gtfs", "boundary")
@@ -54,6 +55,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch, short_searches):
         elif language == "python":
             run_python(compile(text, page.name, "exec"), text, names)
         else:
+            for plugin in re.findall(r"^pip install \./(plugins/\S+)", text, re.M):
+                monkeypatch.syspath_prepend(install(ROOT / plugin, tmp_path / "site"))
             for line in re.findall(r"^(?:\$ )?(?:\S*/)?geotrans ([a-z].*)", text.replace("\\\n", " "), re.M):
                 run_command(shlex.split(line, comments=True))
 

@@ -59,7 +59,7 @@ def test_sizes_around_a_lane_boundary(stops, whole):
 @pytest.mark.parametrize("hops", [16, 17, 18, 30])
 def test_a_saturated_lane_is_unreachable_and_wide_tables_score_it(hops):
     # Every stop is near the hub, so lanes are narrow, but the routes go round the rim at 15 minutes a ride.
-    rim = [[stop, stop + 1] for stop in range(hops)]
+    rim = [(stop, stop + 1) for stop in range(hops)]
     links = dict.fromkeys(rim, 10) | {(stop, hops): 10 for stop in range(hops)}
     problem = benchmark(links, {(0, hops): 1, (1, 2): 3})
     assert assert_same_as_dijkstra(problem, rim).ready.dtype == np.uint8

@@ -1,27 +1,18 @@
 """The example plugin, installed by pip and found through its entry point."""
 
-import subprocess
-import sys
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 import geotrans
-from tests.support import require
+from tests.plugins.installing import install
 
 PLUGIN = Path(__file__).parents[2] / "plugins" / "example_algorithm"
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    require(
-        find_spec("hatchling") and find_spec("pip"), "building the plugin offline needs pip and hatchling"
-    )
-    folder = tmp_path_factory.mktemp("site")
-    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"]
-    subprocess.run([sys.executable, "-m", "pip", "install", *offline, "--target", folder, PLUGIN], check=True)
-    return folder
+    return install(PLUGIN, tmp_path_factory.mktemp("site"))
 
 
 @pytest.fixture
