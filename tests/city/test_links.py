@@ -111,7 +111,8 @@ def test_no_link_turns_round_through_a_gap_in_the_median(tmp_path):
     for x in (200, 600, 1000, 1400):
         sketch.stop((x, -6))
     links = load(sketch.write(tmp_path)).network.links
-    assert links.metres == pytest.approx([400] * 6, abs=1)
+    # Each way, three links join neighbours and two pass a stop.
+    assert sorted(links.metres) == pytest.approx([400] * 6 + [800] * 4, abs=1)
 
 
 def test_the_same_parts_give_the_same_connections():
