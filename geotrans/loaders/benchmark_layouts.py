@@ -14,6 +14,7 @@ from geotrans.loaders.od_tables import DESTINATIONS, ORIGINS, read_trip_table, s
 from geotrans.loaders.table import Column, Table
 from geotrans.model import Floats, Stops, limits
 from geotrans.model.inputs import Inputs
+from geotrans.wording import counted
 
 _IDS = ("id", "node", "node_id", "stop", "stop_id")
 _XS = ("lon", "longitude", "lng", "long", "x")
@@ -57,7 +58,8 @@ def read_matrices(files: Mapping[str, Path], inputs: Inputs, notes: list[str]) -
     for kind, rows in (("demand", len(demand)), ("coords", len(xy))):
         if rows != count:
             raise InputError(
-                f"{files[kind].name} has {rows} rows, but {table.label} has {count}. Give one for each stop."
+                f"{files[kind].name} has {counted(rows, 'row')}, but {table.label} has {count:,}. "
+                "Give one for each stop."
             )
     ids = tuple(str(stop + 1) for stop in range(count))
     stops = Stops(ids, ("",) * count, xy, np.ones(count, bool), np.ones(count, bool))
@@ -128,5 +130,5 @@ def _two_way(minutes: LinkMinutes, label: str, notes: list[str]) -> LinkMinutes:
         notes.append(f"{label} lists each link in one direction only. All were taken as two-way.")
         return minutes | backward
     if backward:
-        notes.append(f"{len(backward):,} links of {label} have no opposite, so no route can use them.")
+        notes.append(f"No route can use {counted(len(backward), 'link')} of {label} with no opposite.")
     return minutes

@@ -23,6 +23,7 @@ from geotrans.loaders.today import Today
 from geotrans.loaders.zones import SourceZones, read_zones
 from geotrans.model import Assumptions, Demand, Problem, Provenance, Zones
 from geotrans.model.inputs import Inputs, Source
+from geotrans.wording import counted
 
 
 class _Given(NamedTuple):
@@ -97,21 +98,18 @@ def _check_connections(joined: Connections, zones: Zones, label: str, notes: lis
     if not len(links):
         raise InputError(
             f"No bus can drive both ways between any two stops of {label}. "
-            "Give a larger area, and for a road "
-            "layer check --direction and --where."
+            "Give a larger area, and for a road layer check --direction and --where."
         )
     if not len(joined.connectors.ends):
         raise InputError(f"No zone is within a walk of a stop of {label}. Check --zones and --stops.")
     if unlinked := len(stops) - len(np.unique(links.ends)):
-        notes.append(
-            f"{unlinked:,} stops, stations included, have no way to drive to and from them for a new line."
-        )
+        places = counted(unlinked, "stop or station", "stops or stations")
+        notes.append(f"No new line can drive both to and from {places}.")
     remote = ~np.isin(np.arange(len(zones)), joined.connectors.ends[:, 0]) & (
         zones.population + zones.jobs > 0
     )
     if remote.any():
         notes.append(
-            f"{remote.sum():,} zones, with {zones.population[remote].sum():,.0f} residents, "
-            "are too far from any "
-            "stop to walk to one."
+            f"{counted(remote.sum(), 'zone is', 'zones are')} too far from any stop to walk to one, "
+            f"with {counted(round(zones.population[remote].sum()), 'resident')}."
         )

@@ -21,6 +21,7 @@ from geotrans.loaders.od_tables import TripTable
 from geotrans.loaders.osm.land_use import estimate_land_use
 from geotrans.loaders.zones import SourceZones
 from geotrans.model import Floats, Zones, limits
+from geotrans.wording import counted
 
 _NEAR_A_ROAD_METRES = 1500.0
 
@@ -62,9 +63,9 @@ def build_travel(
         pieces = split_zones(zones, land_use, zone_of_points(zones, land_use.xy))
         if len(pieces.zones) > len(zones):
             notes.append(
-                f"Split {np.count_nonzero(np.bincount(pieces.parent) > 1):,} zones "
-                f"over {WALKABLE_METRES:g} m across, "
-                f"making {len(pieces.zones):,} in all. Their people were shared out by {basis}."
+                f"Split {counted(np.count_nonzero(np.bincount(pieces.parent) > 1), 'zone')} "
+                f"over {WALKABLE_METRES:g} m across, making {len(pieces.zones):,} in all. "
+                f"The people were shared out by {basis}."
             )
         zones, trips = pieces.zones, None if trips is None else pieces.share_out(trips)
     trips = (
@@ -80,8 +81,7 @@ def zones_at_stops(kerbs: Sequence[Kerb], od: TripTable) -> SourceZones:
     if (rows >= 0).mean() < 0.5:
         raise InputError(
             f'{od.mentions[(rows < 0).argmax()]}: "{od.ids[(rows < 0).argmax()]}" is not a stop. '
-            "Give the zones or "
-            "stops that --od names with --zones or --stops."
+            "Give the zones or stops that --od names with --zones or --stops."
         )
     named = [distinct[row] for row in np.unique(rows[rows >= 0])]
     return SourceZones("the stops", tuple(kerb.id for kerb in named), kerb_points(named), None, None, None)
@@ -111,11 +111,12 @@ def _share_inside(given: SourceZones, basemap: Basemap, city: StreetMap, notes: 
         )
         notes.append(
             f"Left out {np.count_nonzero(share == 0):,} of the {len(share):,} zones of {given.label}{people} "
-            f"that lie outside the study area or over {_NEAR_A_ROAD_METRES:,.0f} m from its roads."
+            f"for lying outside the study area or over {_NEAR_A_ROAD_METRES:,.0f} m from its roads."
         )
     if cut := np.count_nonzero((share > 0) & (share < 1)):
         notes.append(
-            f"{cut:,} zones cross the edge of the study area, and count by their share of area inside it."
+            f"{counted(cut, 'zone crosses', 'zones cross')} the edge of the study area. "
+            "Only the share of area inside it counts."
         )
     return share
 
@@ -186,7 +187,7 @@ def _modelled_trips(zones: Zones, label: str, notes: list[str]) -> Floats:
         )
     notes.append(
         f"Demand is modelled, not observed: {trips.sum():,.0f} bus trips an hour, "
-        f"{TRIPS_PER_RESIDENT:g} for each "
-        "resident, shared out by a gravity model. --od gives observed trips."
+        f"{TRIPS_PER_RESIDENT:g} for each resident, shared out by a gravity model. "
+        "--od gives observed trips."
     )
     return trips

@@ -15,6 +15,7 @@ from geotrans.errors import InputError
 from geotrans.loaders.basemap import Basemap
 from geotrans.loaders.crs import misplaced_hint
 from geotrans.model import Stops, limits
+from geotrans.wording import counted
 
 _LISTED_SNAP_METRES = 150.0  # a user's own stop is meant, even if it is roughly placed
 
@@ -38,29 +39,33 @@ def build_stops(
     """The platforms of each stop. A list of stops replaces the mapped ones, and gets no new ones."""
     city = router.city
     if listed is None:
-        kerbs = _on_the_roads(basemap.kerbs, basemap, city, snap_metres(city), "mapped stops", notes)
+        kerbs = _on_the_roads(basemap.kerbs, basemap, city, snap_metres(city), "mapped stop", notes)
     else:
-        kerbs = _on_the_roads(listed, basemap, city, _LISTED_SNAP_METRES, "stops of --stops", notes)
+        kerbs = _on_the_roads(listed, basemap, city, _LISTED_SNAP_METRES, "listed stop", notes)
         if not kerbs:
             raise InputError(
                 f"No stop of --stops lies on the roads of {basemap.label}. {misplaced_hint('stops')}"
             )
         if outside := np.count_nonzero(~basemap.contains(kerb_points(listed))):
-            notes.append(f"Left out {outside:,} stops of --stops that lie outside the study area.")
+            notes.append(f"Left out {counted(outside, 'stop')} of --stops outside the study area.")
         timetabled_ids = {kerb.id for kerb in kerbs}.intersection(kerb.id for kerb in timetabled)
         if timetabled_ids:
             notes.append(
-                f"{len(timetabled_ids):,} ids are both in --stops and in the timetable, which keeps them."
+                f"{counted(len(timetabled_ids), 'id is', 'ids are')} both in --stops and in the timetable. "
+                "The timetable's stops keep their ids."
             )
     groups = group_kerbs(city, [*timetabled, *kerbs])
     if groups:
         twins = sum(kerb.generated for group in groups for kerb in group)
         notes.append(
-            f"Merged {len(timetabled) + len(kerbs):,} platforms into {len(groups):,} stops, and proposed "
-            f"{twins:,} platforms where only one direction had one."
+            f"Merged {counted(len(timetabled) + len(kerbs), 'platform')} into "
+            f"{counted(len(groups), 'stop')}, and proposed {counted(twins, 'platform')} "
+            "where only one direction had one."
         )
     if listed is None and (proposed := propose_stops(router, groups, land_use)):
-        notes.append(f"Proposed {len(proposed):,} new stops, where people live or work and none is near.")
+        notes.append(
+            f"Proposed {counted(len(proposed), 'new stop')}, where people live or work and none is near."
+        )
         groups += proposed
     if len(groups) < 2:
         raise InputError(
@@ -70,7 +75,7 @@ def build_stops(
 
 
 def _on_the_roads(
-    kerbs: Sequence[Kerb], basemap: Basemap, city: StreetMap, metres: float, what: str, notes: list[str]
+    kerbs: Sequence[Kerb], basemap: Basemap, city: StreetMap, metres: float, noun: str, notes: list[str]
 ) -> list[Kerb]:
     inside = [kerb for kerb, kept in zip(kerbs, basemap.contains(kerb_points(kerbs)), strict=True) if kept]
     limits.check_size(len(inside), 4 * limits.STOPS, "platforms", basemap.label)
@@ -84,7 +89,7 @@ def _on_the_roads(
         )
     if lost:
         notes.append(
-            f"Left out {len(lost):,} {what}, such as {lost[0].name or lost[0].id}, over {metres:g} m "
+            f"Left out {counted(len(lost), noun)}, such as {lost[0].name or lost[0].id}, over {metres:g} m "
             "from any road open to buses."
         )
     return [kerb for kerb in snapped if kerb.arc >= 0]

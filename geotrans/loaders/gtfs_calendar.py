@@ -27,7 +27,7 @@ class Calendar:
         positions = column.positions(services)
         if (undefined := positions < 0).mean() >= 0.5:
             column.refuse(undefined, "is in neither calendar.txt nor calendar_dates.txt. Add it to one.")
-        feed.report(int(undefined.sum()), f"trips of {feed.label} whose service is in no calendar")
+        feed.report(int(undefined.sum()), "trip", f"of {feed.label} whose service is in no calendar")
         self._trip_service = np.where(undefined, len(names), positions)  # to a service that never runs
         self._trips_of = np.bincount(self._trip_service, minlength=len(names) + 1)
         self._service = self._first = self._last = np.empty(0, np.int64)

@@ -12,6 +12,7 @@ from geotrans.loaders.delimited import parse_table
 from geotrans.loaders.table import Table
 from geotrans.loaders.text import decode, read_bytes
 from geotrans.model.inputs import Inputs, Source
+from geotrans.wording import counted
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _COLUMNS = {
@@ -97,9 +98,9 @@ class Feed:
     def without_repeats(self, table: Table) -> Table:
         texts = pd.DataFrame({k: column.texts() for k, column in enumerate(table.columns)})
         repeats = np.asarray(texts.duplicated())
-        self.report(int(repeats.sum()), f"repeated rows of {table.label}")
+        self.report(int(repeats.sum()), "repeated row", f"of {table.label}")
         return table.take(~repeats)
 
-    def report(self, count: int, what: str) -> None:
+    def report(self, count: int, noun: str, which: str) -> None:
         if count:
-            self.notes.append(f"Left out {count:,} {what}.")
+            self.notes.append(f"Left out {counted(count, noun)} {which}.")

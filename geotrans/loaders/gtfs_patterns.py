@@ -66,7 +66,7 @@ class FeedService:
         column.refuse(route_of < 0, "is not in routes.txt. Add it there or delete the row.")
         modes = _modes(routes)
         self.feed.report(
-            modes.count(None), f"routes of {self.feed.label} that are not bus, rail, tram or ferry"
+            modes.count(None), "route", f"of {self.feed.label} other than bus, rail, tram or ferry"
         )
         names = [
             short or long or route_id
@@ -177,7 +177,7 @@ def _read_shapes(feed: Feed, shape_ids: list[str]) -> dict[str, Floats]:
     lonlat = _lonlat(table, "shape_pt_lon", "shape_pt_lat")
     order = np.lexsort((table.require("shape_pt_sequence").finite(), shape))
     order = order[np.isfinite(lonlat[order]).all(axis=1)]
-    feed.report(len(table) - len(order), f"points of {table.label} that have no coordinates")
+    feed.report(len(table) - len(order), "point", f"of {table.label} with no coordinates")
     lines = np.split(lonlat[order], np.searchsorted(shape[order], np.arange(1, len(shape_ids))))
     return {name: line for name, line in zip(shape_ids, lines, strict=True) if len(line) > 1}
 

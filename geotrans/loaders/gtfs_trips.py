@@ -11,6 +11,7 @@ from geotrans.loaders import cells
 from geotrans.loaders.gtfs_files import Feed
 from geotrans.loaders.table import Column, Table
 from geotrans.model import Flags, Floats
+from geotrans.wording import counted
 
 DAY_MINUTES = 24 * 60
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
@@ -52,14 +53,14 @@ def read_calls(feed: Feed, trip_ids: list[str], running: Flags, stops: Table, lo
         )
     calls = Calls(trip, stop, _stated_minutes(table, _lasts(trip)))
     untimed = np.unique(trip[(_firsts(trip) | _lasts(trip)) & np.isnan(calls.minutes)])
-    feed.report(len(untimed), f"trips of {feed.label} with no time at their first or last stop")
+    feed.report(len(untimed), "trip", f"of {feed.label} with no time at their first or last stop")
     timed = ~np.isin(trip, untimed)
     calls = _fill_times(calls.take(timed), lonlat, feed)
     calls = calls.take(~_passes_by(table)[timed])
     calls = calls.take(_firsts(calls.trip) | (np.diff(calls.stop, prepend=-1) != 0))
     calls = calls.take(~(_firsts(calls.trip) & _lasts(calls.trip)))
     short = int(running.sum()) - len(untimed) - int(_firsts(calls.trip).sum())
-    feed.report(short, f"trips of {feed.label} that take riders at fewer than two stops")
+    feed.report(short, "trip", f"of {feed.label} taking riders at fewer than two stops")
     return calls
 
 
@@ -70,13 +71,13 @@ def _rows_in_order(
     trip = table.require("trip_id").positions(cells.IdIndex(trip_ids))
     if (trip < 0).mean() >= 0.5:  # a few strays are usual in feeds that were cut from larger ones
         table.require("trip_id").refuse(trip < 0, "is not in trips.txt. Check that the feed is whole.")
-    feed.report(int((trip < 0).sum()), f"rows of {table.label} whose trip is not in trips.txt")
+    feed.report(int((trip < 0).sum()), "row", f"of {table.label} whose trip is not in trips.txt")
     rows = np.flatnonzero((trip >= 0) & running[trip])
     table, trip = table.take(rows), trip[rows]
     sequence, column = table.require("stop_sequence").finite(), table.require("stop_id")
     stop = column.positions(cells.IdIndex(stops.require("stop_id").texts()))
     column.refuse((stop < 0) & ~column.blank(), "is not in stops.txt. Add it there or delete the row.")
-    feed.report(int((stop < 0).sum()), f"rows of {table.label} that name no stop")
+    feed.report(int((stop < 0).sum()), "row", f"of {table.label} with no stop")
     order = np.lexsort((sequence, trip))
     order = order[stop[order] >= 0]
     repeats = ~_firsts(trip[order]) & (np.diff(sequence[order], prepend=np.nan) == 0)
@@ -85,7 +86,7 @@ def _rows_in_order(
         raise InputError(
             f"{place} repeats a trip's stop_sequence at another stop. Number its stops in order."
         )
-    feed.report(int(repeats.sum()), f"repeated rows of {table.label}")
+    feed.report(int(repeats.sum()), "repeated row", f"of {table.label}")
     order = order[~repeats]
     return table.take(order), trip[order], stop[order]
 
@@ -106,7 +107,7 @@ def _fill_times(calls: Calls, lonlat: Floats, feed: Feed) -> Calls:
     east, north = np.diff(radians, axis=0, prepend=radians[:1]).T
     along = np.cumsum(np.hypot(east * np.cos(radians[:, 1]), north) + 1e-7)  # rising even on one spot
     if blank := int((~known).sum()):
-        feed.notes.append(f"{blank:,} blank times in {feed.label} were filled in by distance.")
+        feed.notes.append(f"Filled in {counted(blank, 'blank time')} in {feed.label} by distance.")
     return calls._replace(minutes=np.interp(along, along[known], minutes))
 
 
@@ -122,7 +123,7 @@ def _never_backward(calls: Calls, feed: Feed) -> Floats:
         minutes[rest] = np.maximum(minutes[rest], minutes[row - 1])
     if len(slips):
         feed.notes.append(
-            f"{len(slips):,} times in {feed.label} run backward, and were held at the one before."
+            f"Held {counted(len(slips), 'time')} in {feed.label} that ran backward at the one before."
         )
     return minutes
 

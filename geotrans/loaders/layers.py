@@ -14,6 +14,7 @@ from geotrans.loaders.layer_request import KINDS, Geometries, Request
 from geotrans.loaders.table import Column, Table
 from geotrans.model import Floats
 from geotrans.model.inputs import Inputs, Source
+from geotrans.wording import counted
 
 _COORDINATES = (
     *((f"{of}{x}", f"{of}{y}") for of in ("", "stop_", "centroid_") for x, y in (
@@ -137,9 +138,9 @@ def _of_wanted_kind(layer: Layer, request: Request, notes: list[str]) -> Layer:
         found = " and ".join(KINDS[d] for d in np.unique(dimensions[dimensions >= 0])) or "no geometry"
         raise InputError(f"{label} holds {found}, but {kinds} are needed. Check that it is the right file.")
     for rows, what in (
-        (dimensions < 0, "have no geometry"),
-        (~wanted & (dimensions >= 0), f"are not {kinds}"),
+        (dimensions < 0, "with no geometry"),
+        (~wanted & (dimensions >= 0), f"other than {kinds}"),
     ):
         if rows.any():
-            notes.append(f"Left out {rows.sum():,} features of {label} that {what}.")
+            notes.append(f"Left out {counted(rows.sum(), 'feature')} of {label} {what}.")
     return replace(layer, geometry=geometry).take(wanted)

@@ -14,6 +14,7 @@ from geotrans.loaders.delimited import read_delimited
 from geotrans.loaders.table import Column, Table
 from geotrans.model import Flags, Floats, limits
 from geotrans.model.inputs import Inputs
+from geotrans.wording import counted
 
 _PLACES = ("", "id", "zone", "zone_id", "taz", "stop", "stop_id", "node", "node_id", "code")
 ORIGINS = (
@@ -53,8 +54,8 @@ class TripTable:
         positions = cells.IdIndex(ids).positions(self.ids)
         # A place with no trips does no harm: models pad their matrices with spare zones.
         if (unknown := (positions < 0) & (self.trips.sum(axis=0) + self.trips.sum(axis=1) > 0)).any():
-            first = int(unknown.argmax())
-            others = f", nor are {unknown.sum() - 1:,} more" if unknown.sum() > 1 else ""
+            first, more = int(unknown.argmax()), int(unknown.sum()) - 1
+            others = f", nor {'is' if more == 1 else 'are'} {more:,} more" if more else ""
             raise InputError(
                 f'{self.mentions[first]}: "{self.ids[first]}" is not in {label}{others}. {remedy}'
             )
@@ -109,8 +110,8 @@ def _bare_square(table: Table) -> Table:
     bare = table.headless()
     if len(bare) != len(bare.names):
         raise InputError(
-            f"{table.label} has {len(bare)} rows and {len(bare.names)} columns, but a matrix needs as many "
-            "of each. Check that the file is whole."
+            f"{table.label} has {counted(len(bare), 'row')} and {counted(len(bare.names), 'column')}, "
+            "but a matrix needs as many of each. Check that the file is whole."
         )
     return bare
 
@@ -180,7 +181,7 @@ def _square(table: Table, notes: list[str]) -> TripTable:
         for position, column in zip(order, body.columns, strict=True):
             column.refuse(gaps[: len(body), position], "is not a number of trips. Write 0 for none.")
     elif gaps.any():
-        notes.append(f"{gaps.sum():,} empty cells of {table.label} were taken as no trips.")
+        notes.append(f"Took {counted(gaps.sum(), 'empty cell')} of {table.label} as no trips.")
     mentions = [body.place(row) if row < len(body) else table.label for row in range(len(ids))]
     return TripTable(tuple(ids), np.nan_to_num(trips, copy=False), tuple(mentions))
 
@@ -200,7 +201,10 @@ def _with_destinations(
     if (twice := pd.Index(order).duplicated()).any():
         raise InputError(f'{table.label} has two columns for "{top[twice.argmax()]}". Keep one.')
     if lacking := 2 * len(ids) - len(side) - len(top):
-        notes.append(f"{lacking:,} ids of {table.label} lack a row or a column, which was taken as no trips.")
+        notes.append(
+            f"{table.label} lacks a row or a column for {counted(lacking, 'id')}, "
+            "which was taken as no trips."
+        )
     return ids, order.tolist()
 
 
@@ -209,14 +213,15 @@ def _long(origin: Column, destination: Column, inputs: Inputs, notes: list[str])
     trips = _trips_column(table, (origin, destination), inputs, notes)
     sums = origin.map(cells.is_total, bool) | destination.map(cells.is_total, bool)
     if sums.any():
-        notes.append(f"Left out {sums.sum():,} rows of totals in {table.label}.")
+        notes.append(f"Left out {counted(sums.sum(), 'row')} of totals in {table.label}.")
     table = table.select([origin, destination, trips]).take(~sums)
     origin, destination, trips = table.columns
     codes, ids = pd.factorize(np.column_stack([origin.ids(), destination.ids()]).ravel())
     pairs = codes[::2] * len(ids) + codes[1::2]
     if repeats := int(pd.Index(pairs).duplicated().sum()):
         notes.append(
-            f"{repeats:,} rows of {table.label} repeat an origin and destination, and were added up."
+            f"{table.label} repeats an origin and destination in {counted(repeats, 'row')}. "
+            "The trips were added up."
         )
     matrix = csr_array((trips.amounts(), (codes[::2], codes[1::2])), shape=(len(ids), len(ids)))
     first_rows = np.flatnonzero(~pd.Index(codes).duplicated()) // 2

@@ -11,6 +11,7 @@ from geotrans.loaders.route_ids import RouteIds
 from geotrans.loaders.text import read_text
 from geotrans.model import Line, Problem, RouteSet, limits
 from geotrans.model.limited_stops import TITLE_MARK, limited_stop_line
+from geotrans.wording import counted
 
 
 @dataclass
@@ -113,12 +114,13 @@ def _route_set(block: _Block, path: Path, problem: Problem, ids: RouteIds) -> Ro
         )
     if len(block.frequencies) not in (0, count):
         raise InputError(
-            f'{path.name}: "{title}" has {count} routes but {len(block.frequencies)} frequencies. '
+            f'{path.name}: "{title}" has {counted(count, "route")} but '
+            f"{counted(len(block.frequencies), 'frequency', 'frequencies')}. "
             "Give one for each route, or none."
         )
     lines, faults = _lines(block, problem, ids)
     if block.stated not in (None, count):
-        faults.append(f"{path.name} announces {block.stated} routes but lists {count}")
+        faults.append(f"{path.name} announces {counted(block.stated or 0, 'route')} but lists {count}")
     return RouteSet(" ".join(title.replace(TITLE_MARK, "").split()), tuple(lines), tuple(faults))
 
 

@@ -9,6 +9,7 @@ from geotrans.loaders.layers import Layer, centres, read_layer
 from geotrans.loaders.od_tables import TripTable
 from geotrans.model import Stops
 from geotrans.model.inputs import Inputs
+from geotrans.wording import counted
 
 _IDS = ("stop_id", "atco_code", "stop_code", "stop_no", "stop_number", "node_id")
 _NAMES = ("stop_name", "name", "common_name", "nome", "nombre", "nom", "label")
@@ -41,5 +42,6 @@ def _boarding_places(layer: Layer, notes: list[str]) -> Layer:
         return layer
     if others.all():
         raise InputError(f"{layer.table.label} holds only stations and entrances. Give the stops themselves.")
-    notes.append(f"Left out {others.sum():,} stations and entrances in {layer.table.label}.")
+    left_out = counted(others.sum(), "station or entrance", "stations and entrances")
+    notes.append(f"Left out {left_out} in {layer.table.label}.")
     return layer.take(~others)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from geotrans.errors import InputError
 from geotrans.model import limits
+from geotrans.wording import counted
 
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -134,7 +135,7 @@ def _decode_legacy(data: bytes, label: str, notes: list[str], encoding: str | No
     lenient = data.decode("utf-8", "surrogateescape")
     strays = len(_STRAY.findall(lenient))
     if encoding is None and _is_mostly_utf8(lenient, strays):
-        notes.append(f"{label} is UTF-8 but for {strays:,} bytes, which were read as cp1252.")
+        notes.append(f"{label} is UTF-8 but for {counted(strays, 'byte')}, read as cp1252.")
         return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), lenient)
     page = encoding or guess_code_page(data, label, notes)
     return _decode_as(data, page, label, "Name its code page with --encoding, or save it as UTF-8.")

@@ -140,7 +140,7 @@ def read_feed_lines(path: str | Path, problem: Problem) -> RouteSet:
     if not known.all():
         notes.append(
             f"Left out {np.count_nonzero(~known):,} of the {len(known):,} stops of {Path(path).name}, "
-            f"which lie over {_PLATFORM_METRES:g} m from any stop of {problem.name}."
+            f"for lying over {_PLATFORM_METRES:g} m from any stop of {problem.name}."
         )
     if len(buses) < len(timetable.patterns):
         notes.append(

@@ -81,9 +81,8 @@ class Today:
         arcs = np.concatenate([[], *(pattern.arcs.lengths for pattern in driven if pattern.arcs)])
         if not arcs.all():
             self._notes.append(
-                f"{np.count_nonzero(arcs == 0):,} of the {len(arcs):,} hops of today's buses "
-                "have no legal path on "
-                "these streets. They are drawn straight and timed at the usual bus speed."
+                f"These streets have no legal path for {np.count_nonzero(arcs == 0):,} of the {len(arcs):,} "
+                "hops of today's buses. Such hops are drawn straight and timed at the usual bus speed."
             )
         others = [run for run in self._runs if run.source.mode != "bus"]
         if others:

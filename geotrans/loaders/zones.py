@@ -17,6 +17,7 @@ from geotrans.loaders.od_tables import TripTable
 from geotrans.loaders.table import Column, Table
 from geotrans.model import Floats
 from geotrans.model.inputs import Inputs, Source
+from geotrans.wording import counted
 
 _IDS = ("zone_id", "zone", "zone_no", "zone_code", "taz", "taz_id", "z", "zona", "geoid", "geo_code", "code")
 _POPULATION = (
@@ -97,7 +98,7 @@ def _join(table: Table, places: Layer, inputs: Inputs, notes: list[str]) -> tupl
     spare = len(places.table) - len(table)
     notes.append(
         f"Column {own.name} of {table.label} was joined to column {theirs.name} of {places.table.label}"
-        + (f", leaving out {spare:,} features that have no row." if spare > 0 else ".")
+        + (f", leaving out {counted(spare, 'feature')} with no row." if spare > 0 else ".")
     )
     return replace(places, table=table, geometry=places.shapes[rows]), own
 
@@ -137,5 +138,7 @@ def _counts(
     if given is None and column.key != what:
         notes.append(f"Column {column.name} of {table.label} was read as {what}. --{what} names another.")
     if blank := int(np.isnan(counts).sum()):
-        notes.append(f"{blank:,} zones have no value in column {column.name}, and were given 0.")
+        notes.append(
+            f"{counted(blank, 'zone has', 'zones have')} no value in column {column.name}, and got 0."
+        )
     return np.nan_to_num(counts)

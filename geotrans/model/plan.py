@@ -7,6 +7,7 @@ from typing import Any
 from geotrans.model.line import Line
 from geotrans.model.metrics import Evaluation, Metrics
 from geotrans.model.problem import Problem
+from geotrans.wording import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +49,7 @@ class Plan:
         minutes = metrics.door_to_door_minutes if self.problem.is_city else metrics.att
         figure = "no travel time" if minutes is None else f"{minutes:.4f} minutes a trip"
         faults = f", faults: {'; '.join(metrics.faults)}" if metrics.faults else ""
-        return f"<Plan for {self.problem.name}: {len(self.lines)} routes, {figure}{faults}>"
+        return f"<Plan for {self.problem.name}: {counted(len(self.lines), 'route')}, {figure}{faults}>"
 
 
 @dataclass(frozen=True, eq=False)

@@ -68,7 +68,7 @@ def test_a_town_without_stops_gets_them_on_its_main_roads(tmp_path):
 def test_a_mapped_stop_far_from_any_road_is_reported(tmp_path):
     sketch = grid(7)
     sketch.stop((-300, 0), "Lost")
-    assert noted(load(sketch.write(tmp_path)), "Left out 1 mapped stops, such as Lost")
+    assert noted(load(sketch.write(tmp_path)), "Left out 1 mapped stop, such as Lost")
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def test_a_feed_gives_its_patterns_on_a_typical_day(tmp_path):
     assert out.shape.tolist() == [[-51.15, -30.0], [-51.15, -30.04]]
     assert (back.stops.tolist(), back.shape) == ([2, 0], None)
     assert (tram.name, tram.mode, tram.direction, tram.trips_per_hour) == ("Praia", "tram", None, 4.5)
-    assert said(notes, "1 blank times")
+    assert said(notes, "1 blank time ")
 
 
 def test_a_zip_may_hold_its_feed_in_a_folder(tmp_path):
@@ -81,7 +81,7 @@ def test_a_loop_with_zero_and_backward_hops(tmp_path):
     notes = []
     (loop,) = read(tmp_path, with_trips(["7:00:00", "7:00:00", "6:59:00", "7:09:00"]), notes).patterns
     assert (loop.stops.tolist(), loop.minutes.tolist()) == ([0, 1, 2, 0], [0, 0, 9])
-    assert said(notes, "run backward")
+    assert said(notes, "ran backward")
 
 
 def test_feeds_keep_their_ids_apart_and_may_have_no_day_in_common(tmp_path):

@@ -59,7 +59,7 @@ def test_z_values_multiple_parts_and_null_geometry(tmp_path, frame):
     frame.geometry = shapely.multipoints(shapely.force_3d(frame.geometry.array, 5), indices=[0, 1])
     frame.loc[2] = ["003", "Nowhere", None]
     frame.set_crs(4326, allow_override=True).to_file(tmp_path / "a.shp")
-    assert said(check(tmp_path / "a.shp"), "1 features", "no geometry")
+    assert said(check(tmp_path / "a.shp"), "1 feature ", "no geometry")
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])

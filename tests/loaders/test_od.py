@@ -54,7 +54,7 @@ def test_data_frames_are_read():
 def test_a_pivot_table_may_lack_a_row(tmp_path):
     notes = []
     assert matrix(inputs_with(tmp_path, "od.csv", "zone,1,2,3\n1,,5,6\n3,7,,\n"), notes)[2] == [7, 0, 0]
-    assert said(notes, "lack a row or a column")
+    assert said(notes, "lacks a row or a column")
 
 
 def test_options_name_the_columns_and_the_hours(tmp_path):

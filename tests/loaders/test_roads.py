@@ -58,7 +58,7 @@ def test_an_end_meets_the_side_of_a_line_that_it_nearly_touches(gap, expected):
 def test_a_crossing_with_no_vertex_is_a_bridge_in_a_layer_that_has_junctions():
     notes = []
     assert pieces(read(layer([WEST_EAST, SOUTH_NORTH, [(50, -50), (50, 50)]]), notes)) == [5, 2]
-    assert said(notes, "1 crossings", "bridges")
+    assert said(notes, "1 crossing ", "bridges")
 
 
 def test_a_grid_drawn_with_no_junctions_gets_them():

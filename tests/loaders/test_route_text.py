@@ -67,7 +67,7 @@ def test_frequencies_become_headways_and_buses(tmp_path):
     first, second = read(tmp_path, "A\n2\n1-2\n2-3\n7.500000\n10\n\nB\n1\n9-15\n")
     assert [(line.headway_minutes, line.buses) for line in first.lines] == [(8, 2), (6, pytest.approx(4 / 6))]
     assert second.lines[0].headway_minutes is None
-    with pytest.raises(InputError, match="2 routes but 1 frequencies"):
+    with pytest.raises(InputError, match="2 routes but 1 frequency"):
         read(tmp_path, "A\n2\n1-2\n2-3\n7.5\n")
 
 

@@ -25,7 +25,7 @@ def test_a_table_is_joined_by_id_and_not_by_position_or_row_counter(polygons):
     assert zones.xy[:, 0] == pytest.approx([500_150, 500_250])
     assert (zones.population.tolist(), zones.jobs.tolist()) == ([10, 20], [5, 0])
     assert said(notes, "joined to column area_no", "leaving out 1")
-    assert said(notes, "1 zones have no value in column EMP")
+    assert said(notes, "1 zone has no value in column EMP")
 
 
 def test_a_row_with_no_geometry_to_join_is_named(polygons):

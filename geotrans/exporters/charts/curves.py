@@ -9,6 +9,7 @@ from geotrans.exporters.charts.style import INK, MUTED, literal, new_figure
 from geotrans.exporters.colours import PALETTE
 from geotrans.exporters.figures import curve_axes, figures
 from geotrans.model import Metrics, Plan
+from geotrans.wording import counted
 
 
 def convergence_chart(plan: Plan) -> Figure:
@@ -35,7 +36,7 @@ def front_chart(plan: Plan) -> Figure:
         pairs = [(getattr(metrics, across), getattr(metrics, up)) for metrics in networks]
         return sorted(pair for pair in pairs if None not in pair)
 
-    figure, axes = _curve_figure(f"{plan.problem.name}: {len(plan.alternatives)} networks")
+    figure, axes = _curve_figure(f"{plan.problem.name}: {counted(len(plan.alternatives), 'network')}")
     front = points(*(other.metrics for other in plan.alternatives))
     size = 6 if len(front) < 60 else 2.5
     axes.plot([x for x, _ in front], [y for _, y in front], "o-", color=PALETTE[0], markersize=size, lw=1.2)

@@ -21,6 +21,7 @@ from geotrans.exporters.lanes import Stroke, lay_out
 from geotrans.exporters.line_table import LineRow, plan_table
 from geotrans.exporters.names import short_names
 from geotrans.model import Floats, Line, Metrics, Network, Plan
+from geotrans.wording import counted
 
 _MAP_INCHES = 9.0  # along the longer side
 _TEXT_INCHES = 1.3  # for the heading and the credits
@@ -77,9 +78,9 @@ def _inches(frame: Floats) -> Floats:
 
 def _heading(plan: Plan, name: str, metrics: Metrics) -> tuple[str, str]:
     key, chief = next(iter(figures(plan).items()))
-    parts = [f"{metrics.routes} routes"]
+    parts = [counted(metrics.routes, "route")]
     if metrics.fleet is not None:
-        parts.append(f"{metrics.fleet:.0f} buses")
+        parts.append(counted(round(metrics.fleet), "bus", "buses"))
     if (minutes := getattr(metrics, key)) is not None:
         parts.append(f"{chief.label.lower()} {minutes:.{chief.decimals}f} {chief.unit}")
     if metrics.over_capacity:

@@ -23,6 +23,7 @@ from geotrans.loaders.geopackage.stored import damaged, is_ours, read_stored
 from geotrans.loaders.layer_request import Request
 from geotrans.model import Line, Pattern, Problem, RouteSet, limits
 from geotrans.model.geopackage import schema
+from geotrans.wording import counted
 
 _ROUNDING_BUSES = 0.01  # a headway shown to two decimals must not cost a bus
 
@@ -194,7 +195,7 @@ def _with_usual_headway(lines: list[Line], problem: Problem, notes: list[str]) -
         return tuple(lines)
     usual = median(known)
     notes.append(
-        f"{len(lines) - len(known)} route(s) had neither headway_minutes nor buses, and were given the "
+        f"{counted(len(lines) - len(known), 'route')} had neither headway_minutes nor buses, and got the "
         f"median headway of the others, {usual:.1f} minutes."
     )
     return tuple(line if line.headway_minutes else _at_headway(line, usual, problem) for line in lines)

@@ -13,6 +13,7 @@ from geotrans.errors import InputError, suggest
 from geotrans.loaders.geopackage.features import Features, tally
 from geotrans.model import Flags, Floats, Platforms, Ragged, RoadClass, Streets
 from geotrans.model.geopackage.schema import street_kmh
+from geotrans.wording import counted
 
 _JOIN_METRES = 25.0  # a drawn end this near a junction joins it
 _RESEAT_METRES = 30.0
@@ -85,8 +86,8 @@ def _lay_out(
         shapes[row], metres[row] = points, shapely.LineString(points).length
     if loose := int((np.bincount(ends.ravel(), minlength=len(nodes))[made] == 1).sum()):
         notes.append(
-            f"{features.place}: {loose} drawn street end(s) lie over {_JOIN_METRES:g} m from any junction, "
-            "and are dead ends. To join a street half way along, split it there."
+            f"{features.place}: drawing left {counted(loose, 'dead end')}, over {_JOIN_METRES:g} m from any "
+            "junction. To join a street half way along, split it there."
         )
     return np.array(nodes), ends, Ragged.of_points(shapes), metres
 

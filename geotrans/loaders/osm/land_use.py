@@ -12,6 +12,7 @@ from geotrans.city.land_use import LandUse, along_streets, join_land_use
 from geotrans.loaders.osm.extract import Feature, feature_shapes
 from geotrans.loaders.osm.tags import Tags
 from geotrans.model import Floats
+from geotrans.wording import counted
 
 USE_KEYS = ("building", "building:levels", "landuse", "amenity", "shop", "office")
 
@@ -70,9 +71,8 @@ def estimate_land_use(features: Sequence[Feature], city: StreetMap, crs: str) ->
     is_building = np.array(["building" in feature for feature in tags]) & (areas > 0)
     land_uses = np.array([_land_use(feature) for feature in tags], object)
     plots = np.flatnonzero((land_uses != "") & (areas > 0) & ~is_building)
-    plots = plots[
-        np.argsort(-areas[plots], kind="stable")
-    ]  # the smallest plot round a building has the last word
+    # The smallest plot round a building has the last word.
+    plots = plots[np.argsort(-areas[plots], kind="stable")]
     buildings = np.flatnonzero(is_building)
     plot, building = shapely.STRtree(shapely.points(xy[buildings])).query(shapes[plots], "contains")
     land_uses[buildings[building]] = land_uses[plots[plot]]
@@ -90,8 +90,11 @@ def estimate_land_use(features: Sequence[Feature], city: StreetMap, crs: str) ->
     if from_streets.residents[side_streets & unmapped].sum() < from_streets.residents[side_streets].sum() / 3:
         unmapped &= side_streets  # where most buildings are mapped, a main road with none is a bypass
     estimate = join_land_use(LandUse(xy, *people.T), from_streets.take(unmapped))
-    counts = {"buildings": len(buildings), "amenities": np.count_nonzero(attraction)}
-    basis = "".join(f"{count:,} {noun}, " for noun, count in counts.items() if count)
+    counts = {
+        ("building", "buildings"): len(buildings),
+        ("amenity", "amenities"): np.count_nonzero(attraction),
+    }
+    basis = "".join(f"{counted(count, *nouns)}, " for nouns, count in counts.items() if count)
     basis = f"{basis[:-2]} and {_STREETS}" if basis else _STREETS
     # An extract often holds stray features far beyond its streets.
     near = KDTree(city.streets.shapes.values).query(estimate.xy)[0] < _STRAY_METRES

@@ -10,6 +10,7 @@ from geotrans.loaders.crs import LONLAT, project
 from geotrans.loaders.osm.extract import Extract
 from geotrans.loaders.osm.turns import banned_turns
 from geotrans.model import Ragged, Streets
+from geotrans.wording import counted
 
 
 def build_streets(extract: Extract, crs: str, notes: list[str]) -> Streets:
@@ -42,7 +43,7 @@ def build_streets(extract: Extract, crs: str, notes: list[str]) -> Streets:
         banned_turns=Ragged.of_indices([]),
     )
     if extract.clipped_ways:
-        notes.append(f"Cut {extract.clipped_ways:,} ways where the extract lacks their nodes.")
+        notes.append(f"Cut {counted(extract.clipped_ways, 'way')} where the extract lacks nodes.")
     roads = (forth + back) > 0
     if (unposted := metres[roads & np.isnan(limit_kmh)].sum()) > 0:
         share = unposted / metres[roads].sum()

@@ -7,6 +7,7 @@ import numpy as np
 
 from geotrans.loaders.osm.extract import Extract, Restriction
 from geotrans.model import Ragged, Streets
+from geotrans.wording import counted
 
 Arcs = tuple[int, ...]
 
@@ -27,8 +28,8 @@ def banned_turns(
         banned.update((before, after) for before in arriving for after in leaving if after != before ^ 1)
     if unmatched:
         notes.append(
-            f"Left out {unmatched:,} of {len(extract.restrictions):,} turn restrictions: "
-            "their ways are missing, closed to buses or not joined."
+            f"Left out {unmatched:,} of {counted(len(extract.restrictions), 'turn restriction')}, "
+            "whose ways are missing, closed to buses or not joined."
         )
     return Ragged.of_indices(sorted(banned))
 

@@ -10,6 +10,7 @@ from geotrans.loaders.roads.node_ids import Ends, line_tips, spots_of
 from geotrans.loaders.table import Column, Table
 from geotrans.model import Flags
 from geotrans.model.inputs import Inputs
+from geotrans.wording import counted
 
 _CERTAIN = ("oneway", "is_oneway", "directed", "trafdir", "dir_travel", "travel_dir", "sentido")
 _DOUBTFUL = ("dir", "direction")  # which may as well be the N or S of a street's name
@@ -58,8 +59,8 @@ def _marked(table: Table, given: str | None, notes: list[str]) -> Flags:
     marked = column.map(lambda text: meanings[cells.loose_id(text)], np.dtype((bool, 2)))
     if given is None and not marked.all():
         notes.append(
-            f"Column {column.name} of {table.label} makes {(marked.sum(axis=1) == 1).sum():,} roads one-way. "
-            "--direction names another."
+            f"Column {column.name} of {table.label} makes "
+            f"{counted((marked.sum(axis=1) == 1).sum(), 'road')} one-way. --direction names another."
         )
     return marked
 

@@ -16,6 +16,7 @@ from geotrans.loaders.roads.node_ids import line_tips
 from geotrans.loaders.table import Table
 from geotrans.model import Flags, Floats
 from geotrans.model.inputs import Inputs, Source
+from geotrans.wording import counted
 
 _NODE_COLUMNS = ("node_id", "x_coord", "y_coord")
 _ENDS = ("from_node_id", "to_node_id")
@@ -49,7 +50,9 @@ def read_gmns(source: Source, request: Request, inputs: Inputs, notes: list[str]
     if connectors.all():
         raise InputError(f"Every link of {links.label} touches a centroid. Check {nodes.label}.")
     if connectors.any():
-        notes.append(f"Left out {connectors.sum():,} links of {links.label} that lead to zone centroids.")
+        notes.append(
+            f"Left out {counted(connectors.sum(), 'link')} of {links.label} leading to zone centroids."
+        )
     return located(Layer(links, request.role, lines).take(~connectors), request, inputs, notes), inputs
 
 

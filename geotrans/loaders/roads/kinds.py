@@ -14,6 +14,7 @@ from geotrans.loaders.roads.node_ids import Ends
 from geotrans.loaders.table import Column, Table
 from geotrans.model import Flags, Floats, RoadClass
 from geotrans.model.inputs import Inputs
+from geotrans.wording import counted
 
 KIND_COLUMNS = (
     "highway", "fclass", "facility_type", "road_class", "functional_class", "func_class", "road_function",
@@ -149,13 +150,15 @@ def _report(column: Column, kinds: Kinds, inputs: Inputs, notes: list[str]) -> N
 
     label = column.table.label
     if (dropped := ~kinds.is_street).any():
-        notes.append(f"Left out {dropped.sum():,} rows of {label} that are not streets ({values(dropped)}).")
+        notes.append(
+            f"Left out {counted(dropped.sum(), 'row')} of {label} other than streets ({values(dropped)})."
+        )
     if (paths := kinds.is_street & ~kinds.bus.any(axis=1)).any():
-        notes.append(f"{paths.sum():,} rows of {label} are closed to buses ({values(paths)}).")
+        notes.append(f"Closed {counted(paths.sum(), 'row')} of {label} to buses ({values(paths)}).")
     if (unknown := kinds.road_class == _UNKNOWN).any():
         notes.append(
-            f"{unknown.sum():,} rows of {label} are of unknown kinds ({values(unknown)}), "
-            "and were taken as streets. Leave out any connectors, rail or paths with --where."
+            f"Unknown kinds ({values(unknown)}) in {counted(unknown.sum(), 'row')} of {label} "
+            "were taken as streets. Leave out any connectors, rail or paths with --where."
         )
     elif inputs.road_class is None and not kinds.tagged:
         notes.append(f"Kinds of road were read from column {column.name}. --road-class names another.")
@@ -178,7 +181,7 @@ def _restrict(kinds: Kinds, uses: Column, notes: list[str]) -> None:
     if motor.mean() > 0.2 and (closed := ~motor & kinds.bus.any(axis=1)).any():
         kinds.bus[closed], kinds.road_class[closed] = False, RoadClass.PATH
         notes.append(
-            f"{closed.sum():,} rows of {uses.table.label} are closed to buses by column {uses.name}."
+            f"Closed {counted(closed.sum(), 'row')} of {uses.table.label} to buses by column {uses.name}."
         )
     if foot.mean() > 0.5:
         kinds.walkable &= foot

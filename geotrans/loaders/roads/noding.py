@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from geotrans.loaders.layer_request import Geometries
 from geotrans.loaders.roads.segments import Indices, Segments, assemble
 from geotrans.model import Flags, Floats, Ragged
+from geotrans.wording import counted
 
 SNAP_METRES = 0.5  # an end this near another line meets it
 _SAME_VERTEX_METRES = 0.05
@@ -55,9 +56,11 @@ def node_lines(lines: Geometries, level: Indices, motorway: Flags, notes: list[s
         vertices = vertices.plus(crossings)
         node, misses = _nodes(vertices, level)
     elif bare:
-        notes.append(f"{bare:,} crossings of roads with no shared point were taken as bridges.")
+        notes.append(f"Assumed bridges at {counted(bare, 'crossing')} of roads with no shared point.")
     if misses:
-        notes.append(f"Joined {misses:,} road ends that missed another by less than {SNAP_METRES} m.")
+        notes.append(
+            f"Joined {counted(misses, 'road end')} that missed another by less than {SNAP_METRES} m."
+        )
     return _cut(vertices, node, row)
 
 

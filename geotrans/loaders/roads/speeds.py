@@ -12,6 +12,7 @@ from geotrans.loaders.osm.tags import KMH_PER_MPH, speed_limit_kmh
 from geotrans.loaders.table import Column
 from geotrans.model import Floats
 from geotrans.model.inputs import Inputs
+from geotrans.wording import counted
 
 _USUAL = (
     "maxspeed", "speed_limit", "speedlim", "spd_limit", "spd_lim", "posted_speed", "post_speed", "post_spd",
@@ -55,7 +56,8 @@ def read_speeds(layer: Layer, inputs: Inputs, notes: list[str]) -> Floats:
         )
     if unknown := int(np.isnan(speeds).sum()):
         notes.append(
-            f"{unknown:,} roads have no speed in column {column.name}, and got the usual for their kind."
+            f"{counted(unknown, 'road has', 'roads have')} no speed in column {column.name}, "
+            "and got the usual for that kind of road."
         )
     return speeds
 

@@ -72,7 +72,7 @@ def test_a_way_is_cut_where_the_extract_lacks_a_node(tmp_path):
     town.road((0, 0), (-100, 0), (-200, 375), (-100, 750), (0, 750))
     problem = load(town.write(tmp_path, without=[(-200, 375)]))
     assert problem.network.streets.metres.sum() == pytest.approx(14 * 750 + 200, abs=1)
-    assert noted(problem, "Cut 1 ways")
+    assert noted(problem, "Cut 1 way ")
 
 
 def test_stray_nodes_and_scraps_of_road_change_nothing(tmp_path):
