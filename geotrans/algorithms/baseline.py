@@ -40,8 +40,6 @@ class Baseline:
         if not problem.is_city:
             reserve = feasible_routes(problem, space.bounds, seeded(run.seed), (), run.interrupted)
             route_count = count_routes(reserve)
-        elif space.graph.terminal[space.graph.heads].sum() < 2:
-            raise InfeasibleError("A route needs two terminals with links. Mark more stops as terminals.")
         else:
             mend(problem, space, reserve, 0, run.interrupted)
         return cls(problem, run, space, route_count, reserve)

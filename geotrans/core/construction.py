@@ -5,7 +5,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from geotrans.core.connection import connect, connection_of
-from geotrans.core.feasibility import Marks, count_gaps, is_duplicate, is_valid, label_parts, new_marks
+from geotrans.core.feasibility import (
+    Marks,
+    check_terminals,
+    count_gaps,
+    is_duplicate,
+    is_valid,
+    label_parts,
+    new_marks,
+)
 from geotrans.core.graph import Bounds, Graph, graph_of
 from geotrans.core.moves import draft_width, random_route
 from geotrans.core.random import Random, below
@@ -28,10 +36,7 @@ def check_reach(problem: Problem, bounds: Bounds) -> None:
             f"The network is disconnected: no two-way links join stop {stops.ids[apart[0]]} to the rest. "
             "Add the missing links, in both directions."
         )
-    if graph.terminal.sum() < 2:
-        raise InfeasibleError(
-            "A route needs two terminals, and fewer are marked. Mark more stops as terminals."
-        )
+    check_terminals(graph)
     if dead_ends := [stop for stop in required if neighbours[stop] == 1 and not graph.terminal[stop]]:
         raise InfeasibleError(
             f"Stop {stops.ids[dead_ends[0]]} is a dead end but no terminal, so no route can serve it. "

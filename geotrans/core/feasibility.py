@@ -5,10 +5,17 @@ from numpy.typing import NDArray
 
 from geotrans.core.graph import Bounds, Graph, route_minutes
 from geotrans.core.routes import Routes, route_at
+from geotrans.errors import InfeasibleError
 from geotrans.jit import hot, inlined
 from geotrans.model import Ints
 
 Marks = NDArray[np.int64]
+
+
+def check_terminals(graph: Graph) -> None:
+    """Refuse a network on which no route could have its two ends."""
+    if graph.terminal[np.unique(graph.heads)].sum() < 2:
+        raise InfeasibleError("A route needs two terminals on two-way links. Mark more stops as terminals.")
 
 
 def new_marks(graph: Graph) -> Marks:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geotrans.core.feasibility import check_terminals
 from geotrans.core.graph import Graph, bounds_of, graph_of
 from geotrans.core.workspace import Workspace, workspace_of
 from geotrans.errors import InfeasibleError, InputError
@@ -23,6 +24,7 @@ def sized_workspace(problem: Problem, seed: int, start: Sequence[Line] = ()) -> 
     graph, rules = graph_of(problem.network), problem.rules
     if not len(graph.heads):
         raise InfeasibleError("No two stops are linked in both directions. Add the missing links.")
+    check_terminals(graph)
     if not problem.is_city:
         bounds = bounds_of(problem, len(graph.terminal))
         return workspace_of(problem, graph, bounds, bounds.max_stops, seed), bounds.max_routes

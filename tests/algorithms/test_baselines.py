@@ -66,6 +66,13 @@ def test_routes_end_at_terminals(name):
     assert not faults(problem, search(name, problem))
 
 
+@pytest.mark.parametrize("name", [*QUICK, "demand-heuristic"])
+def test_a_network_without_terminals_is_refused(name):
+    algorithm, problem = find_algorithm(name), with_stops(mandl(), terminal=np.zeros(15, bool))
+    with pytest.raises(InfeasibleError, match="two terminals"):
+        algorithm.search(problem, algorithm.parameters(), Run(1, algorithm.objectives[0]))
+
+
 @every_method
 def test_one_route_is_enough_where_it_can_serve_every_stop(name):
     problem = ladder(min_routes=1, max_routes=1)

@@ -5,6 +5,7 @@ import numpy as np
 from geotrans.algorithms.anneal.city_setup import buses_of
 from geotrans.algorithms.anneal.city_state import City, breaches
 from geotrans.core.coverage import coverage, served_stops
+from geotrans.core.feasibility import check_terminals
 from geotrans.core.graph import graph_of
 from geotrans.errors import InfeasibleError, InputError
 from geotrans.model import Line, Problem
@@ -16,8 +17,7 @@ def check_rules(problem: Problem, objective: str, kept: list[Line], existing: li
     stops, linked = problem.network.stops, np.diff(graph.starts) > 0
     if objective == "operator" and not (rules.coverage or stops.required.any()):
         raise InputError("The operator's cheapest network has no lines. Set a floor with --coverage.")
-    if (linked & stops.terminal).sum() < 2:
-        raise InfeasibleError("A route needs two terminals on two-way links. Mark more stops as terminals.")
+    check_terminals(graph)
     given = [*kept, *(line for group in existing for line in group)]
     servable = linked | served_stops(problem, given)
     if len(stranded := np.flatnonzero(stops.required & ~servable)):
