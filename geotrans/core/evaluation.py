@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from geotrans.core.allotment import buses_in_service
 from geotrans.core.assignment import TIE_MINUTES, Assignment, assign
 from geotrans.core.capacity import fleet_needed
 from geotrans.core.coverage import coverage, frequent_stops, resident_shares, served_stops
@@ -99,13 +100,14 @@ def _percent(trips: float, paths: Assignment) -> float:
 
 
 def _service_figures(problem: Problem, lines: Sequence[Line], loads: Sequence[LineLoad]) -> Figures:
+    layover = problem.assumptions.layover_share
     frequencies = np.array([1 / (line.headway_minutes or np.inf) for line in lines])
     in_service = frequencies * [load.cycle_minutes for load in loads]
     factors = [load.load_factor for load in loads if load.load_factor is not None]
     metres = [sum(p.metres.sum() for p in line.patterns if p.metres is not None) for line in lines]
     return {
-        "fleet": float(sum(line.buses or buses for line, buses in zip(lines, in_service, strict=True))),
-        "bus_hours": float(in_service.sum()) / (1 + problem.assumptions.layover_share),
+        "fleet": float(sum(buses_in_service(line, layover) for line in lines)),
+        "bus_hours": float(in_service.sum()) / (1 + layover),
         "bus_km": float(60 * frequencies @ metres) / 1000 if problem.is_city else None,
         "max_load_factor": max(factors, default=None),
         "over_capacity": any(map(is_overloaded, factors)),

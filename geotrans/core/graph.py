@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from geotrans.core.roads import two_way_minutes
 from geotrans.core.routes import Routes, route_at
 from geotrans.jit import inlined
 from geotrans.model import Flags, Floats, Ints, Network, Problem, Ragged
@@ -81,7 +82,7 @@ def graph_of(network: Network) -> Graph:
         minutes=links.minutes[forth],
         terminal=network.stops.terminal.copy(),
         required=network.stops.required.copy(),
-        quickest=_quickest(csr_array((links.minutes[forth], (tails, heads)), shape=(count, count))),
+        quickest=_quickest(two_way_minutes(network)),
         leaves=leaves,
         enters=enters,
         junction_starts=junctions.starts.astype(np.int32),
@@ -90,6 +91,11 @@ def graph_of(network: Network) -> Graph:
         banned=banned.values,
         on_streets=links.platforms is not None or len(banned.values) > 0,
     )
+
+
+def tails_of(graph: Graph) -> NDArray[np.int64]:
+    """(links,) the stop that each leaves."""
+    return np.repeat(np.arange(len(graph.terminal)), np.diff(graph.starts))
 
 
 def _quickest(matrix: csr_array) -> NDArray[np.float32]:

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from geotrans.core.graph import Graph, graph_of
+from geotrans.core.graph import Graph, graph_of, tails_of
 from geotrans.core.random import Random, below
 from geotrans.jit import hot, inlined
 from geotrans.model import Flags, Floats, Ints, Network
@@ -41,7 +41,7 @@ def _nearest(xy: Floats, among: Flags) -> Ints:
 
 def _toward(graph: Graph) -> NDArray[np.uint8]:
     berths, links = max(graph.leaves.max(), graph.enters.max()) + 1, np.arange(len(graph.heads))
-    tails = np.repeat(np.arange(len(graph.terminal)), np.diff(graph.starts))
+    tails = tails_of(graph)
     choice = links - graph.starts[tails]
     usable = choice < _NO_WAY
     both_ways = graph.minutes + graph.minutes[graph.link[graph.heads, tails]] + 1e-9

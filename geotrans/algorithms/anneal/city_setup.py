@@ -23,6 +23,7 @@ from geotrans.algorithms.anneal.city_state import (
 from geotrans.algorithms.anneal.parameters import Parameters
 from geotrans.algorithms.anneal.shape import shapes_of
 from geotrans.algorithms.anneal.thermometer import new_thermometer
+from geotrans.core.allotment import buses_in_service
 from geotrans.core.city_moves import follow
 from geotrans.core.city_pricing import city_pricing_of
 from geotrans.core.city_sweep import city_sweep_of
@@ -59,7 +60,7 @@ def split_start(problem: Problem, start: Sequence[Line]) -> tuple[list[Line], li
 
 def buses_of(problem: Problem, lines: Sequence[Line]) -> float:
     layover = problem.assumptions.layover_share
-    return sum(line.buses or line.cycle_minutes(layover) / (line.headway_minutes or np.inf) for line in lines)
+    return sum(buses_in_service(line, layover) for line in lines)
 
 
 def city_of(

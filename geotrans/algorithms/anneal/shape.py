@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotrans.core.graph import Graph
+from geotrans.core.graph import Graph, tails_of
 from geotrans.jit import hot
 from geotrans.model import Floats, Ints, Network
 
@@ -29,7 +29,7 @@ class Shapes(NamedTuple):
 
 
 def shapes_of(network: Network, graph: Graph) -> Shapes:
-    tails = np.repeat(np.arange(len(network.stops)), np.diff(graph.starts))
+    tails = tails_of(graph)
     chords = network.stops.xy[graph.heads] - network.stops.xy[tails]
     straight = np.maximum(np.hypot(*chords.T), 1e-9)
     loops = np.zeros(len(tails))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geotrans.algorithms.baseline import STARTING_SHARE, Baseline
-from geotrans.core.graph import Graph
+from geotrans.core.graph import tails_of
 from geotrans.core.routes import Routes, count_routes, pack
 from geotrans.core.scoring import Scorer
 from geotrans.core.trips import busiest_pairs, ideal_trips
@@ -32,11 +32,7 @@ def link_flows(baseline: Baseline, scorer: Scorer, paths: int, most_pairs: int |
             speeds = 1 / np.maximum(minutes[:count], 1e-9)
             for path, length, part in zip(*found, speeds / speeds.sum(), strict=False):
                 flows[graph.link[path[: length - 1], path[1:length]]] += share * part
-    return flows + flows[graph.link[graph.heads, _tails(graph)]]
-
-
-def _tails(graph: Graph) -> np.ndarray:
-    return np.repeat(np.arange(len(graph.terminal)), np.diff(graph.starts))
+    return flows + flows[graph.link[graph.heads, tails_of(graph)]]
 
 
 def savings_routes(space: Workspace, flows: Floats, count: int) -> Routes:
@@ -44,7 +40,7 @@ def savings_routes(space: Workspace, flows: Floats, count: int) -> Routes:
 
     If the links run out, the remaining routes are the busiest links by themselves.
     """
-    graph, routes, tails = space.graph, no_routes(space), _tails(space.graph)
+    graph, routes, tails = space.graph, no_routes(space), tails_of(space.graph)
     order = [link for link in np.argsort(-flows, kind="stable") if tails[link] < graph.heads[link]]
     used = np.zeros(len(flows), np.bool_)
     for alone in (False, True):
