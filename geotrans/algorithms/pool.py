@@ -1,17 +1,15 @@
 """Where searches run: an executor, and a channel between its workers and whoever waits for them."""
 
-import math
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from queue import SimpleQueue
 from threading import Event
 from typing import NamedTuple, Protocol
 
 from geotrans.algorithms.base import Solution
+from geotrans.core.processors import usable_cores
 
 
 class Update(NamedTuple):
@@ -74,12 +72,3 @@ def thread_pool(workers: int | None) -> Iterator[Pool]:
         yield Pool(executor, cores, ThreadChannel)
     finally:
         executor.shutdown(wait=False, cancel_futures=True)  # a thread that is compiling cannot be hurried
-
-
-def usable_cores(quota_file: Path = Path("/sys/fs/cgroup/cpu.max")) -> int:
-    """The cores that this process may use, which in a container can be far fewer than the machine has."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with suppress(OSError, ValueError):  # no such file, or a quota of "max"
-        quota, period = map(int, quota_file.read_text(encoding="ascii").split())
-        return min(cores, math.ceil(quota / period))
-    return cores

@@ -1,6 +1,5 @@
 """Assign a problem's trips to lines: who rides what, and what each trip costs."""
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from geotrans.core.processors import usable_cores
 from geotrans.core.sampling import sample_destinations
 from geotrans.core.strategies import (
     Footpaths,
@@ -72,7 +72,7 @@ def assign(
     trips = problem.demand.trips[:, destinations] * weights
     blocks = [slice(first, first + _BLOCK) for first in range(0, len(destinations), _BLOCK)]
     solve = partial(_assign_block, transit, problem.demand, len(problem.network.stops))
-    with ThreadPoolExecutor(workers or os.cpu_count()) as pool:
+    with ThreadPoolExecutor(workers or usable_cores()) as pool:
         results = list(pool.map(lambda block: solve(destinations[block], trips[:, block]), blocks))
     total = Volumes._make(map(sum, zip(*(volumes for _, volumes in results), strict=True)))
     return Assignment(

@@ -4,7 +4,7 @@ import pytest
 
 import geotrans
 from geotrans.algorithms.base import Algorithm, Run
-from geotrans.algorithms.pool import thread_pool, usable_cores
+from geotrans.algorithms.pool import thread_pool
 from geotrans.algorithms.runner import run_searches
 from geotrans.algorithms.task import Task, worker_seed
 from geotrans.errors import InfeasibleError
@@ -77,12 +77,3 @@ def test_an_interruption_before_any_solution_is_passed_on():
     with pytest.raises(KeyboardInterrupt):
         run(algorithm=Algorithm(lambda *_: compiled.wait(), Parameters), stopped=lambda: True)
     compiled.set()
-
-
-def test_a_containers_quota_caps_the_cores(tmp_path):
-    quota = tmp_path / "cpu.max"
-    every = usable_cores(quota)
-    quota.write_text("max 100000\n")
-    assert usable_cores(quota) == every >= 1
-    quota.write_text("50000 100000\n")
-    assert usable_cores(quota) == 1
