@@ -56,7 +56,7 @@ class PeerAssignment:
         self._trips = (origins, zones + flows.destinations[columns], flows.trips[origins, columns])
         with warnings.catch_warnings(action="ignore"):  # about optional parts of it that we do not use
             from aequilibrae.paths import HyperpathGenerating
-        self._solver = HyperpathGenerating(
+        self.solver = HyperpathGenerating(
             edges,
             skim_cols=["trav_time"] if costs else None,
             o_vert_ids=np.arange(zones),
@@ -65,18 +65,7 @@ class PeerAssignment:
         )
 
     def run(self) -> None:
-        self._solver.assign(*self._trips, threads=1)
-
-    @property
-    def minutes(self) -> Floats:
-        """(origins, destinations) by bus, or 0 where there is no way. It needs `costs`."""
-        return np.array(self._solver.skim_matrix.matrices[:, :, 0])
-
-    @property
-    def boardings_and_loads(self) -> tuple[Floats, Floats]:
-        """For each hop of every pattern in turn."""
-        boarding, staying = self._solver._edges["volume"].to_numpy()[: 2 * len(self._hops)].reshape(2, -1)
-        return boarding, boarding + staying
+        self.solver.assign(*self._trips, threads=1)
 
     def _edges(self, zones: int, stops: int) -> pd.DataFrame:
         transit, hops = self._transit, self._hops

@@ -16,7 +16,6 @@ class Merger(NamedTuple):
     """Groups of zones."""
 
     members: csr_array  # (groups, zones) 1 where a zone belongs
-    shares: csr_array  # the same, holding each zone's share of its group's trip ends
     connectors: Walks  # (group, stop): the mean walk of its trips
 
 
@@ -30,7 +29,7 @@ def merge_zones(problem: Problem, most: int) -> Merger:
     share = activity[zones] / np.bincount(groups, activity[zones])[groups]
     shares = csr_array((share, (groups, zones)), shape=shape)
     members = csr_array((np.ones(len(zones)), (groups, zones)), shape=shape)
-    return Merger(members, shares, _mean_walks(problem, shares))
+    return Merger(members, _mean_walks(problem, shares))
 
 
 def _cluster(xy: Floats, weights: Floats, count: int) -> np.ndarray:

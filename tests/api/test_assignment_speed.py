@@ -18,10 +18,14 @@ def assert_agrees_with_aequilibrae(problem, lines):
     flows = assign(problem, lines)
     peer = PeerAssignment(problem, lines, flows, costs=True)
     peer.run()
-    by_bus = np.where(peer.minutes > 0, peer.minutes, np.inf)
+    minutes = np.array(peer.solver.skim_matrix.matrices[:, :, 0])  # 0 where there is no way
+    by_bus = np.where(minutes > 0, minutes, np.inf)
     wanted = problem.demand.trips > 0
     np.testing.assert_allclose(flows.minutes[wanted], np.minimum(by_bus, problem.demand.walk_minutes)[wanted])
-    boardings, loads = peer.boardings_and_loads
+    # The first edges are boarding for each hop of every pattern in turn, and the next are staying on.
+    hops = len(joined(flows.loads))
+    boardings, staying = peer.solver._edges["volume"].to_numpy()[: 2 * hops].reshape(2, -1)
+    loads = boardings + staying
     assert loads.sum() > 0
     np.testing.assert_allclose(joined(flows.loads), loads, atol=1e-6)
     ours = joined([[row[:-1] for row in line] for line in flows.boardings])
