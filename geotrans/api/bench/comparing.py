@@ -14,7 +14,7 @@ from geotrans.api.options import BENCH, LOAD, build
 from geotrans.api.progress import Listener, Stop, Watch
 from geotrans.api.searching import Searcher, choose_method, open_pool
 from geotrans.api.settings import BenchOptions, OutputOptions, SearchOptions
-from geotrans.errors import InputError
+from geotrans.errors import InfeasibleError, InputError
 
 _KERNEL_SEARCH = SearchOptions(time_limit=2.0, workers=1)
 
@@ -45,7 +45,7 @@ def bench(
     if directory:
         evidence.check_folder(directory, cases, output.force)
     rows = _rows(cases, settings.seeds, directory, watch)
-    kernels = _kernels(cases, watch) if settings.kernels else []
+    kernels = _kernels(cases, watch, notes) if settings.kernels else []
     comparison = Comparison(rows=tuple(rows), kernels=tuple(kernels), notes=tuple(dict.fromkeys(notes)))
     if directory:
         evidence.write_table(directory, comparison)
@@ -66,11 +66,15 @@ def _rows(cases: list[Case], seeds: int, directory: Path | None, watch: Watch) -
     return rows
 
 
-def _kernels(cases: list[Case], watch: Watch) -> list[KernelSpeed]:
+def _kernels(cases: list[Case], watch: Watch, notes: list[str]) -> list[KernelSpeed]:
     speeds: list[KernelSpeed] = []
     with open_pool(_KERNEL_SEARCH) as pool:
         for name, setup in {case.setup.problem.name: case.setup for case in cases}.items():
-            if not watch.stopped():
-                watch.tell(f"{name}: timing the kernels")
+            if watch.stopped():
+                break
+            watch.tell(f"{name}: timing the kernels")
+            try:
                 speeds += kernel_speeds(Searcher(pool, Watch()).search(setup, choose_method(_KERNEL_SEARCH)))
+            except InfeasibleError as error:  # the rows already measured still stand
+                notes.append(f"The kernels were not timed on {name}: {error}")
     return speeds

@@ -41,6 +41,12 @@ def test_seeds_without_a_plan_are_counted_with_their_reasons():
     assert (row.best, row.trials, row.failures[2]) == (None, (), "seed 3: The dice were unlucky.")
 
 
+def test_rules_that_cannot_be_met_cost_the_kernels_but_not_the_table():
+    comparison = geotrans.bench(routes=1, seeds=1, iterations=10, workers=1)
+    assert (len(comparison.rows[0].failures), comparison.kernels) == (1, ())
+    assert any("The kernels were not timed" in note for note in comparison.notes)
+
+
 def test_a_folder_of_instances_runs_each(tmp_path):
     for name in ("a", "b"):
         (tmp_path / name).mkdir()
