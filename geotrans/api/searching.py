@@ -2,7 +2,7 @@
 
 import math
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -122,6 +122,6 @@ def _report(method: Method, workers: int, standing: Standing) -> SearchReport:
         evaluations=int(standing.evaluations),
         seconds=standing.seconds,
         interrupted=standing.interrupted,
-        parameters=dict(vars(method.parameters)),
+        parameters={each.name: getattr(method.parameters, each.name) for each in fields(method.parameters)},
         history=tuple(history[:-1:step] + history[-1:]),
     )

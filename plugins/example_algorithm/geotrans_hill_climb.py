@@ -2,7 +2,7 @@
 
 import math
 import random
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import geotrans
@@ -27,7 +27,7 @@ def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
     if problem.is_city:
         raise InputError("hill-climb designs routes for benchmarks only. On a city, use --algorithm anneal.")
     if run.time_limit is None and run.iterations is None:
-        run = replace(run, iterations=_ITERATIONS)
+        run.iterations = _ITERATIONS
     rng, links = random.Random(run.seed), problem.network.links.index
     two_way = [list(ends) for ends in links if ends[::-1] in links]
     routes = [line.stops.tolist() for line in run.start]
@@ -58,9 +58,8 @@ def _regrown(problem: Problem, rng: random.Random, links: list[Route], route: Ro
 def _rank(problem: Problem, routes: list[Route]) -> tuple[float, ...]:
     """Lower is better: the stops unserved or lacking, the broken rules, and then the average travel time."""
     rules, lines = problem.rules, [problem.network.line(route) for route in routes]
-    metrics = geotrans.evaluate(problem, lines, min_stops=rules.min_stops, max_stops=rules.max_stops)[
-        0
-    ].metrics
+    (scored,) = geotrans.evaluate(problem, lines, min_stops=rules.min_stops, max_stops=rules.max_stops)
+    metrics = scored.metrics
     unserved = len(problem.network.stops) - len(set().union(*routes))
     lacking = sum(max(0, rules.min_stops - len(route)) for route in routes)
     return unserved + lacking, len(metrics.faults), math.inf if metrics.faults else metrics.att or math.inf
