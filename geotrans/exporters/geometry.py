@@ -1,9 +1,6 @@
-"""Where a pattern runs, and where that is on the globe."""
-
-from functools import cache
+"""Where a pattern runs."""
 
 import numpy as np
-from pyproj import Transformer
 
 from geotrans.model import Floats, Network, Pattern
 
@@ -25,14 +22,3 @@ def pattern_shape(network: Network, pattern: Pattern) -> Floats:
 def metres_along(points: Floats) -> Floats:
     """The distance from the start of a polyline to each of its points."""
     return np.append(0.0, np.hypot(*np.diff(points, axis=0).T).cumsum())
-
-
-def reproject(points: Floats, source: str, target: str = "EPSG:4326") -> Floats:
-    """(x, y) rows in another CRS: by default, longitude and latitude."""
-    x, y = _transformer(source, target).transform(points[:, 0].tolist(), points[:, 1].tolist())
-    return np.column_stack([x, y])
-
-
-@cache
-def _transformer(source: str, target: str) -> Transformer:
-    return Transformer.from_crs(source, target, always_xy=True)

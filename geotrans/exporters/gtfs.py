@@ -13,11 +13,12 @@ import numpy as np
 
 from geotrans.errors import InputError
 from geotrans.exporters.colours import text_colour
-from geotrans.exporters.geometry import pattern_shape, reproject
+from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.line_table import LineRow, plan_table
 from geotrans.exporters.names import stop_name
 from geotrans.model import Floats, Line, Network, Pattern, Plan, Problem
 from geotrans.model.inputs import period_minutes
+from geotrans.projection import LONLAT, project
 
 NOMINAL_HEADWAY_MINUTES = 10  # for a benchmark's routes, which have none
 
@@ -48,7 +49,7 @@ class _Feed:
         self._network, self._crs = problem.network, crs
         self._period = [60 * minutes for minutes in period_minutes(problem.provenance.period)]
         self._stop_ids: dict[tuple[int, int], str] = {}
-        longitude = reproject(problem.network.stops.xy.mean(axis=0, keepdims=True), crs)[0, 0]
+        longitude = project(problem.network.stops.xy.mean(axis=0), crs, LONLAT)[0, 0]
         self.tables: dict[str, list[Row]] = defaultdict(list, _front_matter(problem, longitude))
 
     def add_line(self, route_id: str, line: Line, row: LineRow) -> None:
@@ -104,7 +105,7 @@ class _Feed:
             )
 
     def _add_shape(self, shape_id: str, pattern: Pattern) -> None:
-        points = reproject(pattern_shape(self._network, pattern), self._crs)
+        points = project(pattern_shape(self._network, pattern), self._crs, LONLAT)
         self.tables["shapes"] += [
             {
                 "shape_id": shape_id,
@@ -122,7 +123,7 @@ class _Feed:
             while stop_id in self._stop_ids.values():  # a stop and a platform may share an id
                 stop_id += "_"
             self._stop_ids[stop, platform] = stop_id
-            longitude, latitude = (f"{degrees:.6f}" for degrees in reproject(xy[None], self._crs)[0])
+            longitude, latitude = (f"{degrees:.6f}" for degrees in project(xy, self._crs, LONLAT)[0])
             self.tables["stops"].append(
                 {"stop_id": stop_id, "stop_name": name, "stop_lat": latitude, "stop_lon": longitude}
             )

@@ -10,10 +10,11 @@ import shapely
 from geotrans.city.pieces import tidy_streets
 from geotrans.city.platforms import Kerb
 from geotrans.errors import InputError
-from geotrans.loaders.crs import LONLAT, metric_crs, project
+from geotrans.loaders.crs import metric_crs
 from geotrans.loaders.osm.extract import Extract, Feature, feature_shapes
 from geotrans.loaders.osm.streets import build_streets
 from geotrans.model import Flags, Floats, Ragged, Streets
+from geotrans.projection import LONLAT, project
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 _POND_M2 = 3000.0

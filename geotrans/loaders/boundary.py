@@ -3,10 +3,11 @@
 import shapely
 
 from geotrans.errors import InputError
-from geotrans.loaders.crs import LONLAT, misplaced_hint
+from geotrans.loaders.crs import misplaced_hint
 from geotrans.loaders.layer_request import Request
 from geotrans.loaders.layers import read_layer, valid_polygons
 from geotrans.model.inputs import Inputs
+from geotrans.projection import LONLAT
 
 
 def read_boundary(inputs: Inputs, notes: list[str]) -> shapely.Geometry | None:

@@ -13,7 +13,6 @@ from geotrans.errors import InputError
 from geotrans.loaders.basemap import Basemap
 from geotrans.loaders.city_demand import build_travel, zones_at_stops
 from geotrans.loaders.city_stops import build_stops, listed_kerbs
-from geotrans.loaders.crs import LONLAT, project
 from geotrans.loaders.gtfs import read_timetable
 from geotrans.loaders.od import read_od
 from geotrans.loaders.od_tables import TripTable
@@ -23,6 +22,7 @@ from geotrans.loaders.today import Today
 from geotrans.loaders.zones import SourceZones, read_zones
 from geotrans.model import Assumptions, Demand, Problem, Provenance, Zones
 from geotrans.model.inputs import Inputs, Source
+from geotrans.projection import LONLAT, project
 from geotrans.wording import counted
 
 

@@ -3,14 +3,13 @@
 from typing import Any
 
 import numpy as np
-from pyproj import CRS, Transformer
+from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from geotrans.errors import InputError
 from geotrans.model import Floats
 from geotrans.model.inputs import Inputs
-
-LONLAT = "EPSG:4326"
+from geotrans.projection import LONLAT, project
 
 
 def metric_crs(lon: float, lat: float) -> str:
@@ -22,14 +21,6 @@ def metric_crs_around(xy: Floats, crs: Any, label: str, role: str) -> str:
     """The UTM zone of the middle of these points."""
     lon, lat = project_input(np.median(xy, axis=0, keepdims=True), crs, LONLAT, label, role)[0]
     return metric_crs(lon, lat)
-
-
-def project(xy: Floats, source: Any, target: Any) -> Floats:
-    """Rows of (x, y), or (longitude, latitude), in another CRS."""
-    x, y = np.asarray(xy, np.float64).reshape(-1, 2).T
-    if len(x) == 1:  # pyproj would take arrays of one for scalars, which numpy deprecates
-        x, y = x[0], y[0]
-    return np.column_stack(Transformer.from_crs(source, target, always_xy=True).transform(x, y))
 
 
 def project_input(xy: Floats, source: Any, target: Any, label: str, role: str) -> Floats:

@@ -10,10 +10,10 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from geotrans.errors import InputError
-from geotrans.loaders.crs import LONLAT
 from geotrans.loaders.layer_request import Contents
 from geotrans.loaders.table import Table
 from geotrans.model.inputs import Inputs
+from geotrans.projection import LONLAT
 
 
 def parse_geojson(text: str, label: str, inputs: Inputs) -> Contents:

@@ -14,11 +14,11 @@ from geotrans.city.matching import choose_spots_in_order
 from geotrans.city.patterns import Timer, without_repeats
 from geotrans.city.platforms import platform_spots
 from geotrans.errors import InputError
-from geotrans.loaders.crs import LONLAT, project
 from geotrans.loaders.gtfs import read_timetable
 from geotrans.loaders.timetable import Timetable, TimetablePattern
 from geotrans.model import Flags, Floats, Line, Pattern, Platforms, Problem, Ragged, RouteSet
 from geotrans.model.inputs import Inputs, period_minutes
+from geotrans.projection import LONLAT, project
 
 _EXCURSION_MINUTES = 5.0  # riders stay aboard a bus that leaves the area for no longer than this
 _PLATFORM_METRES = 150.0

@@ -12,10 +12,10 @@ from geotrans.city.platforms import Kerb, likely_spots, snap_metres
 from geotrans.city.router import Router
 from geotrans.errors import InputError
 from geotrans.loaders.basemap import Basemap
-from geotrans.loaders.crs import LONLAT, project
 from geotrans.loaders.timetable import Timetable
 from geotrans.loaders.timetable_lines import Run, clip_patterns, join_directions, pool_runs, scheduled_pattern
 from geotrans.model import Assumptions, Flags, Floats, Line, Network, Platforms, Streets
+from geotrans.projection import LONLAT, project
 
 _CANDIDATES = 4
 _STATION_METRES = 400.0

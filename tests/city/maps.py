@@ -7,10 +7,10 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 
 from geotrans.loaders import basemap
-from geotrans.loaders.crs import LONLAT, project
 from geotrans.loaders.load import load_problem
 from geotrans.loaders.osm.file import read_osm_file
 from geotrans.model.inputs import Inputs
+from geotrans.projection import LONLAT, project
 
 CRS = "EPSG:32631"
 ORIGIN = np.array([500_000.0, 5_000_000.0])

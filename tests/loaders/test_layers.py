@@ -5,10 +5,10 @@ import shapely
 
 from geotrans.errors import InputError
 from geotrans.loaders.boundary import read_boundary
-from geotrans.loaders.crs import LONLAT, project
 from geotrans.loaders.stops import read_stops
 from geotrans.model import limits
 from geotrans.model.inputs import Inputs
+from geotrans.projection import LONLAT, project
 from tests.loaders.samples import STOPS, UTM, inputs_with, said, save_one, zipped
 
 LONLATS = np.array([[-3.01, 51.5], [-3.02, 51.51]])

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 
 from geotrans.errors import InputError, suggest
-from geotrans.exporters.geometry import reproject
 from geotrans.exporters.layers.table import Table, plain_path
 from geotrans.exporters.layers.tables import plan_tables
 from geotrans.model import Plan
 from geotrans.model.geopackage import schema
+from geotrans.projection import LONLAT, project
 
 _SUFFIXES = {
     "geojson": (".geojson",),
@@ -50,7 +50,7 @@ def file_names(format: str) -> list[str]:
 
 def _write_geojson(table: Table, path: Path, crs: str | None) -> None:
     table = replace(table, geometries=_in_degrees(table, crs))
-    table.write(path, "GeoJSON", crs and "EPSG:4326", layer_options={"COORDINATE_PRECISION": "7"})
+    table.write(path, "GeoJSON", crs and LONLAT, layer_options={"COORDINATE_PRECISION": "7"})
 
 
 def _write_shapefile(table: Table, path: Path, crs: str | None) -> None:
@@ -74,7 +74,7 @@ def _in_degrees(table: Table, crs: str | None) -> Any:
     geometries = np.asarray(table.geometries, object)
     if crs is None:
         return geometries
-    return shapely.transform(geometries, lambda points: reproject(points, crs))
+    return shapely.transform(geometries, lambda points: project(points, crs, LONLAT))
 
 
 def _cut(text: str) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geotrans.exporters.geometry import reproject
 from geotrans.model import Floats, Network, Ragged
+from geotrans.projection import project
 
 _SCHEMATIC_METRES = 20_000
 
@@ -29,5 +29,5 @@ class Plane:
         return {"lengths": rows.lengths.tolist(), "steps": steps.ravel().tolist()}
 
     def _project(self, xy: Floats) -> np.ndarray:
-        metres = reproject(xy, self._crs, "EPSG:3857") if self._crs else (xy - self._origin) * self._scale
+        metres = project(xy, self._crs, "EPSG:3857") if self._crs else (xy - self._origin) * self._scale
         return metres.round().astype(np.int64)

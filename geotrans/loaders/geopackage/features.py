@@ -13,7 +13,7 @@ from pyproj import CRS
 
 from geotrans.city.geometry import Indices
 from geotrans.errors import InputError
-from geotrans.loaders.crs import project, resolve_crs
+from geotrans.loaders.crs import resolve_crs
 from geotrans.loaders.layer_files import open_layer
 from geotrans.loaders.layer_request import Request
 from geotrans.loaders.layers import centres
@@ -21,6 +21,7 @@ from geotrans.loaders.table import Column, Table
 from geotrans.model import Flags, Floats
 from geotrans.model.geopackage.schema import Layer
 from geotrans.model.inputs import Inputs
+from geotrans.projection import project
 
 
 @dataclass(frozen=True, eq=False)

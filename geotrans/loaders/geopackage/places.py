@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geotrans.loaders.crs import LONLAT, project
 from geotrans.model import Floats, Network
+from geotrans.projection import LONLAT, project
 
 
 class UnmatchedError(Exception):

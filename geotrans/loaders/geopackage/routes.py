@@ -12,7 +12,6 @@ import numpy as np
 import shapely
 
 from geotrans.errors import InputError
-from geotrans.loaders.crs import project
 from geotrans.loaders.geopackage.carrying import Carrier
 from geotrans.loaders.geopackage.directions import drawn_directions
 from geotrans.loaders.geopackage.features import Features, read_features, tally, tolerance
@@ -23,6 +22,7 @@ from geotrans.loaders.geopackage.stored import damaged, is_ours, read_stored
 from geotrans.loaders.layer_request import Request
 from geotrans.model import Line, Pattern, Problem, RouteSet, limits
 from geotrans.model.geopackage import schema
+from geotrans.projection import project
 from geotrans.wording import counted
 
 _ROUNDING_BUSES = 0.01  # a headway shown to two decimals must not cost a bus

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geotrans.loaders.crs import LONLAT, project
 from geotrans.loaders.osm.tags import Tags, WayRules
+from geotrans.projection import LONLAT, project
 
 LonLat = tuple[float, float]
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from geotrans.city.geometry import norms, ranks
 from geotrans.city.speeds import bus_kmh
-from geotrans.loaders.crs import LONLAT, project
 from geotrans.loaders.osm.extract import Extract
 from geotrans.loaders.osm.turns import banned_turns
 from geotrans.model import Ragged, Streets
+from geotrans.projection import LONLAT, project
 from geotrans.wording import counted
 
 

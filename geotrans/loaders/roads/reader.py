@@ -5,7 +5,7 @@ import shapely
 
 from geotrans.city.speeds import bus_kmh
 from geotrans.errors import InputError
-from geotrans.loaders.crs import LONLAT, misplaced_hint
+from geotrans.loaders.crs import misplaced_hint
 from geotrans.loaders.layer_request import Request
 from geotrans.loaders.layers import Layer, read_layer
 from geotrans.loaders.roads.directions import bus_directions, has_twin
@@ -18,6 +18,7 @@ from geotrans.loaders.roads.speeds import read_speeds
 from geotrans.loaders.roads.where import rows_where
 from geotrans.model import Flags, Floats, Ragged, RoadClass, Streets
 from geotrans.model.inputs import Inputs, Source
+from geotrans.projection import LONLAT
 
 _NAMES = (
     "name",

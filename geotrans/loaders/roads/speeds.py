@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from geotrans.loaders import cells
-from geotrans.loaders.crs import LONLAT, project
 from geotrans.loaders.layers import Layer
 from geotrans.loaders.osm.tags import KMH_PER_MPH, speed_limit_kmh
 from geotrans.loaders.table import Column
 from geotrans.model import Floats
 from geotrans.model.inputs import Inputs
+from geotrans.projection import LONLAT, project
 from geotrans.wording import counted
 
 _USUAL = (
