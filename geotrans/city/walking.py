@@ -93,7 +93,6 @@ def _graph_through(streets: Streets, segments: Indices, feet: Spots) -> csr_arra
         ends, metres = ends[:, ~dead_end], metres[~dead_end]
     nodes, ends = np.unique(np.hstack([ends, ends[::-1]]), return_inverse=True)
     ends, metres = ends.reshape(2, -1), np.tile(metres, 2)
-    shortest = cheapest(
-        ends[0] * len(nodes) + ends[1], metres
-    )  # of parallel streets, which csr_array would add up
+    # csr_array would add up parallel streets.
+    shortest = cheapest(ends[0] * len(nodes) + ends[1], metres)
     return csr_array((metres[shortest], ends[:, shortest].astype(np.int32)), shape=(len(nodes),) * 2)

@@ -32,9 +32,8 @@ class Ledger:
             return not is_edited(path)  # edits may lie in the journal alone
         if name in self._digests and _digest(path) in self._digests[name]:
             return True
-        return path.suffix.lower() == ".gpkg" and not is_edited(
-            path
-        )  # QGIS changes bytes merely by opening it
+        # QGIS changes a GeoPackage's bytes merely by opening it.
+        return path.suffix.lower() == ".gpkg" and not is_edited(path)
 
     def move_in(self, written: Path, name: str) -> Path:
         """Move a file into the folder under this name, as ours."""

@@ -13,6 +13,7 @@ from geotrans.loaders.osm.file import is_osm_file, read_osm_file
 from geotrans.loaders.osm.graphs import extract_of_graph, is_graphml, read_graphml
 from geotrans.loaders.roads import read_roads
 from geotrans.model.inputs import Inputs, Source
+from geotrans.model.options import flag_of
 
 _ROAD_OPTIONS = ("layer", "where", "speed", "speed_unit", "direction", "road_class")
 
@@ -26,9 +27,9 @@ def read_basemap(source: Source, inputs: Inputs, notes: list[str]) -> basemap.Ba
         return _read_road_layer(source, label, inputs, notes)
     for option in _ROAD_OPTIONS:
         if getattr(inputs, option) is not None:
-            flag = f"--{option.replace('_', '-')}"
             raise InputError(
-                f"{flag} is for a road layer, but {label} is read by its OpenStreetMap tags. Leave it out."
+                f"{flag_of(option)} is for a road layer, but {label} is read by its OpenStreetMap tags. "
+                "Leave it out."
             )
     area = _study_area(inputs, notes)
     if source is None:

@@ -14,6 +14,7 @@ from geotrans.loaders.city_source import read_basemap
 from geotrans.loaders.geopackage import is_ours, read_problem
 from geotrans.model import Assumptions, Problem
 from geotrans.model.inputs import Inputs, Source
+from geotrans.model.options import flag_of
 from geotrans.shipped import shipped
 
 _SHIPPED = ("mandl", "sample-town")
@@ -75,10 +76,6 @@ def _given_options(inputs: Inputs) -> list[str]:
     ]
 
 
-def _flag(option: str) -> str:
-    return f"--{option.replace('_', '-')}"
-
-
 def _check_inputs(source: Source, inputs: Inputs) -> None:
     given = _given_options(inputs)
     is_blank = isinstance(source, str) and not source.strip()
@@ -89,13 +86,13 @@ def _check_inputs(source: Source, inputs: Inputs) -> None:
     for needed, options in _NEEDS.items():
         if needed not in given and (orphans := [option for option in options if option in given]):
             raise InputError(
-                f"{_flag(orphans[0])} says how to read {_flag(needed)}, which is missing. Give both."
+                f"{flag_of(orphans[0])} says how to read {flag_of(needed)}, which is missing. Give both."
             )
 
 
 def _refuse_unused(inputs: Inputs, allowed: tuple[str, ...], reason: str, remedy: str) -> None:
     if unused := [option for option in _given_options(inputs) if option not in allowed]:
-        raise InputError(f"{_flag(unused[0])} has no effect on {reason}. {remedy}")
+        raise InputError(f"{flag_of(unused[0])} has no effect on {reason}. {remedy}")
 
 
 def _missing_hint(path: Path) -> str:
@@ -108,7 +105,7 @@ def _missing_hint(path: Path) -> str:
 
 
 def _name_of(path: Path) -> str:
-    """ "newport-2023-06-13.osm.pbf" is Newport. A model's link.csv takes the name of its folder."""
+    """A file newport-2023-06-13.osm.pbf is Newport. A model's link.csv takes the name of its folder."""
     stem = path.resolve().name.partition(".")[0]
     if re.fullmatch(r"(links?|nodes?|roads?|streets?|map|export)([_-]\w+)?", stem, re.IGNORECASE):
         stem = path.resolve().parent.name

@@ -160,12 +160,12 @@ class Column:
         """Where each row's id stands among known ones, or -1."""
         return self.map(lambda text: known.position(text.removeprefix("'")), np.int64)
 
-    def flags(self, blank: bool = False) -> Flags:
+    def flags(self) -> Flags:
+        """Yes or no. An empty cell is no."""
+
         def meaning(text: str) -> int:
             word = cells.loose_id(text)
-            return (
-                blank if word in cells.MISSING else 1 if word in cells.YES else 0 if word in cells.NO else -1
-            )
+            return 1 if word in cells.YES else 0 if word in cells.NO or word in cells.MISSING else -1
 
         meanings = self.map(meaning, np.int8)
         self.refuse(meanings < 0, "is neither yes nor no. Write 1 or 0.")

@@ -42,24 +42,24 @@ def freeze_points(owner: object, field: str, count: int | None) -> Floats:
     return array
 
 
-def freeze_ids(owner: object, field: str = "ids") -> int:
-    """Freeze a field of distinct text ids, and count them."""
-    ids = tuple(map(str, getattr(owner, field)))
+def freeze_ids(owner: Any) -> int:
+    """Freeze the field `ids` as distinct texts, and count them."""
+    ids = tuple(map(str, owner.ids))
     seen: set[str] = set()
     for name in ids:
         if name in seen:
-            raise InputError(f'{_label(owner, field)} holds "{name}" twice. Give each its own id.')
+            raise InputError(f'{_label(owner, "ids")} holds "{name}" twice. Give each its own id.')
         seen.add(name)
-    object.__setattr__(owner, field, ids)
+    object.__setattr__(owner, "ids", ids)
     return len(ids)
 
 
-def freeze_names(owner: object, count: int, field: str = "names") -> None:
-    """Freeze a field with one text for each of `count` things."""
-    names = tuple(map(str, getattr(owner, field)))
+def freeze_names(owner: Any, count: int) -> None:
+    """Freeze the field `names`, with one text for each of `count` things."""
+    names = tuple(map(str, owner.names))
     if len(names) != count:
-        raise InputError(f"{_label(owner, field)} has {len(names)} entries, but needs {count}.")
-    object.__setattr__(owner, field, names)
+        raise InputError(f"{_label(owner, 'names')} has {len(names)} entries, but needs {count}.")
+    object.__setattr__(owner, "names", names)
 
 
 def check_indices(label: str, indices: NDArray[Any], count: int, lowest: int = 0) -> None:

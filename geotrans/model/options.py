@@ -20,6 +20,11 @@ def option(
     return field(default=default, metadata={"help": text, "least": least, "above": above, "most": most})
 
 
+def flag_of(name: str) -> str:
+    """An option as it is typed on the command line."""
+    return f"--{name.replace('_', '-')}"
+
+
 def check_ranges(options: Any) -> None:
     """Refuse a number outside the range that its `option` states."""
     for spec in fields(options):

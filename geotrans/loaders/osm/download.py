@@ -24,6 +24,7 @@ from geotrans.errors import DownloadError, InputError
 from geotrans.loaders.osm.extract import Extract
 from geotrans.loaders.osm.file import read_osm_file
 from geotrans.model.inputs import Inputs
+from geotrans.model.options import flag_of
 from geotrans.user_cache import cache_folder
 
 _LARGEST_KM2 = 10_000
@@ -54,8 +55,7 @@ def geocode(inputs: Inputs, notes: list[str]) -> shapely.Geometry:
                 raise
             raise InputError(
                 f'OpenStreetMap has no place with a boundary called "{inputs.place}". '
-                "Check the spelling, add "
-                "the region and country, or give the area with --bbox."
+                "Check the spelling, add the region and country, or give the area with --bbox."
             ) from None
     notes.append(f'--place "{inputs.place}" was taken as {found.iloc[0].get("display_name", inputs.place)}.')
     return shapely.make_valid(found.geometry.iloc[0])
@@ -76,8 +76,7 @@ def download(area: shapely.Geometry, inputs: Inputs) -> Extract:
             if "remark" in reply:
                 raise DownloadError(
                     f"Overpass sent only part of the map: {reply['remark']} "
-                    "Try again later or with a smaller "
-                    f"--bbox. {_USE_A_FILE}"
+                    f"Try again later or with a smaller --bbox. {_USE_A_FILE}"
                 )
             elements.update(((element["type"], element["id"]), element) for element in reply["elements"])
         with tempfile.TemporaryDirectory() as folder:
@@ -126,7 +125,7 @@ def _write(elements: dict[tuple[str, int], dict[str, Any]], path: Path) -> None:
 @contextmanager
 def _service(setting: str, url: str | None) -> Iterator[None]:
     """Point osmnx at a server and at our cache for a while, and put its failures in the user's terms."""
-    url, flag = url or getattr(osmnx.settings, setting), f"--{setting.replace('_', '-')}"
+    url, flag = url or getattr(osmnx.settings, setting), flag_of(setting)
     if urlsplit(url).scheme not in ("http", "https") or not urlsplit(url).hostname:
         raise InputError(f'{flag} is "{url}". Give an address that begins with https:// or http://.')
     host, elsewhere = urlsplit(url).netloc, f"name another server with {flag}. {_USE_A_FILE}"
