@@ -57,7 +57,7 @@ class Feed:
         path = Path(source).expanduser()
         if not path.is_dir():
             read_bytes(path, 1)  # says so if it is absent
-            path = path.parent if path.stem in _COLUMNS else path
+            path = path.parent if path.stem in _COLUMNS and not is_zip(path) else path
         self.label, self.inputs, self.notes = path.resolve().name, inputs, notes
         self._archive = Archive(path)
         found = _stop_times(self._archive)

@@ -48,6 +48,10 @@ def test_a_zip_may_hold_its_feed_in_a_folder(tmp_path):
     assert len(read_timetable([path], Inputs(), []).patterns) == 3
 
 
+def test_a_zip_named_like_one_of_its_tables_is_still_the_feed(tmp_path):
+    assert len(read_timetable([zipped(tmp_path / "routes.zip", FEED)], Inputs(), []).patterns) == 3
+
+
 def test_exceptions_change_a_day_and_may_stand_alone(tmp_path):
     assert len(read(tmp_path, date="2024-03-05", period="12:00-14:00").patterns) == 1
     only_dates = {
