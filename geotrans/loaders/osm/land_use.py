@@ -92,7 +92,7 @@ def estimate_land_use(features: Sequence[Feature], city: StreetMap, crs: str) ->
     estimate = join_land_use(LandUse(xy, *people.T), from_streets.take(unmapped))
     counts = {
         ("building", "buildings"): len(buildings),
-        ("amenity", "amenities"): np.count_nonzero(attraction),
+        ("amenity", "amenities"): int(np.count_nonzero(attraction)),
     }
     basis = "".join(f"{counted(count, *nouns)}, " for nouns, count in counts.items() if count)
     basis = f"{basis[:-2]} and {_STREETS}" if basis else _STREETS
