@@ -31,6 +31,7 @@ from geotrans.model import Problem
 
 _MARGIN = 0.005  # of capacity, kept free for riders who transfer; each new attempt keeps this much more
 _HOPELESS = 1.25  # a design that needs this multiple of the fleet will not be put right by another attempt
+_FAIR_TRIAL = 4  # attempts, all of which must be hopeless
 
 
 def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
@@ -113,7 +114,7 @@ def _with_room_for_transfers(heuristic: Search) -> _Attempt:
     setting, attempts = heuristic.setting, [_judge(heuristic, heuristic.setting)]
     while not (attempts[-1].has_room or heuristic.is_over or len(attempts) >= heuristic.parameters.attempts):
         # Chasing a capacity that is out of reach only sheds direct service, so the last attempt ignores it.
-        gives_up = len(attempts) > 1 and all(attempt.is_hopeless for attempt in attempts)
+        gives_up = len(attempts) >= _FAIR_TRIAL and all(attempt.is_hopeless for attempt in attempts)
         capacity = math.inf if gives_up else setting.capacity * (1 - _MARGIN) ** len(attempts)
         heuristic.setting = setting._replace(capacity=capacity)
         try:

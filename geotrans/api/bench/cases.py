@@ -10,7 +10,7 @@ from geotrans.algorithms.registry import algorithm_names
 from geotrans.api.bench.download import fetch_instance, public_instances
 from geotrans.api.finishing import Setup
 from geotrans.api.loading import load
-from geotrans.api.options import BENCH, LOAD, RULES, Values, build, pick
+from geotrans.api.options import ASSUMPTIONS, BENCH, LOAD, RULES, Values, build, pick
 from geotrans.api.planning import setup_for_search
 from geotrans.api.searching import Method, choose_method
 from geotrans.api.settings import BenchOptions, SearchOptions
@@ -47,7 +47,8 @@ class Case:
             words += [] if value is None or value is False else _words(BENCH[name].flag, value)
         for name, value in (self.method.options.param or {}).items():
             words += ["--param", f"{name}={value}"]
-        return shlex.join(words)
+        assumed = ", ".join(f"{name} = {value}" for name, value in pick(self.values, ASSUMPTIONS).items())
+        return shlex.join(words) + (f"  # and a --config with {assumed}" if assumed else "")
 
 
 def choose_methods(values: Values, options: BenchOptions) -> list[Method]:
@@ -106,4 +107,4 @@ def _words(flag: str, value: Any) -> list[str]:
     if value is True:
         return [flag]
     value = value[0] if isinstance(value, tuple) else value
-    return [flag, f"{value:g}" if isinstance(value, float) else str(value)]
+    return [flag, f"{value:.15g}" if isinstance(value, float) else str(value)]
