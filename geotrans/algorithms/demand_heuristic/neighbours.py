@@ -62,19 +62,18 @@ def try_route(setting: Setting, design: Design, slot: int, route: Ints) -> bool:
     return False
 
 
+@hot
 def vary_route(setting: Setting, design: Design, random: Random, slot: int) -> int:
     """Try a route without a random stop, with another in its place, and with one more. Returns the tries."""
     shorter, candidate = design.drafts.stops[STEP], design.drafts.stops[CANDIDATE]
-
-    def try_with_another_stop(route: Ints) -> bool:
-        count = add_stop(setting, design, random, route, _SKIP_CHANCE, bool(design.standing[0]), candidate)
-        if count:
-            try_route(setting, design, slot, candidate[:count])
-        return count > 0
-
     route = route_at(design.routes, slot)
     length = remove_stop(setting, design, random, route, below(random, len(route)), shorter)
-    tried = int(length > 0)
-    if length and not try_route(setting, design, slot, shorter[:length]):
-        tried += try_with_another_stop(shorter[:length])
-    return tried + try_with_another_stop(route_at(design.routes, slot))
+    tried = 1 if length else 0
+    exchanging = length > 0 and not try_route(setting, design, slot, shorter[:length])
+    for step in range(0 if exchanging else 1, 2):
+        route = route_at(design.routes, slot) if step else shorter[:length]
+        count = add_stop(setting, design, random, route, _SKIP_CHANCE, design.standing[0] > 0, candidate)
+        if count:
+            try_route(setting, design, slot, candidate[:count])
+            tried += 1
+    return tried
