@@ -38,12 +38,12 @@ def number_lines(problem: Problem, lines: Sequence[Line]) -> tuple[Line, ...]:
     return tuple(line if line.name else replace(line, name=next(free)) for line in lines)
 
 
-def finish(setup: Setup, lines: Sequence[Line]) -> Plan:
-    """Share out the fleet, if there is one, and evaluate the lines."""
+def finish(setup: Setup, lines: Sequence[Line], *, hurried: bool = False) -> Plan:
+    """Share out the fleet, if there is one, and evaluate the lines. In a hurry, the buses they have stand."""
     problem, today = setup.problem, setup.today
     held = [position for position, line in enumerate(lines) if _keeps_its_service(line, problem.rules)]
     lines = number_lines(problem, lines)
-    if problem.rules.fleet is not None:
+    if problem.rules.fleet is not None and not (hurried and all(line.buses for line in lines)):
         lines = allot_buses(problem, lines, held)
     return Plan(problem, lines, evaluate_lines(problem, lines, today, start=setup.start), today)
 

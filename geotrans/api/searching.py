@@ -86,7 +86,7 @@ class Searcher:
             "notes": standing.notes,
         }
         if method.objective != "pareto":
-            return replace(finish(setup, standing.solutions[0].lines), **shared)
+            return replace(finish(setup, standing.solutions[0].lines, hurried=standing.interrupted), **shared)
         front = [replace(plan, **shared) for plan in finish_front(setup, standing.solutions, self.watch)]
         return replace(front[0], alternatives=tuple(front), alternatives_vary="total_route_time")
 

@@ -5,6 +5,7 @@ import pytest
 
 import geotrans
 from geotrans import InputError
+from geotrans.api import finishing
 from geotrans.api.cautions import cautions
 from geotrans.api.rules import with_default_headway
 from geotrans.model import Rules
@@ -76,3 +77,19 @@ def test_the_longest_headway_follows_todays_regular_service(first_plan, headways
 def test_long_headways_today_bring_a_caution(served_town, headway, warned):
     today = tuple(replace(line, headway_minutes=headway) for line in served_town.today)
     assert any("timed" in text for text in cautions(replace(served_town, today=today))) == warned
+
+
+def test_an_interrupted_search_keeps_its_own_buses_to_save_time(town, monkeypatch):
+    seen, allotted = [], []
+    allot = finishing.allot_buses
+    monkeypatch.setattr(finishing, "allot_buses", lambda *given: allotted.append(given[1]) or allot(*given))
+    plan = geotrans.plan(
+        town,
+        fleet=40,
+        time_limit=600,
+        workers=1,
+        progress=lambda now: seen.append(now.best),
+        stop=lambda: any(seen),
+    )
+    assert (plan.search.interrupted, plan.metrics.faults) == (True, ())
+    assert [len(lines) for lines in allotted] == [1]  # the rehearsal alone
