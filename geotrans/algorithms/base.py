@@ -1,7 +1,7 @@
 """What an algorithm is: a function from a problem to solutions, run once by each worker."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,6 +23,7 @@ class Outcome:
     solutions: tuple[Solution, ...]
     evaluations: int
     notes: tuple[str, ...] = ()
+    handover: Any = None  # to pause and pool with the other workers: the search is then called again
 
 
 @dataclass(eq=False)
@@ -38,9 +39,12 @@ class Run:
     time_limit: float | None = None  # seconds from `begin`
     iterations: int | None = None  # with neither limit, the algorithm's own stopping rule holds alone
     start: tuple[Line, ...] = ()  # lines to continue from
+    handover: Any = None  # after a pause, all the workers' handovers as the algorithm merged them
     interrupted: Callable[[], bool] = lambda: False
     listener: Callable[[float, float, Callable[[], Solution] | None], None] | None = None
     _began: float = field(default_factory=time.perf_counter, init=False)
+    _earlier_seconds: float = field(default=0.0, repr=False)  # this and the next: used up before a pause
+    _earlier_iterations: int = field(default=0, repr=False)
 
     def begin(self) -> None:
         """Start the clock."""
@@ -48,10 +52,11 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._began
+        return self._earlier_seconds + time.perf_counter() - self._began
 
     def spent(self, iterations: int) -> float:
-        """The share of the budget used, after this many iterations."""
+        """The share of the budget used, after this many iterations since `begin`."""
+        iterations += self._earlier_iterations
         by_time = self.seconds / self.time_limit if self.time_limit else 0.0
         return min(1.0, max(by_time, iterations / self.iterations if self.iterations else 0.0))
 
@@ -75,3 +80,4 @@ class Algorithm:
     parameters: type  # a frozen dataclass with defaults; `--param` sets its fields
     objectives: tuple[str, ...] = ("passenger",)  # the first is its default
     keeps_lines: bool = False  # whether it honours the rules `keep` and `max_changes`
+    merge: Callable[[Sequence[Any]], Any] = tuple  # makes one handover of the workers', in their order

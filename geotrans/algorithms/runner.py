@@ -1,4 +1,4 @@
-"""Runs independent searches side by side, follows their progress and gathers what they find."""
+"""Runs searches side by side, follows their progress, pools their handovers and gathers what they find."""
 
 import math
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from geotrans.algorithms.base import Outcome, Solution
 from geotrans.algorithms.pool import Channel, Pool, Update
-from geotrans.algorithms.task import Task, perform
+from geotrans.algorithms.task import Leg, Task, perform
 from geotrans.errors import InfeasibleError
 
 POLL_SECONDS = 0.05
@@ -54,13 +54,18 @@ def run_searches(
     Ctrl-C or `stopped` ends them early. KeyboardInterrupt is raised only if they have found nothing yet.
     """
     channel, standing = pool.open_channel(), Standing([0.0] * workers)
-    searches = [pool.executor.submit(perform, task, worker, channel) for worker in range(workers)]
+    legs = [Leg(worker) for worker in range(workers)]
+    latest: dict[int, Search] = {}
     try:
-        _follow(searches, channel, standing, watch, stopped)
+        while legs:
+            latest |= {leg.worker: pool.executor.submit(perform, task, leg, channel) for leg in legs}
+            _follow(list(latest.values()), channel, standing, watch, stopped)
+            legs = _next_legs(task, legs[0].number + 1, latest)
     except KeyboardInterrupt:
         standing.interrupted = True
     finally:
         channel.stop()
+    searches = list(latest.values())
     if standing.interrupted:
         wait(searches, GRACE_SECONDS)
     for update in channel.receive():
@@ -88,6 +93,19 @@ def _follow(
             # One seed may find no feasible plan where another does. Any other failure ends them all.
             if not isinstance(search.exception(), InfeasibleError):
                 search.result()
+
+
+def _next_legs(task: Task, number: int, latest: dict[int, Search]) -> list[Leg]:
+    """A further leg for each search that has paused, all from the same merged handover."""
+    ended = {worker: search.result() for worker, search in latest.items() if not search.exception()}
+    paused = {worker: result for worker, result in ended.items() if result[0].handover is not None}
+    if not paused:
+        return []
+    merged = task.algorithm.merge([outcome.handover for outcome, _ in paused.values()])
+    return [
+        Leg(worker, number, seconds, outcome.evaluations, merged)
+        for worker, (outcome, seconds) in paused.items()
+    ]
 
 
 def _gather(searches: list[Search], standing: Standing) -> None:

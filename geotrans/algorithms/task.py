@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,16 +24,34 @@ class Task:
     run: Run
 
 
-def worker_seed(seed: int, worker: int) -> int:
+class Leg(NamedTuple):
+    """One call of a search, from the start or a pause. It depends on nothing else, so it can be rerun."""
+
+    worker: int
+    number: int = 0
+    seconds: float = 0.0  # this and the next: of the worker's earlier legs
+    evaluations: int = 0
+    handover: Any = None
+
+
+def worker_seed(seed: int, worker: int, leg: int = 0) -> int:
     """A seed that fits 31 bits. Hashing keeps worker 1 of one seed from repeating worker 0 of the next."""
-    return int(np.random.SeedSequence(seed, spawn_key=(worker,)).generate_state(1)[0]) >> 1
+    return int(np.random.SeedSequence(seed, spawn_key=(worker,)).generate_state(leg + 1)[leg]) >> 1
 
 
-def perform(task: Task, worker: int, channel: Channel) -> tuple[Outcome, float]:
-    """Run one search. Returns what it found and the seconds it took, without compilation."""
-    run = replace(task.run, seed=worker_seed(task.run.seed, worker), interrupted=channel.stopped)
-    run.listener = _Reporter(run, worker, channel)
-    return task.algorithm.search(task.problem, task.parameters, run), run.seconds
+def perform(task: Task, leg: Leg, channel: Channel) -> tuple[Outcome, float]:
+    """Run one leg. Returns what it found, with the evaluations and seconds of the worker's legs so far."""
+    run = replace(
+        task.run,
+        seed=worker_seed(task.run.seed, leg.worker, leg.number),
+        handover=leg.handover,
+        interrupted=channel.stopped,
+        _earlier_seconds=leg.seconds,
+        _earlier_iterations=leg.evaluations,
+    )
+    run.listener = _Reporter(run, leg.worker, channel)
+    outcome = task.algorithm.search(task.problem, task.parameters, run)
+    return replace(outcome, evaluations=leg.evaluations + outcome.evaluations), run.seconds
 
 
 @dataclass(eq=False)

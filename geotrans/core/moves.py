@@ -11,6 +11,7 @@ from geotrans.jit import hot, inlined
 from geotrans.model import Ints
 
 _MOST = 3  # stops that one move takes out or puts in at one place
+_MOST_GRAFTED = 8  # stops that a graft cuts off
 
 
 def draft_width(bounds: Bounds) -> int:
@@ -127,6 +128,54 @@ def mutate(graph: Graph, bounds: Bounds, random: Random, route: Ints, out: Ints)
     else:
         length = wanted = _reverse_stretch(graph, random, route, out)
     return fit(graph, bounds, random, out, length, wanted) if length else 0
+
+
+@inlined
+def move_stop(graph: Graph, random: Random, route: Ints, out: Ints) -> int:
+    """Skip one inner stop and call at one elsewhere, which keeps the ends of a route that is full."""
+    count = len(route)
+    if count < 4:
+        return 0
+    for _ in range(4):
+        skipped = 1 + below(random, count - 2)
+        if graph.link[route[skipped - 1], route[skipped + 1]] >= 0:
+            break
+    else:
+        return 0
+    append(out, append(out, 0, route, 0, skipped, 1), route, skipped + 1, count - skipped - 1, 1)
+    for _ in range(6):
+        before = below(random, count - 2)
+        stop = random_neighbour(graph, random, out[before])
+        if graph.link[stop, out[before + 1]] >= 0 and position_of(out[: count - 1], stop) < 0:
+            for position in range(count - 1, before + 1, -1):
+                out[position] = out[position - 1]
+            out[before + 1] = stop
+            return count
+    return 0
+
+
+@inlined
+def graft(graph: Graph, bounds: Bounds, random: Random, route: Ints, other: Ints, out: Ints) -> int:
+    """Cut off an end at a stop of another route, and follow that route instead.
+
+    A random walk of several stops is hardly ever a good one. A stretch of a route in use often is.
+    """
+    count = copy_either_way(random, route, out)
+    kept = length = count - below(random, min(count, _MOST_GRAFTED))
+    there, step = position_of(other, out[kept - 1]), 1 - 2 * below(random, 2)
+    if there < 0:
+        return 0
+    most = count + below(random, 2) * below(random, _MOST + 1)
+    for position in range(there + step, len(other) if step > 0 else -1, step):
+        if length == most or position_of(out[:kept], other[position]) >= 0:
+            break
+        out[length] = other[position]
+        length += 1
+    if length == kept:
+        return 0
+    if length > count or below(random, 2):
+        reverse(out, 0, length - 1)
+    return fit(graph, bounds, random, out, length, count)
 
 
 @hot

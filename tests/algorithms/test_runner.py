@@ -1,4 +1,6 @@
 import threading
+from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -30,9 +32,34 @@ def test_the_result_is_that_of_each_seed_run_alone_cheapest_first():
     assert standing.history == sorted(standing.history, key=lambda point: (point[0], -point[1]))
 
 
+def test_searches_that_pause_go_on_from_their_merged_handovers():
+    legs = []
+
+    def pausing(problem, parameters, run):
+        legs.append((run.seed, run.handover, run.spent(0)))
+        outcome = search(problem, parameters, Run(run.seed, iterations=2))
+        return replace(outcome, handover=None if run.over(2) else run.seed)
+
+    standing = run(algorithm=Algorithm(pausing, Parameters, merge=list))
+    seeds = [[worker_seed(7, worker, leg) for worker in range(3)] for leg in range(3)]
+    handovers = [None, *seeds]
+    assert sorted(legs) == sorted((seed, handovers[leg], leg / 3) for leg in range(3) for seed in seeds[leg])
+    assert (standing.evaluations, len(standing.solutions)) == (18, 3)
+
+
+def test_the_time_limit_spans_the_pauses():
+    def pausing(problem, parameters, run):
+        outcome = search(problem, Parameters(pause_seconds=0.01), Run(run.seed, iterations=1))
+        return replace(outcome, handover=None if run.over(1) else True)
+
+    task = Task(Algorithm(pausing, Parameters), MANDL, Parameters(), Run(7, time_limit=0.1, iterations=1000))
+    with thread_pool(1) as pool:
+        assert run_searches(task, pool, 1, lambda standing: None, bool).evaluations <= 10
+
+
 def test_no_two_workers_of_nearby_seeds_share_a_seed():
-    seeds = {worker_seed(seed, worker) for seed in range(30) for worker in range(30)}
-    assert len(seeds) == 900
+    seeds = {worker_seed(*numbers) for numbers in product(range(30), range(30), range(3))}
+    assert len(seeds) == 2700
     assert max(seeds) < 2**31
 
 

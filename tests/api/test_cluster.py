@@ -57,22 +57,30 @@ def test_stop_reaches_the_cluster_and_every_thread_searches_by_default(mandl, cl
     assert (plan.search.interrupted, plan.search.workers, plan.metrics.faults) == (True, 4, ())
 
 
-def test_the_plan_is_the_same_when_a_worker_process_is_ended_mid_run(mandl, cluster):
+@pytest.mark.parametrize(
+    ("options", "share"),
+    [
+        (SLOW_DICE, 0),
+        ({"objective": "pareto", "iterations": 300_000, "workers": 3}, 0.3),
+        ({"routes": 3, "max_stops": 6, "iterations": 2_000_000, "workers": 3}, 0.72),
+    ],
+    ids=["alone", "sharing a front", "sharing a population"],
+)
+def test_the_plan_is_the_same_when_a_worker_process_is_ended_mid_run(mandl, cluster, options, share):
     lost = []
 
     def end_a_busy_worker(progress):
-        if progress.share and not lost:
+        if (progress.share or 0) > share and not lost:
             for nanny in cluster.workers.values():
                 if busy := len(cluster.scheduler.workers[nanny.worker_address].processing):
                     lost.append(busy)
                     return os.kill(nanny.pid, signal.SIGTERM)
 
-    remote = geotrans.plan(
-        mandl, scheduler=cluster.scheduler_address, progress=end_a_busy_worker, **SLOW_DICE
-    )
-    local = geotrans.plan(mandl, **SLOW_DICE)
+    remote = geotrans.plan(mandl, scheduler=cluster.scheduler_address, progress=end_a_busy_worker, **options)
+    local = geotrans.plan(mandl, **options)
     assert lost
     assert (routes_of(remote), remote.search.evaluations) == (routes_of(local), local.search.evaluations)
+    assert list(map(routes_of, remote.alternatives)) == list(map(routes_of, local.alternatives))
 
 
 def test_an_address_where_no_scheduler_answers_is_named(mandl, monkeypatch):

@@ -9,7 +9,7 @@ from geotrans.core.construction import feasible_routes
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.feasibility import count_gaps, is_valid, new_marks, same_route
 from geotrans.core.graph import bounds_of, graph_of
-from geotrans.core.moves import cross, draft_width, mutate
+from geotrans.core.moves import cross, draft_width, graft, move_stop, mutate
 from geotrans.core.random import below, seeded, uniform
 from geotrans.core.routes import as_lines, pack, unpack
 from geotrans.errors import InfeasibleError
@@ -89,6 +89,31 @@ def test_mutations_reach_every_route_of_a_small_grid():
             route = candidate.copy()
             seen.add(min(tuple(route), tuple(route[::-1])))
     assert len(seen) == 22 + 40  # the paths of three stops, and of four
+
+
+def test_a_graft_follows_the_other_route_from_a_shared_stop():
+    problem = grid(4, min_stops=4, max_stops=4)
+    graph, bounds, random = graph_of(problem.network), bounds_of(problem, 1), seeded(0)
+    out, seen = np.zeros(draft_width(bounds), np.int32), set()
+    for _ in range(2000):
+        route = tuple(out[: graft(graph, bounds, random, stops(0, 1, 2, 3), stops(1, 5, 9, 13), out)])
+        seen.add(min(route, route[::-1]))
+    assert seen == {(), (0, 1, 5, 9), (3, 2, 1, 5), (2, 1, 5, 9), (1, 5, 9, 13)}
+    assert graft(graph, bounds, random, stops(0, 1, 2, 3), stops(), out) == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_moving_a_stop_keeps_the_ends_and_the_length(seed):
+    problem, moved = random_benchmark(seed, 9, min_routes=6, max_routes=6, min_stops=5, max_stops=7), 0
+    graph, bounds, random = graph_of(problem.network), bounds_of(problem, 1), seeded(seed)
+    out = np.zeros(draft_width(bounds), np.int32)
+    for route in unpack(feasible_routes(problem, bounds, random)) * 30:
+        if candidate := out[: move_stop(graph, random, stops(*route), out)].tolist():
+            assert valid(problem, *candidate)
+            assert (candidate[0], candidate[-1], len(candidate)) == (route[0], route[-1], len(route))
+            assert len(set(route) - set(candidate)) <= 1
+            moved += candidate != route
+    assert moved
 
 
 def test_crossing_swaps_tails_at_the_shared_stop():

@@ -1,5 +1,8 @@
 """Simulated annealing that prices many changes to one route against the rest: geotrans's own algorithm."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from geotrans.algorithms.anneal.city import CitySearch
 from geotrans.algorithms.anneal.operator import OperatorSearch
 from geotrans.algorithms.anneal.parameters import Parameters
@@ -20,4 +23,9 @@ def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
     return kind(problem, parameters, run).solve()
 
 
-ALGORITHM = Algorithm(search, Parameters, tuple(_SEARCHES), keeps_lines=True)
+def merge(handovers: Sequence[Any]) -> Any:
+    """Each kind of search has its own kind of handover, which knows how to join the others."""
+    return handovers[0].joined(handovers[1:])
+
+
+ALGORITHM = Algorithm(search, Parameters, tuple(_SEARCHES), keeps_lines=True, merge=merge)

@@ -1,6 +1,7 @@
 """What the three searches under the literature's rules share."""
 
 from abc import ABC, abstractmethod
+from functools import cache
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from geotrans.algorithms.base import Outcome, Run, Solution
 from geotrans.core.construction import feasible_routes
 from geotrans.core.graph import bounds_of, graph_of, total_minutes
 from geotrans.core.random import seeded
-from geotrans.core.routes import Routes, as_lines
+from geotrans.core.routes import Routes, pack, unpack
 from geotrans.core.sweep import sweep_of, travel_minutes
 from geotrans.errors import InputError
 from geotrans.model import Problem
@@ -32,16 +33,21 @@ class Benchmark(ABC):
         self.problem, self.parameters, self.budget = problem, parameters, Budget(run)
         self.graph, self.bounds = graph_of(problem.network), bounds_of(problem, max_routes=1)
         self.random = seeded(run.seed)
-        start = [line.stops for line in run.start]
-        self._prepare(feasible_routes(problem, self.bounds, self.random, start, run.interrupted))
+        self._line = cache(problem.network.line)  # the points of a front share routes
+        if run.handover is None:
+            start = [line.stops for line in run.start]
+            self._prepare(feasible_routes(problem, self.bounds, self.random, start, run.interrupted))
+        else:
+            self._prepare(pack(run.handover.start, self.bounds.max_routes, self.bounds.max_stops))
+            self.search.thermometer[:] = run.handover.thermometer
 
     def solve(self) -> Outcome:
         self.budget.start(_DEFAULT_SECONDS)
-        return Outcome(tuple(self._find()), self.budget.evaluations)
+        return self._find()
 
     @abstractmethod
-    def _find(self) -> list[Solution]:
-        """Spend the budget."""
+    def _find(self) -> Outcome:
+        """Spend the budget, or the part of it up to the next pause."""
 
     @abstractmethod
     def _report(self) -> None:
@@ -64,4 +70,4 @@ class Benchmark(ABC):
         return turns
 
     def _solution(self, routes: Routes, cost: float) -> Solution:
-        return Solution(as_lines(self.problem.network, routes), float(cost))
+        return Solution(tuple(self._line(tuple(route)) for route in unpack(routes)), float(cost))

@@ -26,6 +26,10 @@ class Budget:
     def spent(self) -> float:
         return self.run.spent(self.evaluations)
 
+    @property
+    def over(self) -> bool:
+        return self.run.over(self.evaluations)
+
     def turns(self, usual: int, candidates_a_turn: int) -> int:
         """The turns in one slice: as many as usual, or fewer in a short run."""
         if self.run.iterations is None:
@@ -39,6 +43,6 @@ class Budget:
             yield (spent - first) / (min(share, 1) - first)
 
     def report(self, cost: float, best: Callable[[], Solution]) -> None:
-        if self.run.seconds >= self._reported + _REPORT_SECONDS or self.run.over(self.evaluations):
+        if self.run.seconds >= self._reported + _REPORT_SECONDS or self.over:
             self._reported = self.run.seconds
             self.run.report(self.spent, cost, best)

@@ -1,11 +1,12 @@
 """The best route set seen at each total route time."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from geotrans.core.graph import Bounds, Graph
-from geotrans.core.routes import Routes, copy_routes, put
+from geotrans.core.routes import Routes, copy_routes, put, unpack
 from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Ints
 
@@ -20,6 +21,30 @@ class Front(NamedTuple):
     envelope: Floats  # (bins,) the least travel time in this bin or a lower one
     stops: Ints  # (bins, slots, width)
     lengths: Ints  # (bins, slots)
+
+
+class Points(NamedTuple):
+    """A front without its empty bins, as workers hand it over."""
+
+    bins: np.ndarray  # (points,) rising
+    minutes: Floats  # (points,) falling
+    stops: np.ndarray  # (points, slots, width) in the narrowest type that holds them
+    lengths: Ints  # (points, slots)
+    thermometer: Floats
+
+    @property
+    def start(self) -> list[list[int]]:
+        """The sparsest routes, whose trips are the likeliest to need wide lanes."""
+        return unpack(Routes(self.stops[0], self.lengths[0]))
+
+    def joined(self, others: Sequence["Points"]) -> "Points":
+        """The points that no other beats."""
+        bins, minutes, stops, lengths = (
+            np.concatenate([each[column] for each in (self, *others)]) for column in range(4)
+        )
+        order = np.lexsort((minutes, bins))
+        kept = order[_falls(np.minimum.accumulate(minutes[order]))]
+        return Points(bins[kept], minutes[kept], stops[kept], lengths[kept], self.thermometer)
 
 
 def front_of(graph: Graph, bounds: Bounds, kept: bool) -> Front:
@@ -61,7 +86,27 @@ def enter(
 
 def steps(front: Front) -> np.ndarray:
     """The bins whose route sets no other beats, from the least route time up."""
-    return np.flatnonzero(front.envelope < np.append(np.inf, front.envelope[:-1]))
+    return _falls(front.envelope)
+
+
+def _falls(values: Floats) -> np.ndarray:
+    return np.flatnonzero(values < np.append(np.inf, values[:-1]))
+
+
+def points_of(front: Front, thermometer: Floats) -> Points:
+    kept = steps(front)
+    stops = np.empty((len(kept), *front.stops.shape[1:]), np.min_scalar_type(front.stops.max()))
+    for row, step in zip(stops, kept, strict=True):
+        row[:] = front.stops[step]
+    return Points(kept, front.envelope[kept], stops, front.lengths[kept], thermometer)
+
+
+def restore(front: Front, points: Points) -> None:
+    """Make the front hold these points and no others."""
+    front.stops[points.bins], front.lengths[points.bins] = points.stops, points.lengths
+    front.envelope[:] = np.inf
+    front.envelope[points.bins] = points.minutes
+    np.minimum.accumulate(front.envelope, out=front.envelope)
 
 
 def routes_in(front: Front, step: int) -> Routes:

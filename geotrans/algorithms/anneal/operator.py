@@ -4,7 +4,7 @@ from geotrans.algorithms.anneal.benchmark import Benchmark
 from geotrans.algorithms.anneal.front import routes_in, steps
 from geotrans.algorithms.anneal.reworking import Goal
 from geotrans.algorithms.anneal.thermometer import Cooling
-from geotrans.algorithms.base import Solution
+from geotrans.algorithms.base import Outcome, Solution
 from geotrans.core.connection import connect, connection_of
 from geotrans.core.construction import feasible_routes
 from geotrans.core.graph import total_minutes
@@ -22,10 +22,10 @@ _TIE_COOLING = Cooling(0.3, 0.05)
 class OperatorSearch(Benchmark):
     """One worker's search."""
 
-    def _find(self) -> list[Solution]:
+    def _find(self) -> Outcome:
         self._shorten(1 - _TIE_SHARE)
         self._settle_ties()
-        return [self._shortest()]
+        return Outcome((self._shortest(),), self.budget.evaluations)
 
     def _settle_ties(self) -> None:
         """Look for quicker trips at the same route time, in short coolings from the best so far."""

@@ -3,29 +3,39 @@
 import numpy as np
 
 from geotrans.algorithms.anneal.benchmark import COOLING
-from geotrans.algorithms.anneal.front import routes_in, steps, thinned
+from geotrans.algorithms.anneal.front import points_of, restore, routes_in, steps, thinned
 from geotrans.algorithms.anneal.operator import OperatorSearch
 from geotrans.algorithms.anneal.reworking import Goal
 from geotrans.algorithms.anneal.thermometer import Cooling, forget
-from geotrans.algorithms.base import Solution
+from geotrans.algorithms.base import Outcome, Solution
 from geotrans.core.random import below, uniform
 from geotrans.core.routes import Routes, copy_routes
 
 _END_SHARE = 0.08  # of the run, for each end
 _POINT_TURNS = 10  # for each route and stop, in a cooling between the ends
 _FEWEST_POINTS = 80  # coolings, however short the run
+_LEG_SHARE = 0.08  # of the run, between two poolings of the workers' fronts
 
 
 class ParetoSearch(OperatorSearch):
     """One worker's search. Every route set that is priced exactly is offered to the front."""
 
-    def _find(self) -> list[Solution]:
-        self._shorten(_END_SHARE)
-        for progress in self.budget.until(2 * _END_SHARE):
-            self._slice(Goal(), COOLING.heat(progress))
-        for _ in self.budget.until(1):
-            self._refine()
-        return [self._point(step) for step in thinned(self.search.front, self.parameters.front_points)]
+    def _find(self) -> Outcome:
+        budget = self.budget
+        if budget.run.handover is None:
+            self._shorten(_END_SHARE)
+            for progress in budget.until(2 * _END_SHARE):
+                self._slice(Goal(), COOLING.heat(progress))
+        else:
+            restore(self.search.front, budget.run.handover)
+            for _ in budget.until(budget.spent + _LEG_SHARE):
+                self._refine()
+        front = self.search.front
+        if budget.over:
+            kept = thinned(front, self.parameters.front_points)
+            return Outcome(tuple(map(self._point, kept)), budget.evaluations)
+        handover = points_of(front, self.search.thermometer)
+        return Outcome((self._point(steps(front)[-1]),), budget.evaluations, handover=handover)
 
     def _refine(self) -> None:
         """Reheat one point of the front, at the price that the front's slope there suggests, and cool it."""
@@ -38,8 +48,8 @@ class ParetoSearch(OperatorSearch):
         price = (front.envelope[left] - front.envelope[right]) / (max(1, right - left) * front.bin_minutes)
         forget(search.thermometer)
         # A price alone reaches only the convex part of the front. A ceiling fills the dents.
-        ceiling = (aim + 1) * front.bin_minutes - 1e-6
-        goal = Goal(float(price)) if below(random, 2) else Goal(float(price) / 2, float(ceiling))
+        ceiling = float((aim + 1) * front.bin_minutes - 1e-6)
+        goal = Goal(float(price)) if below(random, 2) else Goal(float(price) * uniform(random), ceiling)
         cooling = Cooling(COOLING.first * 0.25 ** uniform(random), COOLING.last / 2)
         turns, done = _POINT_TURNS * self.bounds.max_routes * len(self.graph.terminal), 0
         for progress in self.budget.until(self.budget.spent + 1 / _FEWEST_POINTS):

@@ -1,6 +1,7 @@
-"""Elite route sets that are recombined, for runs far longer than one cooling can use."""
+"""Elite route sets that all workers recombine, for runs far longer than one cooling can use."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,13 @@ import numpy as np
 from geotrans.core.random import Random, below
 from geotrans.core.routes import pack
 from geotrans.core.sweep import Sweep, travel_minutes
+from geotrans.model import Floats
 
 RouteLists = list[list[int]]
 
-_NICHE = 0.65  # of the founders' mean distance: members nearer than this compete for one place
+_NICHE = 0.65  # of the founders' mean distance
+_SHRINKING = 0.8  # the share of the niche that is gone by the end
+_SUITORS = 3
 
 
 class Member(NamedTuple):
@@ -20,51 +24,69 @@ class Member(NamedTuple):
     calls: np.ndarray  # (routes, stops) 1 where a route calls
 
 
-@dataclass(eq=False)
+def member_of(minutes: float, routes: RouteLists, stops: int) -> Member:
+    calls = np.zeros((len(routes), stops), np.float32)
+    for row, route in zip(calls, routes, strict=True):
+        row[route] = 1
+    return Member(minutes, routes, calls)
+
+
+@dataclass(frozen=True, eq=False)
 class Population:
-    """Kept varied at first, and allowed to converge as the run goes on."""
+    """Members that lie within `niche` of each other compete for one place, which keeps them varied."""
 
-    sweep: Sweep
-    random: Random
-    members: list[Member] = field(default_factory=list)
-    _niche: float | None = None
+    members: tuple[Member, ...]  # the quickest first
+    niche: float
 
-    def found(self, minutes: float, routes: RouteLists) -> None:
-        self.members.append(self._member(minutes, routes))
+    @classmethod
+    def founded(cls, founders: Sequence[Member]) -> "Population":
+        first, *others = members = sorted(founders, key=lambda member: member.minutes)
+        spread = float(np.mean([_distance(first, other) for other in others or [first]]))
+        return cls(tuple(members), _NICHE * spread)
 
-    def child(self) -> RouteLists:
+    def offered(self, newcomer: Member, progress: float) -> "Population":
+        """With the newcomer in place of the member that it resembles, or else the worst, if it is better.
+
+        The niche shrinks as `progress` goes from 0 to 1, so that the members converge.
+        """
+        if newcomer.minutes >= self.members[-1].minutes:
+            return self
+        distances = [_distance(newcomer, member) for member in self.members]
+        nearest = int(np.argmin(distances))
+        rival = self.members[
+            nearest if distances[nearest] <= self.niche * (1 - _SHRINKING * progress) else -1
+        ]
+        if newcomer.minutes >= rival.minutes - 1e-9:
+            return self
+        members = [newcomer, *(member for member in self.members if member is not rival)]
+        return replace(self, members=tuple(sorted(members, key=lambda member: member.minutes)))
+
+    def child(self, sweep: Sweep, random: Random) -> RouteLists:
         """One member with up to half its routes from another, in place of those that it then misses least."""
-        mother, father = (self.members[below(self.random, len(self.members))].routes for _ in range(2))
+        first, *suitors = (self.members[below(random, len(self.members))] for _ in range(1 + _SUITORS))
+        # The routes of a distant member seldom fit.
+        mother, father = (
+            first.routes,
+            min(suitors, key=lambda other: _distance(first, other) or np.inf).routes,
+        )
         offered = [route for route in father if route not in mother and route[::-1] not in mother]
-        wanted = min(len(offered), 1 + below(self.random, max(1, len(mother) // 2)))
-        gifts = [offered.pop(below(self.random, len(offered))) for _ in range(wanted)]
+        wanted = min(len(offered), 1 + below(random, max(1, len(mother) // 2)))
+        gifts = [offered.pop(below(random, len(offered))) for _ in range(wanted)]
         routes = [*mother, *gifts]
         for _ in gifts:
-            routes.pop(int(np.argmin([self._minutes(routes, slot) for slot in range(len(routes) - wanted)])))
-        return routes if np.isfinite(self._minutes(routes)) else mother
+            routes.pop(int(_minutes_without(sweep, routes)[: len(routes) - wanted].argmin()))
+        connected = np.isfinite(travel_minutes(sweep, pack(routes, len(routes), max(map(len, routes)))))
+        return routes if connected else mother
 
-    def offer(self, minutes: float, routes: RouteLists, progress: float) -> None:
-        """Let a route set replace the member that it resembles, or else the worst, if it is better."""
-        if self._niche is None:
-            first, *others = self.members
-            self._niche = _NICHE * float(np.mean([_distance(first, other) for other in others or [first]]))
-        newcomer = self._member(minutes, routes)
-        distances = [_distance(newcomer, member) for member in self.members]
-        rival = int(np.argmin(distances))
-        if distances[rival] > self._niche * (1 - progress):
-            rival = int(np.argmax([member.minutes for member in self.members]))
-        if minutes < self.members[rival].minutes:
-            self.members[rival] = newcomer
 
-    def _member(self, minutes: float, routes: RouteLists) -> Member:
-        calls = np.zeros((len(routes), len(self.sweep.ticks)))
-        for row, route in zip(calls, routes, strict=True):
-            row[route] = 1
-        return Member(minutes, routes, calls)
-
-    def _minutes(self, routes: RouteLists, without: int = -1) -> float:
-        others = [route for slot, route in enumerate(routes) if slot != without]
-        return travel_minutes(self.sweep, pack(others, len(routes), max(map(len, routes))))
+def _minutes_without(sweep: Sweep, routes: RouteLists) -> Floats:
+    """The travel time with each route in turn left out."""
+    packed, minutes = pack(routes, len(routes), max(map(len, routes))), np.empty(len(routes))
+    for slot, route in enumerate(routes):
+        packed.lengths[slot] = 0
+        minutes[slot] = travel_minutes(sweep, packed)
+        packed.lengths[slot] = len(route)
+    return minutes
 
 
 def _distance(one: Member, other: Member) -> float:

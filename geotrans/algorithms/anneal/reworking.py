@@ -12,7 +12,7 @@ from geotrans.algorithms.anneal.front import Front, enter, improves
 from geotrans.algorithms.anneal.thermometer import new_thermometer, observe
 from geotrans.core.feasibility import Marks, is_duplicate, is_valid, new_marks, same_route
 from geotrans.core.graph import Bounds, Graph, route_minutes, total_minutes
-from geotrans.core.moves import cross, draft_width, fit, mutate, random_route
+from geotrans.core.moves import cross, draft_width, fit, graft, move_stop, mutate, random_route
 from geotrans.core.pricing import Pricing, minutes_with, pricing_of, saving
 from geotrans.core.random import Random, accepts, below, tolerance
 from geotrans.core.references import by_reference
@@ -93,6 +93,11 @@ def _draft(search: Search, held: Ints, may_drop: bool) -> int:
         length = random_route(graph, bounds, random, stop, 1 + below(random, bounds.max_stops), out)
     elif may_drop and below(random, 32) == 0:
         return 0
+    elif below(random, 5) == 0:
+        other = route_at(search.routes, below(random, len(search.routes.lengths)))
+        length = graft(graph, bounds, random, held, other, out)
+    elif below(random, 7) == 0:
+        length = move_stop(graph, random, held, out)
     else:
         length = mutate(graph, bounds, random, held, out)
     return (

@@ -18,7 +18,10 @@ class Cooling(NamedTuple):
 
     def heat(self, progress: float) -> float:
         quenched = max(0.0, progress - 1 + _QUENCH) / _QUENCH
-        return self.first * (self.last / self.first) ** min(1.0, progress / (1 - _QUENCH)) * 0.1**quenched
+        return self.unquenched(min(1.0, progress / (1 - _QUENCH))) * 0.1**quenched
+
+    def unquenched(self, progress: float) -> float:
+        return self.first * (self.last / self.first) ** progress
 
 
 def new_thermometer() -> Floats:

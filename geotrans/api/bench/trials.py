@@ -37,23 +37,27 @@ class _Attempt:
 def run_trials(
     cases: list[Case], seeds: range, pool: Pool, at_once: int, watch: Watch
 ) -> Iterator[tuple[Case, list[Plan], list[str]]]:
-    """Each case with its feasible plans and its failures. After an interruption, those that had finished."""
+    """Each case with its feasible plans and its failures. After an interruption, those that had finished.
+
+    A case's plans last only until the next is asked for.
+    """
     with ThreadPoolExecutor(at_once) as drivers:
         attempts = [[_Attempt(case, seed) for seed in seeds] for case in cases]
         futures = [[drivers.submit(attempt.run, pool, watch) for attempt in row] for row in attempts]
         try:
             for place, case in enumerate(cases):
                 results = []
-                for number, (attempt, future) in enumerate(zip(attempts[place], futures[place], strict=True)):
+                for number, attempt in enumerate(attempts[place]):
                     watch.enter(
                         f"{case.label}, seed {attempt.seed}",
                         place * len(seeds) + number,
                         len(cases) * len(seeds),
                     )
-                    results.append(_await(attempt, future, watch))
+                    results.append(_await(attempt, futures[place].pop(0), watch))
                 if any(results):
                     plans = [result for result in results if isinstance(result, Plan)]
                     yield case, plans, [result for result in results if isinstance(result, str)]
+                    plans.clear()  # large fronts would otherwise outlast the next case's search
         except BaseException:
             watch.interrupt()  # or leaving this block would wait for all the trials to come
             raise

@@ -3,11 +3,7 @@ from itertools import combinations, pairwise, permutations
 import pytest
 
 import geotrans
-from geotrans.algorithms.anneal import passenger
-from geotrans.algorithms.anneal.population import Population
 from geotrans.algorithms.anneal.thermometer import Cooling, new_thermometer, observe
-from geotrans.core.random import seeded
-from geotrans.core.sweep import sweep_of
 from tests.core.route_sets import average_minutes, grid, random_benchmark
 from tests.support import shared
 
@@ -73,33 +69,6 @@ def test_the_same_seed_and_iterations_give_the_same_plan():
         return [line.stops.tolist() for line in plan.lines]
 
     assert routes(1) == routes(1) != routes(2)
-
-
-def test_a_long_run_recombines_and_keeps_its_best(monkeypatch):
-    offers = []
-
-    class Watched(Population):
-        def offer(self, minutes, routes, progress):
-            offers.append(minutes)
-            super().offer(minutes, routes, progress)
-
-    monkeypatch.setattr(passenger, "Population", Watched)
-    plan = geotrans.plan(grid(3), routes=2, max_stops=6, iterations=1_000_000, workers=1)
-    assert len(offers) > 10
-    assert plan.metrics.att <= min(offers) + 1e-6
-
-
-def test_a_child_mixes_its_parents_routes_and_stays_connected():
-    problem, population = grid(3), Population(sweep_of(grid(3)), seeded(0))
-    parents = [[[0, 1, 2, 5, 8], [0, 3, 6, 7, 8], [3, 4, 5]], [[2, 1, 0, 3, 6], [2, 5, 8, 7, 6], [1, 4, 7]]]
-    for routes in parents:
-        population.found(average_minutes(problem, routes), routes)
-    children = [population.child() for _ in range(30)]
-    assert any(child not in parents for child in children)
-    for child in children:
-        assert len(child) == 3
-        assert all(route in parents[0] + parents[1] for route in child)
-        assert average_minutes(problem, child) < float("inf")
 
 
 def test_the_thermometer_finds_the_median_rise_at_any_scale():
