@@ -21,7 +21,7 @@ class ParetoSearch(OperatorSearch):
     """One worker's search. Every route set that is priced exactly is offered to the front."""
 
     def _find(self) -> Outcome:
-        budget = self.budget
+        budget, closing = self.budget, self.budget.over  # a last, idle leg thins the pooled front
         if budget.run.handover is None:
             self._shorten(_END_SHARE)
             for progress in budget.until(2 * _END_SHARE):
@@ -31,7 +31,7 @@ class ParetoSearch(OperatorSearch):
             for _ in budget.until(budget.spent + _LEG_SHARE):
                 self._refine()
         front = self.search.front
-        if budget.over:
+        if closing or budget.run.interrupted():
             kept = thinned(front, self.parameters.front_points)
             return Outcome(tuple(map(self._point, kept)), budget.evaluations)
         handover = points_of(front, self.search.thermometer)

@@ -1,6 +1,7 @@
 """The layers that show lines and their riders."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,23 @@ from geotrans.exporters.flows import link_loads
 from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.layers.table import Table
 from geotrans.exporters.names import long_name, short_names
-from geotrans.model import Line, LineLoad, Network, Plan, Problem
+from geotrans.model import Line, LineLoad, Network, Pattern, Plan, Problem
 from geotrans.model.geopackage import schema
 
 
+def _drawn(network: Network, patterns: tuple[Pattern, ...]) -> shapely.MultiLineString:
+    """A part for each direction, or one for both where the way back retraces the way out."""
+    parts = [pattern_shape(network, pattern) for pattern in patterns]
+    retraced = parts[0].shape == parts[-1].shape and np.allclose(parts[0], parts[-1][::-1], rtol=0, atol=1e-6)
+    return shapely.MultiLineString(parts[:1] if retraced else parts)
+
+
 def lines_table(
-    layer: schema.Layer, problem: Problem, lines: Sequence[Line], loads: Sequence[LineLoad] | None = None
+    layer: schema.Layer,
+    problem: Problem,
+    lines: Sequence[Line],
+    loads: Sequence[LineLoad] | None = None,
+    draw: Callable[[Network, tuple[Pattern, ...]], shapely.MultiLineString] = _drawn,
 ) -> Table:
     """A row for each line, with its riders where they are known."""
     network, layover_share = problem.network, problem.assumptions.layover_share
@@ -39,13 +51,14 @@ def lines_table(
         values["boardings_per_hour"] = [load.boardings for load in loads]
         values["peak_load_per_hour"] = [load.peak_load for load in loads]
         values["load_factor"] = [load.load_factor for load in loads]
-    return Table(layer, values, "MultiLineString", [_drawn(network, line) for line in lines])
+    return Table(layer, values, "MultiLineString", [draw(network, line.patterns) for line in lines])
 
 
 def alternatives_table(plan: Plan) -> Table:
     """The routes of every point on the plan's curve, numbered from 1."""
+    draw = cache(_drawn)  # neighbouring points share most of their routes
     tables = [
-        lines_table(schema.ALTERNATIVES, point.problem, point.lines, point.evaluation.line_loads)
+        lines_table(schema.ALTERNATIVES, point.problem, point.lines, point.evaluation.line_loads, draw)
         for point in plan.alternatives
     ]
     values: dict[str, Any] = {
@@ -77,10 +90,3 @@ def calling_routes(plan: Plan) -> list[str]:
         for stop in np.concatenate([pattern.stops for pattern in line.patterns]):
             calls[stop][name] = None
     return [schema.SEPARATOR.join(names) for names in calls]
-
-
-def _drawn(network: Network, line: Line) -> shapely.MultiLineString:
-    """A part for each direction, or one for both where the way back retraces the way out."""
-    parts = [pattern_shape(network, pattern) for pattern in line.patterns]
-    retraced = parts[0].shape == parts[-1].shape and np.allclose(parts[0], parts[-1][::-1], rtol=0, atol=1e-6)
-    return shapely.MultiLineString(parts[:1] if retraced else parts)
