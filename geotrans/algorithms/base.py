@@ -1,7 +1,8 @@
 """What an algorithm is: a function from a problem to solutions, run once by each worker."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,6 +50,13 @@ class Run:
     def begin(self) -> None:
         """Start the clock."""
         self._began = time.perf_counter()
+
+    @contextmanager
+    def clock_stopped(self) -> Iterator[None]:
+        """For compiling what a search finds that it needs after `begin`."""
+        stopped = time.perf_counter()
+        yield
+        self._began += time.perf_counter() - stopped
 
     @property
     def seconds(self) -> float:

@@ -51,6 +51,7 @@ def perform(task: Task, leg: Leg, channel: Channel) -> tuple[Outcome, float]:
     )
     run.listener = _Reporter(run, leg.worker, channel)
     outcome = task.algorithm.search(task.problem, task.parameters, run)
+    run.listener = None  # the two refer to each other, which would keep every leg's handover in memory
     return replace(outcome, evaluations=leg.evaluations + outcome.evaluations), run.seconds
 
 

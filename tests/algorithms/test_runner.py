@@ -1,6 +1,7 @@
 import threading
 from dataclasses import replace
 from itertools import product
+from types import SimpleNamespace
 
 import pytest
 
@@ -55,6 +56,18 @@ def test_the_time_limit_spans_the_pauses():
     task = Task(Algorithm(pausing, Parameters), MANDL, Parameters(), Run(7, time_limit=0.1, iterations=1000))
     with thread_pool(1) as pool:
         assert run_searches(task, pool, 1, lambda standing: None, bool).evaluations <= 10
+
+
+def test_time_on_a_stopped_clock_is_not_spent(monkeypatch):
+    now = SimpleNamespace(perf_counter=lambda: seconds)
+    monkeypatch.setattr("geotrans.algorithms.base.time", now)
+    run, seconds = Run(1, time_limit=10), 100
+    run.begin()
+    seconds += 2
+    with run.clock_stopped():
+        seconds += 50
+    seconds += 3
+    assert (run.seconds, run.spent(0)) == (5, 0.5)
 
 
 def test_no_two_workers_of_nearby_seeds_share_a_seed():

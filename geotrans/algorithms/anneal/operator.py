@@ -45,12 +45,15 @@ class OperatorSearch(Benchmark):
         graph, bounds, budget, routes = self.graph, self.bounds, self.budget, self._fewest_routes()
         search = connection_of(graph, bounds, pack(unpack(routes), count_routes(routes), bounds.max_stops))
         search.best_minutes[0], link_minutes = total_minutes(graph, routes), float(graph.minutes.mean())
+        with budget.run.clock_stopped():
+            connect(graph, bounds, search, self.random, 0.0, 0.0, 0)
         for progress in budget.until(share):
             temperature = self.parameters.heat * link_minutes * _COOLING.heat(progress)
             step, pairs = _PRICE_STEP * link_minutes, budget.turns(500, 50)
             budget.evaluations += connect(graph, bounds, search, self.random, temperature, step, pairs)
             self._report_shortening(search.best, search.best_minutes[0])
-        self._prepare(pack(unpack(search.best), bounds.max_routes, bounds.max_stops))
+        with budget.run.clock_stopped():  # routes this sparse may be the first to need wide lanes
+            self._prepare(pack(unpack(search.best), bounds.max_routes, bounds.max_stops))
 
     def _fewest_routes(self) -> Routes:
         """Feasible routes, as few as are allowed and can be found, since every route adds time."""

@@ -10,7 +10,7 @@ class Parameters:
     """The defaults serve every instance and city alike."""
 
     heat: float = option(1.0, "Multiplies every temperature. Lower it to stay near --start.", above=0)
-    front_points: int = option(600, "Most route sets that are kept of a Pareto front.", least=2)
+    front_points: int = option(400, "Most route sets that are kept of a Pareto front.", least=2)
     shape_weight: float = option(0.6, "On cities: how much detours and turns are charged.", least=0)
     coverage_weight: float = option(
         0.05, "On cities with no coverage floor: minutes a trip that a point of coverage is worth.", least=0

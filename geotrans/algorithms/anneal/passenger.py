@@ -60,12 +60,14 @@ class PassengerSearch(Benchmark):
             for progress in self.budget.until(1):
                 self._slice(Goal(), COOLING.heat(progress))
             return None
-        families = self._cool_herd(walkers, turns / walkers / _WALKER_SPELLS)
+        start = self._member()  # which --start may have made better than anything that the herd finds
+        families = [start, *self._cool_herd(walkers, turns / walkers / _WALKER_SPELLS)]
+        families.sort(key=lambda member: member.minutes)
         founders = [self._raise(best.routes) for best in families[: max(2, _FOUNDERS // probe.workers)]]
         return Brood(None, tuple(founders), 0.0, self.search.thermometer)
 
     def _cool_herd(self, walkers: int, spell_turns: float) -> list[Member]:
-        """The best route set that each family of walkers has met, the quickest first."""
+        """The best route set that each family of walkers has met."""
         search, bests = self.search, dict[int, Member]()
 
         def walk(family: int, routes: RouteLists, heat: float) -> Walker:
@@ -81,7 +83,7 @@ class PassengerSearch(Benchmark):
             scale = self.parameters.heat * search.thermometer[0]
             herd = resampled(herd, scale * before, scale * heat, self.random)
             herd = [walk(walker.family, walker.routes, heat) for walker in herd]
-        return sorted(bests.values(), key=lambda member: member.minutes)
+        return list(bests.values())
 
     def _breed(self, shared: Population) -> Brood:
         budget, population, progress = self.budget, shared, 0.0

@@ -52,6 +52,14 @@ def test_a_long_run_breeds_from_both_workers_founders_and_keeps_its_best():
     assert 1_000_000 <= standing.evaluations < 1_020_000
 
 
+def test_a_start_that_the_herd_cannot_match_is_kept():
+    problem = grid(3, min_routes=3, max_routes=3, max_stops=5)
+    start = geotrans.plan(problem, iterations=100_000, workers=1)
+    run = Run(1, iterations=600_000, start=start.lines)
+    _, (_, (_, founded), *_) = watched(problem, run, lambda done: len(done) > 1)
+    assert founded.start == [line.stops.tolist() for line in start.lines]
+
+
 def test_a_short_run_is_one_cooling_after_the_probe():
     _, poolings = watched(grid(4, min_routes=4, max_routes=4, max_stops=8), Run(1, iterations=20_000))
     assert [type(merged) for _, merged in poolings] == [Probe]
