@@ -63,6 +63,7 @@ def _rows(cases: list[Case], seeds: int, directory: Path | None, watch: Watch) -
             rows.append(make_row(case, plans, failures))
             if directory and plans:
                 evidence.write_best(directory, case, rows[-1], best_plan(case, plans))
+            del plans  # large fronts would otherwise outlast the next case's search
     return rows
 
 

@@ -37,10 +37,7 @@ class _Attempt:
 def run_trials(
     cases: list[Case], seeds: range, pool: Pool, at_once: int, watch: Watch
 ) -> Iterator[tuple[Case, list[Plan], list[str]]]:
-    """Each case with its feasible plans and its failures. After an interruption, those that had finished.
-
-    A case's plans last only until the next is asked for.
-    """
+    """Each case with its feasible plans and its failures. After an interruption, those that had finished."""
     with ThreadPoolExecutor(at_once) as drivers:
         attempts = [[_Attempt(case, seed) for seed in seeds] for case in cases]
         futures = [[drivers.submit(attempt.run, pool, watch) for attempt in row] for row in attempts]
@@ -55,9 +52,8 @@ def run_trials(
                     )
                     results.append(_await(attempt, futures[place].pop(0), watch))
                 if any(results):
-                    plans = [result for result in results if isinstance(result, Plan)]
-                    yield case, plans, [result for result in results if isinstance(result, str)]
-                    plans.clear()  # large fronts would otherwise outlast the next case's search
+                    failures = [result for result in results if isinstance(result, str)]
+                    yield case, [result for result in results if isinstance(result, Plan)], failures
         except BaseException:
             watch.interrupt()  # or leaving this block would wait for all the trials to come
             raise
