@@ -4,16 +4,14 @@ import numpy as np
 
 from geotrans.algorithms.anneal.benchmark import COOLING
 from geotrans.algorithms.anneal.front import points_of, restore, routes_in, steps, thinned
-from geotrans.algorithms.anneal.operator import OperatorSearch
+from geotrans.algorithms.anneal.operator import OperatorSearch, Reheat
 from geotrans.algorithms.anneal.reworking import Goal
-from geotrans.algorithms.anneal.thermometer import Cooling, forget
 from geotrans.algorithms.base import Outcome, Solution
 from geotrans.core.random import below, uniform
-from geotrans.core.routes import Routes, copy_routes
+from geotrans.core.routes import Routes
 
 _END_SHARE = 0.08  # of the run, for each end
-_POINT_TURNS = 10  # for each route and stop, in a cooling between the ends
-_FEWEST_POINTS = 80  # coolings, however short the run
+_REHEAT = Reheat(heat=COOLING.first, mildest=0.25, turns=1, share=1 / 80)
 _LEG_SHARE = 0.08  # of the run, between two poolings of the workers' fronts
 
 
@@ -39,23 +37,16 @@ class ParetoSearch(OperatorSearch):
 
     def _refine(self) -> None:
         """Reheat one point of the front, at the price that the front's slope there suggests, and cool it."""
-        search, front, random = self.search, self.search.front, self.random
+        front, random = self.search.front, self.random
         known = steps(front)
         low, high = known[0] + 1, known[-1] + 1
         aim = int(low * (high / low) ** uniform(random) ** 1.5) - 1
-        copy_routes(routes_in(front, known[np.searchsorted(known, aim, "right") - 1]), search.routes)
         left, right = max(known[0], int(0.95 * aim) - 1), min(len(front.envelope) - 1, int(1.05 * aim) + 1)
         price = (front.envelope[left] - front.envelope[right]) / (max(1, right - left) * front.bin_minutes)
-        forget(search.thermometer)
         # A price alone reaches only the convex part of the front. A ceiling fills the dents.
         ceiling = float((aim + 1) * front.bin_minutes - 1e-6)
         goal = Goal(float(price)) if below(random, 2) else Goal(float(price) * uniform(random), ceiling)
-        cooling = Cooling(COOLING.first * 0.25 ** uniform(random), COOLING.last / 2)
-        turns, done = _POINT_TURNS * self.bounds.max_routes * len(self.graph.terminal), 0
-        for progress in self.budget.until(self.budget.spent + 1 / _FEWEST_POINTS):
-            done += self._slice(goal, cooling.heat(max(progress, done / turns)), most_turns=100)
-            if done >= turns:
-                break
+        self._reheat(known[np.searchsorted(known, aim, "right") - 1], goal, _REHEAT)
 
     def _point(self, step: int) -> Solution:
         return self._solution(routes_in(self.search.front, step), self.search.front.envelope[step])

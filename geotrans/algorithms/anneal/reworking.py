@@ -71,16 +71,18 @@ def search_of(
 
 
 @hot
-def _record(search: Search, goal: Goal, slot: int, route: Ints, minutes: float, route_time: float) -> None:
+def record(
+    search: Search, goal: Goal, routes: Routes, slot: int, route: Ints, minutes: float, route_time: float
+) -> None:
     """Keep the routes, with this one in its slot, if they are the best so far or belong on the front."""
     is_best = minutes + goal.price * route_time < search.best_cost[0] - 1e-12
     is_on_front = improves(search.front, minutes, route_time)
-    if (is_best or is_on_front) and not is_duplicate(search.routes, slot, route):
+    if (is_best or is_on_front) and not is_duplicate(routes, slot, route):
         if is_on_front:
-            enter(search.front, minutes, route_time, search.routes, slot, route)
+            enter(search.front, minutes, route_time, routes, slot, route)
         if is_best:
             search.best_cost[0] = minutes + goal.price * route_time
-            copy_routes(search.routes, search.best)
+            copy_routes(routes, search.best)
             put(search.best, slot, route)
 
 
@@ -146,7 +148,7 @@ def _rework(search: Search, goal: Goal, temperature: float, slot: int) -> tuple[
         rise = minutes + goal.price * route_time - cost
         if scored == 2:
             observe(search.thermometer, rise)
-        _record(search, goal, slot, candidate, minutes, route_time)
+        record(search, goal, routes, slot, candidate, minutes, route_time)
         if not move or (rise <= allowed and not is_duplicate(routes, slot, candidate)):
             cost, missed = minutes + goal.price * route_time, estimate - minutes
             put(drafts, _HELD, candidate)
@@ -191,7 +193,7 @@ def _swap_tails(search: Search, goal: Goal, temperature: float, slot: int, cost:
     put(routes, other, route_at(drafts, _NEW_OTHER))
     route_time = total_minutes(search.graph, routes)
     minutes = travel_minutes(search.sweep, routes) if route_time <= goal.ceiling else np.inf
-    _record(search, goal, slot, route_at(drafts, _NEW), minutes, route_time)
+    record(search, goal, routes, slot, route_at(drafts, _NEW), minutes, route_time)
     if accepts(search.random, minutes + goal.price * route_time - cost, temperature):
         return minutes + goal.price * route_time, 1
     put(routes, slot, route_at(drafts, _HELD))

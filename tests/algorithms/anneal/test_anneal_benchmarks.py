@@ -26,6 +26,10 @@ def every_point(problem, counts, most_stops):
     return sorted({(time, round(minutes, 9)) for time, minutes in points if minutes < float("inf")})
 
 
+def front_of(points):
+    return [p for place, p in enumerate(points) if all(p[1] < other[1] for other in points[:place])]
+
+
 def point_of(plan):
     assert plan.metrics.faults == ()
     return plan.metrics.total_route_time, round(plan.metrics.att, 9)
@@ -34,13 +38,29 @@ def point_of(plan):
 @pytest.mark.parametrize(("seed", "symmetric"), [(1, True), (4, True), (5, False)])
 def test_each_objective_finds_the_optimum_of_a_small_case(seed, symmetric):
     problem, rules = random_benchmark(seed, 6, symmetric=True), {"routes": (2, 3), "max_stops": 4, **QUICK}
-    points = every_point(problem, (2, 3), 4)
-    front = [p for place, p in enumerate(points) if all(p[1] < other[1] for other in points[:place])]
+    front = front_of(every_point(problem, (2, 3), 4))
     assert point_of(geotrans.plan(problem, objective="operator", **rules)) == front[0]
     assert sorted(map(point_of, geotrans.plan(problem, objective="pareto", **rules).alternatives)) == front
     problem = random_benchmark(seed, 6, symmetric=symmetric)
     least = min(minutes for _, minutes in every_point(problem, (2, 3), 4))
     assert point_of(geotrans.plan(problem, **rules))[1] == least
+
+
+@pytest.mark.parametrize("case", [1, 2])
+def test_a_longer_run_finds_the_dents_of_a_small_front_on_every_seed(case):
+    problem, rules = random_benchmark(case, 6), {"routes": (2, 3), "max_stops": 4, "iterations": 1_000_000}
+    front = front_of(every_point(problem, (2, 3), 4))
+    for seed in range(4):
+        plan = geotrans.plan(problem, objective="pareto", workers=2, seed=seed, **rules)
+        assert sorted(map(point_of, plan.alternatives)) == front
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_operator_gives_ties_to_the_quicker_trips(seed):
+    """Every spanning tree of a grid takes as long, so travel time alone tells the sets apart."""
+    problem = grid(3)
+    plan = geotrans.plan(problem, objective="operator", routes=3, max_stops=4, **QUICK | {"seed": seed})
+    assert point_of(plan) == every_point(problem, (3,), 4)[0]
 
 
 @pytest.mark.parametrize(("routes", "record"), [(4, 10.4823), (6, 10.1798), (7, 10.1002), (8, 10.0674)])
