@@ -9,9 +9,6 @@ from typing import Any
 
 from geotrans.errors import InputError, suggest
 from geotrans.loaders.benchmark import is_benchmark, read_benchmark
-from geotrans.loaders.city import build_city
-from geotrans.loaders.city_source import read_basemap
-from geotrans.loaders.geopackage import is_ours, read_problem
 from geotrans.model import Assumptions, Problem
 from geotrans.model.inputs import Inputs, Source
 from geotrans.model.options import flag_of
@@ -48,6 +45,8 @@ def _load(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> P
         return read_benchmark("mandl" if str(source) == "mandl" else path, assumptions, inputs)
     if not path.exists():
         raise InputError(f"{path} does not exist. {_missing_hint(path)}")
+    from geotrans.loaders.geopackage import is_ours, read_problem  # heavy, and needless for a benchmark
+
     if is_ours(path):
         remedy = "Leave it out, or import the original source again with it."
         _refuse_unused(inputs, (), f"{path.name}, which holds a whole problem", remedy)
@@ -56,6 +55,9 @@ def _load(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> P
 
 
 def _load_city(name: str, source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
+    from geotrans.loaders.city import build_city  # likewise
+    from geotrans.loaders.city_source import read_basemap
+
     settled, notes = Assumptions(**dict[str, Any](assumptions)), list[str]()
     city = build_city(name, read_basemap(source, inputs, notes), source, inputs, settled, notes)
     given = source, inputs.boundary, inputs.stops, inputs.zones, inputs.zone_geometry, inputs.od, *inputs.gtfs
