@@ -1,7 +1,7 @@
 """What the three searches under the literature's rules share."""
 
 from abc import ABC, abstractmethod
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from geotrans.core.construction import feasible_routes
 from geotrans.core.graph import bounds_of, graph_of, total_minutes
 from geotrans.core.random import seeded
 from geotrans.core.routes import Routes, pack, unpack
-from geotrans.core.sweep import sweep_of, travel_minutes
+from geotrans.core.sweep import Sweep, sweep_of, travel_minutes
 from geotrans.errors import InputError
 from geotrans.model import Problem
 
@@ -34,6 +34,7 @@ class Benchmark(ABC):
         self.graph, self.bounds = graph_of(problem.network), bounds_of(problem, max_routes=1)
         self.random = seeded(run.seed)
         self._line = cache(problem.network.line)  # the points of a front share routes
+        self._sweep = cache(partial(sweep_of, problem))
         if run.handover is None:
             start = [line.stops for line in run.start]
             self._prepare(feasible_routes(problem, self.bounds, self.random, start, run.interrupted))
@@ -54,13 +55,16 @@ class Benchmark(ABC):
         """Tell the budget of the best solution so far."""
 
     def _prepare(self, routes: Routes) -> None:
-        """Set up the loop at these routes, in wide lanes if they overflow the narrow ones, and compile it."""
-        sweep = sweep_of(self.problem)
-        if np.isinf(travel_minutes(sweep, routes)):
-            sweep = sweep_of(self.problem, wide=True)
+        """Set up the loop at these routes, and compile it."""
+        sweep = self._sweep_for(routes)
         front = front_of(self.graph, self.bounds, kept=self.budget.run.objective != "passenger")
         self.search = search_of(self.graph, self.bounds, sweep, self.random, routes, front)
         anneal(self.search, Goal(ceiling=total_minutes(self.graph, routes) + 1e-9), 0.0, 1)
+
+    def _sweep_for(self, routes: Routes) -> Sweep:
+        """In wide lanes, which are slower, only if these routes overflow the narrow ones."""
+        narrow = self._sweep(wide=False)
+        return self._sweep(wide=True) if np.isinf(travel_minutes(narrow, routes)) else narrow
 
     def _slice(self, goal: Goal, heat: float, most_turns: int = 400) -> int:
         """Anneal for a moment. Returns the number of turns."""

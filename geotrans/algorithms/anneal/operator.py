@@ -5,13 +5,14 @@ from typing import NamedTuple
 from geotrans.algorithms.anneal.benchmark import Benchmark
 from geotrans.algorithms.anneal.exchanging import exchange
 from geotrans.algorithms.anneal.front import routes_in, steps
-from geotrans.algorithms.anneal.reworking import Goal
+from geotrans.algorithms.anneal.reworking import Goal, anneal
 from geotrans.algorithms.anneal.thermometer import Cooling, forget
 from geotrans.algorithms.base import Outcome, Solution
 from geotrans.core.connection import connect, connection_of
 from geotrans.core.construction import feasible_routes
 from geotrans.core.exchanges import exchange_of
 from geotrans.core.graph import total_minutes
+from geotrans.core.pricing import pricing_of
 from geotrans.core.random import below, uniform
 from geotrans.core.routes import Routes, copy_routes, count_routes, pack, unpack
 from geotrans.core.takeovers import count_calls
@@ -55,6 +56,15 @@ class OperatorSearch(Benchmark):
         self._exchange = exchange_of(self.graph, self.bounds)
         exchange(self.search, self._exchange, Goal(), 0.0, 0)
 
+    def _fit_lanes(self) -> None:
+        """Change to the lanes that the routes in hand need. Often only the sparsest need wide ones."""
+        sweep = self._sweep_for(self.search.routes)
+        if sweep is not self.search.sweep:
+            self.search = self.search._replace(sweep=sweep, pricing=pricing_of(sweep))
+            with self.budget.run.clock_stopped():  # they may be the first of their kind to be compiled
+                anneal(self.search, Goal(), 0.0, 0)
+                exchange(self.search, self._exchange, Goal(), 0.0, 0)
+
     def _settle_ties(self) -> None:
         """Look for quicker trips at the same route time, in short coolings from the sparse end."""
         front, random = self.search.front, self.random
@@ -71,8 +81,9 @@ class OperatorSearch(Benchmark):
 
     def _reheat(self, step: int, goal: Goal, reheat: Reheat) -> None:
         """Cool one point of the front. The more of its stops have a single route, the more exchanges."""
+        copy_routes(routes_in(self.search.front, step), self.search.routes)
+        self._fit_lanes()
         search, budget, stops = self.search, self.budget, len(self.graph.terminal)
-        copy_routes(routes_in(search.front, step), search.routes)
         forget(search.thermometer)
         single = count_calls(search.routes, self._exchange.calls) / stops
         exchanges = _EXCHANGES * max(0.0, single - _DENSE)

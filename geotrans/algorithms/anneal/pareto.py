@@ -23,6 +23,7 @@ class ParetoSearch(OperatorSearch):
         if budget.run.handover is None:
             self._shorten(_END_SHARE)
             for progress in budget.until(2 * _END_SHARE):
+                self._fit_lanes()
                 self._slice(Goal(), COOLING.heat(progress))
         else:
             restore(self.search.front, budget.run.handover)

@@ -1,10 +1,16 @@
+from dataclasses import replace
 from itertools import combinations, pairwise, permutations
 
 import pytest
 
 import geotrans
+from geotrans.algorithms.anneal import Parameters
+from geotrans.algorithms.anneal.pareto import ParetoSearch
 from geotrans.algorithms.anneal.thermometer import Cooling, new_thermometer, observe
+from geotrans.algorithms.base import Run
+from geotrans.core.routes import Routes, unpack
 from tests.core.route_sets import average_minutes, grid, random_benchmark
+from tests.core.timetables import benchmark
 from tests.support import shared
 
 QUICK = {"workers": 1, "seed": 1, "iterations": 150_000}
@@ -81,6 +87,22 @@ def test_terminals_and_fractional_times(name, routes, most):
     problem = geotrans.load(shared(f"data/benchmarks/{name}"))
     plan = geotrans.plan(problem, routes=routes, max_stops=most, **QUICK)
     assert (len(plan.lines), plan.metrics.faults) == (routes, ())
+
+
+def test_a_front_spans_sets_that_overflow_narrow_lanes_and_sets_that_fit():
+    """The least route time is a long chain of quick links. Slower spokes make every trip short."""
+    links = {(stop, stop + 1): 9 for stop in range(29)} | {(0, stop): 20 for stop in range(2, 30)}
+    trips = {(a, b): 1 for a in range(30) for b in range(30) if a != b}
+    problem = benchmark(links, trips, min_routes=3, max_routes=8, max_stops=12)
+    run = Run(1, "pareto", iterations=400_000)
+    points = ParetoSearch(problem, Parameters(), run).solve().handover
+    search = ParetoSearch(problem, Parameters(), replace(run, handover=points))
+    widths = [search.search.sweep.ready.itemsize]
+    search._report = lambda: widths.append(search.search.sweep.ready.itemsize)
+    points = search.solve().handover
+    assert (set(widths), points.bins[0]) == ({1, 2}, 29 * 9)
+    for stops, lengths, minutes in zip(points.stops, points.lengths, points.minutes, strict=True):
+        assert minutes == pytest.approx(average_minutes(problem, unpack(Routes(stops, lengths))))
 
 
 def test_the_same_seed_and_iterations_give_the_same_plan():
