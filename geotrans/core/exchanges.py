@@ -50,7 +50,7 @@ def _pick(bounds: Bounds, random: Random, trial: Routes) -> int:
 
 @hot
 def _vacate(graph: Graph, bounds: Bounds, random: Random, exchange: Exchange, slot: int) -> None:
-    """Drop a route. If that would leave too few, a quick one fills its slot."""
+    """Put a quick route in place of one. Where the rules allow, leave the slot empty half the time."""
     trial = exchange.trial
     trial.lengths[slot] = 0
     if count_routes(trial) >= bounds.min_routes and below(random, 2):
@@ -157,9 +157,10 @@ def propose(
     copy_routes(routes, trial)
     if not kind:
         _vacate(graph, bounds, random, exchange, below(random, len(trial.lengths)))
-    elif not (
-        _recut(graph, bounds, random, exchange) if kind < 6 else _mutate(graph, bounds, random, exchange)
-    ):
+    elif kind < 6:
+        if not _recut(graph, bounds, random, exchange):
+            return False
+    elif not _mutate(graph, bounds, random, exchange):
         return False
     if not below(random, 4) and not _mutate(graph, bounds, random, exchange):
         return False

@@ -7,7 +7,7 @@ from geotrans.core.exchanges import Exchange, propose
 from geotrans.core.graph import total_minutes
 from geotrans.core.random import tolerance
 from geotrans.core.references import by_reference
-from geotrans.core.routes import copy_routes
+from geotrans.core.routes import copy_routes, route_at
 from geotrans.core.sweep import travel_minutes
 from geotrans.jit import hot
 
@@ -28,7 +28,7 @@ def exchange(state: Search, scratch: Exchange, goal: Goal, temperature: float, m
         minutes = travel_minutes(search.sweep, trial)
         if minutes == np.inf:
             continue
-        record(search, goal, trial, 0, trial.stops[0, : trial.lengths[0]], minutes, route_time)
+        record(search, goal, trial, 0, route_at(trial, 0), minutes, route_time)
         if minutes + goal.price * route_time - cost <= tolerance(search.random, temperature):
             cost = minutes + goal.price * route_time
             copy_routes(trial, search.routes)

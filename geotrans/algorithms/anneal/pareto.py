@@ -4,7 +4,8 @@ import numpy as np
 
 from geotrans.algorithms.anneal.benchmark import COOLING
 from geotrans.algorithms.anneal.front import points_of, restore, routes_in, steps, thinned
-from geotrans.algorithms.anneal.operator import OperatorSearch, Reheat
+from geotrans.algorithms.anneal.operator import OperatorSearch
+from geotrans.algorithms.anneal.reheating import Reheat
 from geotrans.algorithms.anneal.reworking import Goal
 from geotrans.algorithms.base import Outcome, Solution
 from geotrans.core.random import below, uniform
