@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # The vector code runs again without this processor's own instructions, and the kernels with bounds checks.
-SWEEP_TESTS := tests/core/test_sweep.py tests/core/test_city_sweep.py
+SWEEP_TESTS := tests/core/estimate/test_sweep.py tests/core/estimate/test_city_sweep.py
 KERNEL_TESTS := tests/core tests/algorithms/anneal
 
 .PHONY: demo test lint

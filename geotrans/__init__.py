@@ -12,13 +12,13 @@ from geotrans.errors import DownloadError, GeotransError, InfeasibleError, Input
 
 if TYPE_CHECKING:
     from geotrans.algorithms.base import Algorithm, Outcome, Run, Solution
-    from geotrans.api.bench.comparing import bench
     from geotrans.api.evaluating import evaluate
     from geotrans.api.exporting import chart, export, summary
     from geotrans.api.loading import load
     from geotrans.api.planning import plan
     from geotrans.api.progress import Progress
     from geotrans.api.saving import save
+    from geotrans.benchmarking.comparing import bench
     from geotrans.model import Line, Metrics, Plan, Problem
 
 __version__ = "0.1.0"
@@ -32,7 +32,7 @@ __all__ = [
 # Each name is imported at its first use, so that `import geotrans` loads neither numba nor geopandas.
 _HOMES = {
     "algorithms.base": ("Algorithm", "Outcome", "Run", "Solution"),
-    "api.bench.comparing": ("bench",),
+    "benchmarking.comparing": ("bench",),
     "api.evaluating": ("evaluate",),
     "api.exporting": ("chart", "export", "summary"),
     "api.loading": ("load",),

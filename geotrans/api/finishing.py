@@ -8,7 +8,7 @@ from itertools import count
 from geotrans.algorithms.base import Solution
 from geotrans.api.progress import Watch
 from geotrans.core.evaluation import evaluate_lines
-from geotrans.core.frequencies import allot_buses
+from geotrans.core.frequency.fleet import allot_buses
 from geotrans.model import Evaluation, Line, Plan, Problem, Rules
 
 

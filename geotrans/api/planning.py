@@ -15,7 +15,7 @@ from geotrans.api.progress import PREPARING, Listener, Stop, Watch
 from geotrans.api.routes import read_routes
 from geotrans.api.searching import Method, Searcher, choose_method, open_pool
 from geotrans.api.settings import OutputOptions, SearchOptions
-from geotrans.core.frequencies import suggest_fleet
+from geotrans.core.frequency.fleet import suggest_fleet
 from geotrans.errors import InfeasibleError, InputError
 from geotrans.model import Line, Plan, Problem, Rules
 

@@ -31,14 +31,14 @@ def _read_file(path: Path, problem: Problem) -> list[RouteSet]:
     if not path.exists():
         raise InputError(f"{path} does not exist. Give a file of routes.")
     if path.is_dir() or path.suffix.casefold() == ".zip":
-        from geotrans.loaders.timetable_lines import read_feed_lines
+        from geotrans.loaders.today.lines import read_feed_lines
 
         return [read_feed_lines(path, problem)]
     if path.suffix.casefold() in _LAYER_SUFFIXES:
         from geotrans.loaders.geopackage import read_lines
 
         return [read_lines(path, problem)]
-    from geotrans.loaders.route_text import read_route_text
+    from geotrans.loaders.route_text.reader import read_route_text
 
     return read_route_text(path, problem)
 

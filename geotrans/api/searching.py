@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from geotrans.algorithms.base import Algorithm, Run, Solution
-from geotrans.algorithms.pool import Pool, thread_pool
 from geotrans.algorithms.registry import find_algorithm
-from geotrans.algorithms.runner import Standing, run_searches
-from geotrans.algorithms.task import Task
+from geotrans.algorithms.running.pool import Pool, thread_pool
+from geotrans.algorithms.running.runner import Standing, run_searches
+from geotrans.algorithms.running.task import Task
 from geotrans.api.finishing import Setup, finish, finish_front, number_lines
 from geotrans.api.options import options_of
 from geotrans.api.progress import PREPARING, Watch
@@ -54,7 +54,7 @@ def open_pool(options: SearchOptions) -> AbstractContextManager[Pool]:
         return thread_pool(options.workers)
     if not find_spec("distributed"):
         raise InputError('--scheduler needs Dask. Install it with: pip install "geotrans[dask]"')
-    from geotrans.algorithms.cluster import cluster_pool
+    from geotrans.algorithms.running.cluster import cluster_pool
 
     return cluster_pool(options.scheduler)
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotrans.city.links import link_stops
-from geotrans.city.router import Router
+from geotrans.city.links.choosing import link_stops
+from geotrans.city.streets.router import Router
 from geotrans.city.walking import find_walks
 from geotrans.model import Assumptions, Floats, Network, Platforms, Stops, Streets, Walks, Zones
 

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
-from geotrans.city.geometry import Indices, Spots, StreetMap, cheapest
-from geotrans.city.pieces import main_pieces
+from geotrans.city.streets.geometry import Indices, Spots, StreetMap, cheapest
+from geotrans.city.streets.pieces import main_pieces
 from geotrans.model import Assumptions, Flags, Floats, Stops, Streets, Walks, Zones
 
 CIRCUITY = 1.3  # of a walk or drive along unknown streets, over the straight line

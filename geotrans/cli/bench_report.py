@@ -1,6 +1,6 @@
 """The results of `bench`, as tables."""
 
-from geotrans.api.bench.results import Comparison, KernelSpeed, Published, Row
+from geotrans.benchmarking.results import Comparison, KernelSpeed, Published, Row
 from geotrans.cli.report import print_notes
 from geotrans.cli.terminal import figure, print_table, say
 

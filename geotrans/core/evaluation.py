@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from geotrans.core.allotment import buses_in_service
-from geotrans.core.assignment import TIE_MINUTES, Assignment, assign
-from geotrans.core.capacity import fleet_needed
-from geotrans.core.coverage import coverage, frequent_stops, resident_shares, served_stops
-from geotrans.core.faults import find_faults, is_overloaded
+from geotrans.core.assignment.assign import TIE_MINUTES, Assignment, assign
+from geotrans.core.frequency.allotment import buses_in_service
+from geotrans.core.frequency.capacity import fleet_needed
+from geotrans.core.rules.coverage import coverage, frequent_stops, resident_shares, served_stops
+from geotrans.core.rules.faults import find_faults, is_overloaded
 from geotrans.model import Evaluation, Floats, Line, LineLoad, Metrics, Problem
 
 _JOB_MINUTES = 45

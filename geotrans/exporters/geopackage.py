@@ -14,7 +14,7 @@ from geotrans.exporters.layers.table import Table, plain_path
 from geotrans.exporters.layers.tables import ground_tables, plan_tables, problem_tables
 from geotrans.exporters.styles import style_table
 from geotrans.model import Plan, Problem
-from geotrans.model.geopackage import store
+from geotrans.storage import store
 
 # Indexes, statistics and registers, which a GIS may rewrite when it merely opens a file.
 _HOUSEKEEPING = ("gpkg_", "rtree_", "sqlite_", store.MANIFEST)

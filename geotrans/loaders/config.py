@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from geotrans.errors import InputError
-from geotrans.loaders.text import read_text
+from geotrans.loaders.tables.text import read_text
 
 _WINDOWS_PATH = re.compile(r'=\s*\[?\s*"[^"]*\\')
 

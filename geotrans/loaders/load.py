@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from geotrans.errors import InputError, suggest
-from geotrans.loaders.benchmark import is_benchmark, read_benchmark
+from geotrans.loaders.benchmark.reader import is_benchmark, read_benchmark
 from geotrans.model import Assumptions, Problem
 from geotrans.model.inputs import Inputs, Source
 from geotrans.model.options import flag_of
@@ -55,8 +55,8 @@ def _load(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> P
 
 
 def _load_city(name: str, source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
-    from geotrans.loaders.city import build_city  # likewise
-    from geotrans.loaders.city_source import read_basemap
+    from geotrans.loaders.city.build import build_city  # likewise
+    from geotrans.loaders.city.source import read_basemap
 
     settled, notes = Assumptions(**dict[str, Any](assumptions)), list[str]()
     city = build_city(name, read_basemap(source, inputs, notes), source, inputs, settled, notes)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import geotrans
-from tests.algorithms.dice import install
+from tests.algorithms.published.dice import install
 
 ROOT = Path(__file__).parents[2]
 

@@ -1,6 +1,6 @@
 """Small helpers for tests of plans."""
 
-from tests.algorithms.dice import BACKBONE
+from tests.algorithms.published.dice import BACKBONE
 
 DICE = {"algorithm": "dice", "iterations": 5, "workers": 2}
 

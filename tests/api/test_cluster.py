@@ -84,7 +84,7 @@ def test_the_plan_is_the_same_when_a_worker_process_is_ended_mid_run(mandl, clus
 
 
 def test_an_address_where_no_scheduler_answers_is_named(mandl, monkeypatch):
-    monkeypatch.setattr("geotrans.algorithms.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("geotrans.algorithms.running.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))  # ours, and not listening
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"

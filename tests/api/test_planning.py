@@ -5,7 +5,7 @@ import pytest
 import geotrans
 from geotrans import InfeasibleError, InputError, OutputError
 from geotrans.model import Rules
-from tests.algorithms.dice import BACKBONE
+from tests.algorithms.published.dice import BACKBONE
 from tests.api.plans import DICE, routes_of, write_routes
 
 pytestmark = pytest.mark.usefixtures("dice")

@@ -6,7 +6,7 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from geotrans.loaders import basemap
+from geotrans.loaders.city import basemap
 from geotrans.loaders.load import load_problem
 from geotrans.loaders.osm.file import read_osm_file
 from geotrans.model.inputs import Inputs

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from geotrans.city.geometry import StreetMap
+from geotrans.city.streets.geometry import StreetMap
 from geotrans.city.walking import find_walks
 from geotrans.model import Assumptions, Stops, Zones
 from tests.city.maps import ORIGIN, Sketch, grid

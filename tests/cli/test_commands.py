@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.algorithms.dice import BACKBONE
+from tests.algorithms.published.dice import BACKBONE
 from tests.api.plans import write_routes
 from tests.cli.running import DICE, errors, geotrans
 

@@ -41,8 +41,10 @@ def short_searches(monkeypatch):
         return geotrans.Run(seed, objective, 0.3, iterations, start)
 
     monkeypatch.setattr("geotrans.api.searching.Run", short_run)
-    monkeypatch.setattr("geotrans.api.bench.comparing.kernel_speeds", lambda plan: [])
-    monkeypatch.setattr("geotrans.api.bench.download.urlopen", lambda *_, **__: pytest.fail("It downloads."))
+    monkeypatch.setattr("geotrans.benchmarking.comparing.kernel_speeds", lambda plan: [])
+    monkeypatch.setattr(
+        "geotrans.benchmarking.download.urlopen", lambda *_, **__: pytest.fail("It downloads.")
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -5,7 +5,7 @@ import pytest
 
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.errors import InputError
-from geotrans.loaders.benchmark import read_benchmark
+from geotrans.loaders.benchmark.reader import read_benchmark
 from geotrans.model import Rules
 from tests.core.timetables import lines_of
 from tests.support import shared

@@ -15,7 +15,7 @@ from geotrans.errors import InputError, OutputError
 from geotrans.exporters import folder, safe
 from geotrans.exporters.folder import check_destination, write_checkpoint, write_plan
 from geotrans.exporters.geopackage import is_edited
-from geotrans.loaders.route_text import read_route_text
+from geotrans.loaders.route_text.reader import read_route_text
 from geotrans.model import Provenance, RouteSet
 from tests.exporters.plans import ROUTES, benchmark_plan, city_plan, fleet_sweep
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from geotrans.exporters.route_text import write_route_text
-from geotrans.loaders.benchmark import read_benchmark
-from geotrans.loaders.route_text import read_route_text
+from geotrans.loaders.benchmark.reader import read_benchmark
+from geotrans.loaders.route_text.reader import read_route_text
 from geotrans.model.limited_stops import limited_stop_line
 from tests.exporters.plans import ROUTES, benchmark_plan, city_plan, fleet_sweep, grid_benchmark
 from tests.support import shared

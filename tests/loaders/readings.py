@@ -5,14 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from geotrans.loaders.benchmark import read_benchmark
+from geotrans.loaders.benchmark.reader import read_benchmark
 from geotrans.loaders.config import read_config
-from geotrans.loaders.gtfs import read_timetable
-from geotrans.loaders.od import read_od
+from geotrans.loaders.gtfs.reader import read_timetable
+from geotrans.loaders.od.reader import read_od
+from geotrans.loaders.places.stops import read_stops
+from geotrans.loaders.places.zones import read_zones
 from geotrans.loaders.roads import read_roads
-from geotrans.loaders.route_text import read_route_text
-from geotrans.loaders.stops import read_stops
-from geotrans.loaders.zones import read_zones
+from geotrans.loaders.route_text.reader import read_route_text
 from geotrans.model.inputs import Inputs
 from tests.loaders import samples
 

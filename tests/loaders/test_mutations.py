@@ -6,7 +6,7 @@ import re
 import pytest
 
 from geotrans.errors import InputError
-from geotrans.loaders.gtfs import read_timetable
+from geotrans.loaders.gtfs.reader import read_timetable
 from geotrans.model.inputs import Inputs
 from tests.loaders.readings import READINGS
 from tests.loaders.samples import FEED, save, zipped

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from geotrans.algorithms.anneal.city import CitySearch
-from geotrans.algorithms.anneal.operator import OperatorSearch
+from geotrans.algorithms.anneal.benchmark.operator import OperatorSearch
+from geotrans.algorithms.anneal.benchmark.pareto import ParetoSearch
+from geotrans.algorithms.anneal.benchmark.passenger import PassengerSearch
+from geotrans.algorithms.anneal.city.search import CitySearch
 from geotrans.algorithms.anneal.parameters import Parameters
-from geotrans.algorithms.anneal.pareto import ParetoSearch
-from geotrans.algorithms.anneal.passenger import PassengerSearch
 from geotrans.algorithms.base import Algorithm, Outcome, Run
 from geotrans.model import Problem
 

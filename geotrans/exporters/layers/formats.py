@@ -12,8 +12,8 @@ from geotrans.errors import InputError, suggest
 from geotrans.exporters.layers.table import Table, plain_path
 from geotrans.exporters.layers.tables import plan_tables
 from geotrans.model import Plan
-from geotrans.model.geopackage import schema
 from geotrans.projection import LONLAT, project
+from geotrans.storage import schema
 
 _SUFFIXES = {
     "geojson": (".geojson",),

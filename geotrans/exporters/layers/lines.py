@@ -13,7 +13,7 @@ from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.layers.table import Table
 from geotrans.exporters.names import long_name, short_names
 from geotrans.model import Line, LineLoad, Network, Pattern, Plan, Problem
-from geotrans.model.geopackage import schema
+from geotrans.storage import schema
 
 
 def _drawn(network: Network, patterns: tuple[Pattern, ...]) -> shapely.MultiLineString:

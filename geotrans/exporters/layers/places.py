@@ -8,7 +8,7 @@ import shapely
 
 from geotrans.exporters.layers.table import Table, linestrings
 from geotrans.model import Demand, Network, Platforms, Ragged, RoadClass, Stops, Streets
-from geotrans.model.geopackage import schema
+from geotrans.storage import schema
 
 
 def stops_table(stops: Stops, **results: Any) -> Table:

@@ -15,7 +15,7 @@ import shapely
 from numpy.typing import NDArray
 
 from geotrans.model import Ragged
-from geotrans.model.geopackage.schema import Layer
+from geotrans.storage.schema import Layer
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from geotrans.exporters.layers.places import (
 from geotrans.exporters.layers.table import Table
 from geotrans.exporters.summary import describe, plain, summarise
 from geotrans.model import Evaluation, Plan, Problem
-from geotrans.model.geopackage import schema
+from geotrans.storage import schema
 
 
 def problem_tables(problem: Problem) -> list[Table]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from geotrans.exporters.layers.table import Table
 from geotrans.exporters.styles import qml
 from geotrans.exporters.styles.looks import drawing
-from geotrans.model.geopackage.schema import Field, Layer
+from geotrans.storage.schema import Field, Layer
 
 _TEXTS = (
     "f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column", "styleName", "styleQML",

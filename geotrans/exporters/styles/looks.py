@@ -12,7 +12,7 @@ from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, WATER_COLOUR, 
 from geotrans.exporters.layers.table import Table
 from geotrans.exporters.styles import qml
 from geotrans.exporters.styles.qml import rgba
-from geotrans.model.geopackage import schema
+from geotrans.storage import schema
 
 _WHITE, _INK, _GREY = "#ffffff", "#22272e", "#8a929b"
 _BOUNDLESS = 1e9

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from geotrans.city.geometry import Indices
+from geotrans.city.streets.geometry import Indices
 from geotrans.errors import InputError
 from geotrans.loaders.geopackage.places import UnmatchedError
 from geotrans.loaders.geopackage.rerouting import Rerouter

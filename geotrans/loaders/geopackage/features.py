@@ -11,17 +11,17 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
 
-from geotrans.city.geometry import Indices
+from geotrans.city.streets.geometry import Indices
 from geotrans.errors import InputError
-from geotrans.loaders.crs import resolve_crs
-from geotrans.loaders.layer_files import open_layer
-from geotrans.loaders.layer_request import Request
-from geotrans.loaders.layers import centres
-from geotrans.loaders.table import Column, Table
+from geotrans.loaders.layers.crs import resolve_crs
+from geotrans.loaders.layers.files import open_layer
+from geotrans.loaders.layers.reader import centres
+from geotrans.loaders.layers.request import Request
+from geotrans.loaders.tables.table import Column, Table
 from geotrans.model import Flags, Floats
-from geotrans.model.geopackage.schema import Layer
 from geotrans.model.inputs import Inputs
 from geotrans.projection import project
+from geotrans.storage.schema import Layer
 
 
 @dataclass(frozen=True, eq=False)

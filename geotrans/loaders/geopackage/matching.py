@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from geotrans.city.geometry import Spots, norms
-from geotrans.city.patterns import Timer
-from geotrans.city.platforms import facing_pairs, platform_spots
+from geotrans.city.links.patterns import Timer
+from geotrans.city.stops.platforms import facing_pairs, platform_spots
+from geotrans.city.streets.geometry import Spots, norms
 from geotrans.loaders.geopackage.calls import calls_along, platforms_along
 from geotrans.loaders.geopackage.places import UnmatchedError, describe_place
 from geotrans.loaders.geopackage.tracing import Path, Tracer, densify

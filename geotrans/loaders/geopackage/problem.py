@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from geotrans.city.connect import connect
-from geotrans.city.geometry import Indices
+from geotrans.city.streets.geometry import Indices
 from geotrans.errors import InputError
 from geotrans.loaders.geopackage.carrying import carry_timetable
 from geotrans.loaders.geopackage.features import read_features
@@ -17,7 +17,7 @@ from geotrans.loaders.geopackage.stored import damaged, read_stored
 from geotrans.loaders.geopackage.street_edits import edit_streets
 from geotrans.loaders.geopackage.zone_edits import edit_zones
 from geotrans.model import Assumptions, Links, Problem, Walks, Zones
-from geotrans.model.geopackage import schema
+from geotrans.storage import schema
 
 # The assumptions on which neither links nor walks depend.
 _SCORING_ONLY = {"transfer_minutes", "wait_share", "layover_share", "frequent_minutes"}

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geotrans.city.geometry import Indices
-from geotrans.city.patterns import Timer
-from geotrans.city.platforms import platform_spots
+from geotrans.city.links.patterns import Timer
+from geotrans.city.stops.platforms import platform_spots
+from geotrans.city.streets.geometry import Indices
 from geotrans.loaders.geopackage.calls import calls_along
 from geotrans.loaders.geopackage.places import UnmatchedError, describe_place
 from geotrans.loaders.geopackage.tracing import Path

@@ -19,10 +19,10 @@ from geotrans.loaders.geopackage.matching import LinkMatcher, StreetMatcher
 from geotrans.loaders.geopackage.places import UnmatchedError
 from geotrans.loaders.geopackage.problem import read_stored_problem
 from geotrans.loaders.geopackage.stored import damaged, is_ours, read_stored
-from geotrans.loaders.layer_request import Request
+from geotrans.loaders.layers.request import Request
 from geotrans.model import Line, Pattern, Problem, RouteSet, limits
-from geotrans.model.geopackage import schema
 from geotrans.projection import project
+from geotrans.storage import schema
 from geotrans.wording import counted
 
 _ROUNDING_BUSES = 0.01  # a headway shown to two decimals must not cost a bus

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geotrans.city.geometry import Indices, StreetMap
-from geotrans.city.platforms import Kerb, snap_kerbs
-from geotrans.city.stops import assemble_stops, group_kerbs
+from geotrans.city.stops.grouping import assemble_stops, group_kerbs
+from geotrans.city.stops.platforms import Kerb, snap_kerbs
+from geotrans.city.streets.geometry import Indices, StreetMap
 from geotrans.errors import InputError
 from geotrans.loaders.geopackage.features import Features, tally
 from geotrans.model import Flags, Platforms, Stops, Streets, limits

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from geotrans.errors import InputError
-from geotrans.model.geopackage import store
+from geotrans.storage import store
 
 _SQLITE_HEADER = b"SQLite format 3\0"
 # What SQLite, zlib, JSON and the model's own checks raise on stored data that has been tampered with.

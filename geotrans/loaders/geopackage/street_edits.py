@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geotrans.city.geometry import Indices, StreetMap, cheapest, dots
-from geotrans.city.platforms import platform_spots
-from geotrans.city.speeds import bus_kmh
+from geotrans.city.stops.platforms import platform_spots
+from geotrans.city.streets.geometry import Indices, StreetMap, cheapest, dots
+from geotrans.city.streets.speeds import bus_kmh
 from geotrans.errors import InputError, suggest
 from geotrans.loaders.geopackage.features import Features, tally
 from geotrans.model import Flags, Floats, Platforms, Ragged, RoadClass, Streets
-from geotrans.model.geopackage.schema import street_kmh
+from geotrans.storage.schema import street_kmh
 from geotrans.wording import counted
 
 _JOIN_METRES = 25.0  # a drawn end this near a junction joins it

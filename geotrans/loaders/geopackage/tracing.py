@@ -14,9 +14,9 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from geotrans.city.geometry import Indices, Spots, norms
-from geotrans.city.router import Router
-from geotrans.city.twins import PAIR_METRES
+from geotrans.city.stops.twins import PAIR_METRES
+from geotrans.city.streets.geometry import Indices, Spots, norms
+from geotrans.city.streets.router import Router
 from geotrans.model import Floats
 
 _STEP_METRES = 10.0

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geotrans.city.geometry import Indices
-from geotrans.city.gravity import gravity_trips
+from geotrans.city.demand.gravity import gravity_trips
+from geotrans.city.streets.geometry import Indices
 from geotrans.errors import InputError
 from geotrans.loaders.geopackage.features import Features, tally
 from geotrans.model import Demand, Flags, Floats, Zones, limits

@@ -16,11 +16,11 @@ import shapely
 from osmium.filter import IdFilter, KeyFilter
 
 from geotrans.errors import InputError
-from geotrans.loaders.archives import Archive, is_zip
 from geotrans.loaders.osm.extract import Extract, Feature, MappedStop, Restriction, Way
 from geotrans.loaders.osm.land_use import USE_KEYS
 from geotrans.loaders.osm.tags import blocks_buses, bus_restriction, is_bus_stop, way_rules
-from geotrans.loaders.text import read_bytes
+from geotrans.loaders.tables.archives import Archive, is_zip
+from geotrans.loaders.tables.text import read_bytes
 from geotrans.model import limits
 
 Bounds = tuple[float, float, float, float]

@@ -11,10 +11,10 @@ import numpy as np
 import shapely
 
 from geotrans.errors import InputError
-from geotrans.loaders.crs import project_input, resolve_crs
+from geotrans.loaders.layers.crs import project_input, resolve_crs
 from geotrans.loaders.osm.extract import Extract, MappedStop, Way
 from geotrans.loaders.osm.tags import blocks_buses, is_bus_stop, way_rules
-from geotrans.loaders.text import read_bytes
+from geotrans.loaders.tables.text import read_bytes
 from geotrans.model import Floats
 from geotrans.model.inputs import Inputs
 from geotrans.projection import LONLAT

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from geotrans.city.geometry import StreetMap
-from geotrans.city.land_use import LandUse, along_streets, join_land_use
+from geotrans.city.demand.land_use import LandUse, along_streets, join_land_use
+from geotrans.city.streets.geometry import StreetMap
 from geotrans.loaders.osm.extract import Feature, feature_shapes
 from geotrans.loaders.osm.tags import Tags
 from geotrans.model import Floats

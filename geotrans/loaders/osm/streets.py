@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from geotrans.city.geometry import norms, ranks
-from geotrans.city.speeds import bus_kmh
+from geotrans.city.streets.geometry import norms, ranks
+from geotrans.city.streets.speeds import bus_kmh
 from geotrans.loaders.osm.extract import Extract
 from geotrans.loaders.osm.turns import banned_turns
 from geotrans.model import Ragged, Streets

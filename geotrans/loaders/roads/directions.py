@@ -3,11 +3,11 @@
 import numpy as np
 import shapely
 
-from geotrans.loaders import cells
-from geotrans.loaders.layer_request import Geometries
+from geotrans.loaders.layers.request import Geometries
 from geotrans.loaders.roads.kinds import Kinds
 from geotrans.loaders.roads.node_ids import Ends, line_tips, spots_of
-from geotrans.loaders.table import Column, Table
+from geotrans.loaders.tables import cells
+from geotrans.loaders.tables.table import Column, Table
 from geotrans.model import Flags
 from geotrans.model.inputs import Inputs
 from geotrans.wording import counted

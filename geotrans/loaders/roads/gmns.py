@@ -8,12 +8,12 @@ import numpy as np
 import shapely
 
 from geotrans.errors import InputError
-from geotrans.loaders import cells
-from geotrans.loaders.delimited import read_delimited
-from geotrans.loaders.layer_request import Geometries, Request
-from geotrans.loaders.layers import Layer, located, read_wkt
+from geotrans.loaders.layers.reader import Layer, located, read_wkt
+from geotrans.loaders.layers.request import Geometries, Request
 from geotrans.loaders.roads.node_ids import line_tips
-from geotrans.loaders.table import Table
+from geotrans.loaders.tables import cells
+from geotrans.loaders.tables.delimited import read_delimited
+from geotrans.loaders.tables.table import Table
 from geotrans.model import Flags, Floats
 from geotrans.model.inputs import Inputs, Source
 from geotrans.wording import counted

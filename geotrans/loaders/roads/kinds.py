@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from geotrans.loaders import cells
-from geotrans.loaders.layer_request import Geometries
+from geotrans.loaders.layers.request import Geometries
 from geotrans.loaders.osm.tags import HIGHWAYS, WayRules, way_rules
 from geotrans.loaders.roads.node_ids import Ends
-from geotrans.loaders.table import Column, Table
+from geotrans.loaders.tables import cells
+from geotrans.loaders.tables.table import Column, Table
 from geotrans.model import Flags, Floats, RoadClass
 from geotrans.model.inputs import Inputs
 from geotrans.wording import counted

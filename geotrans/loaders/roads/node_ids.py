@@ -5,9 +5,9 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from geotrans.loaders import cells
-from geotrans.loaders.layer_request import Geometries
-from geotrans.loaders.table import Table
+from geotrans.loaders.layers.request import Geometries
+from geotrans.loaders.tables import cells
+from geotrans.loaders.tables.table import Table
 from geotrans.model import Floats
 
 NODE_COLUMNS = (

@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from geotrans.loaders.layer_request import Geometries
+from geotrans.loaders.layers.request import Geometries
 from geotrans.loaders.roads.segments import Indices, Segments, assemble
 from geotrans.model import Flags, Floats, Ragged
 from geotrans.wording import counted

@@ -3,11 +3,11 @@
 import numpy as np
 import shapely
 
-from geotrans.city.speeds import bus_kmh
+from geotrans.city.streets.speeds import bus_kmh
 from geotrans.errors import InputError
-from geotrans.loaders.crs import misplaced_hint
-from geotrans.loaders.layer_request import Request
-from geotrans.loaders.layers import Layer, read_layer
+from geotrans.loaders.layers.crs import misplaced_hint
+from geotrans.loaders.layers.reader import Layer, read_layer
+from geotrans.loaders.layers.request import Request
 from geotrans.loaders.roads.directions import bus_directions, has_twin
 from geotrans.loaders.roads.gmns import is_gmns, read_gmns
 from geotrans.loaders.roads.kinds import KIND_COLUMNS, Kinds, read_kinds

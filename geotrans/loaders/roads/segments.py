@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from geotrans.loaders.layer_request import Geometries
+from geotrans.loaders.layers.request import Geometries
 from geotrans.loaders.roads.node_ids import Ends, line_tips, node_positions
 from geotrans.model import Flags, Floats, Ragged
 

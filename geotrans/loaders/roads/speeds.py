@@ -5,10 +5,10 @@ import re
 import numpy as np
 import shapely
 
-from geotrans.loaders import cells
-from geotrans.loaders.layers import Layer
+from geotrans.loaders.layers.reader import Layer
 from geotrans.loaders.osm.tags import KMH_PER_MPH, speed_limit_kmh
-from geotrans.loaders.table import Column
+from geotrans.loaders.tables import cells
+from geotrans.loaders.tables.table import Column
 from geotrans.model import Floats
 from geotrans.model.inputs import Inputs
 from geotrans.projection import LONLAT, project

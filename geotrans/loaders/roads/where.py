@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 
 from geotrans.errors import InputError, suggest
-from geotrans.loaders.table import Column, Table
+from geotrans.loaders.tables.table import Column, Table
 from geotrans.model import Flags
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from geotrans.errors import InputError
 from geotrans.loaders.geopackage import is_ours, read_lines, read_problem
-from geotrans.model.geopackage import store
+from geotrans.storage import store
 from tests.exporters.plans import grid_benchmark
 from tests.loaders.geopackage.town import assert_same
 

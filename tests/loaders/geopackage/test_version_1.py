@@ -9,7 +9,7 @@ import pytest
 
 from geotrans.exporters.geopackage import is_edited
 from geotrans.loaders.geopackage import read_lines, read_problem
-from geotrans.model.geopackage import snapshot, store
+from geotrans.storage import snapshot, store
 from tests.loaders.geopackage.town import VERSION_1
 
 

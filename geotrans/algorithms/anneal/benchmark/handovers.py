@@ -1,0 +1,47 @@
+"""What the workers of a passenger search pool between its legs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from geotrans.algorithms.anneal.benchmark.elites import Member, Population, RouteLists
+from geotrans.model import Floats
+
+
+class Probe(NamedTuple):
+    """After the first leg: how fast the workers are, so that all choose the same method."""
+
+    start: RouteLists
+    minutes: float
+    thermometer: Floats
+    turns: int  # of the slowest worker
+    workers: int = 1
+
+    def joined(self, others: Sequence["Probe"]) -> "Probe":
+        probes = [self, *others]
+        best = min(probes, key=lambda probe: probe.minutes)
+        return best._replace(turns=min(probe.turns for probe in probes), workers=len(probes))
+
+
+class Brood(NamedTuple):
+    """After a later leg: the population that it began with, if any, and the route sets offered to that."""
+
+    population: Population | None
+    newcomers: tuple[Member, ...]
+    progress: float  # through the breeding
+    thermometer: Floats
+
+    @property
+    def start(self) -> RouteLists:
+        return self.pooled().members[0].routes
+
+    def pooled(self) -> Population:
+        if self.population is None:
+            return Population.founded(self.newcomers)
+        population = self.population
+        for newcomer in self.newcomers:
+            population = population.offered(newcomer, self.progress)
+        return population
+
+    def joined(self, others: Sequence["Brood"]) -> "Brood":
+        newcomers = tuple(member for brood in (self, *others) for member in brood.newcomers)
+        return self._replace(population=self._replace(newcomers=newcomers).pooled(), newcomers=())

@@ -1,0 +1,1 @@
+"""Annealing on a city: routes and their buses together."""

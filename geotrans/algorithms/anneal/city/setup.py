@@ -1,0 +1,174 @@
+"""Builds a city's search from its problem and the lines that it starts from."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from geotrans.algorithms.anneal.city.loop import DRAFTS
+from geotrans.algorithms.anneal.city.shape import shapes_of
+from geotrans.algorithms.anneal.city.state import (
+    BEST_COST,
+    BUS_PRICE,
+    BUSES,
+    COVER_PRICE,
+    GAP_PRICE,
+    LINES,
+    City,
+    Design,
+    Existing,
+    Service,
+    cycle_minutes,
+    enough_buses,
+    replace_line,
+)
+from geotrans.algorithms.anneal.parameters import Parameters
+from geotrans.algorithms.anneal.temperature import new_thermometer
+from geotrans.core.compiled.random import seeded
+from geotrans.core.estimate.city_pricing import city_pricing_of
+from geotrans.core.estimate.city_sweep import city_sweep_of
+from geotrans.core.frequency.allotment import buses_in_service
+from geotrans.core.graph.quickest_paths import paths_of
+from geotrans.core.graph.route_arrays import count_routes, pack
+from geotrans.core.graph.stop_graph import bounds_of, graph_of
+from geotrans.core.moves.stop_moves import draft_width
+from geotrans.core.moves.stretch_moves import follow
+from geotrans.core.rules.coverage_counts import cover_of, serve
+from geotrans.core.rules.feasibility import is_duplicate, is_valid, new_marks
+from geotrans.errors import InputError
+from geotrans.model import Ints, Line, Problem
+
+_MAX_STOPS = 100  # where the rules name none; the shape charge keeps routes far shorter
+_STOPS_A_LINE = 5  # a network with more lines than one for every so many stops is not worth the room
+
+
+def split_start(problem: Problem, start: Sequence[Line]) -> tuple[list[Line], list[list[Line]], list[Line]]:
+    """The lines that are kept; those that may be retired, grouped by name; and those free to change."""
+    rules = problem.rules
+    kept = [line for line in start if line.name in rules.keep]
+    others = [line for line in start if line.name not in rules.keep]
+    for line in kept if rules.max_changes is None else start:
+        if line.headway_minutes is None:
+            raise InputError(
+                f'Line "{line.name}" is to stay as it is, but has no headway. '
+                "Start from a GeoPackage or a GTFS feed, which hold headways."
+            )
+    if rules.max_changes is None:
+        return kept, [], others
+    names = dict.fromkeys(line.name for line in others)
+    return kept, [[line for line in others if line.name == name] for name in names], []
+
+
+def buses_of(problem: Problem, lines: Sequence[Line]) -> float:
+    layover = problem.assumptions.layover_share
+    return sum(buses_in_service(line, layover) for line in lines)
+
+
+def city_of(
+    problem: Problem, parameters: Parameters, seed: int, kept: list[Line], existing: list[list[Line]]
+) -> City:
+    """The search with no new line yet. Its tally lacks the riders' minutes."""
+    rules, network, graph = problem.rules, problem.network, graph_of(problem.network)
+    assert rules.fleet is not None
+    bounds = bounds_of(problem, min(rules.fleet, max(20, len(network.stops) // _STOPS_A_LINE)), _MAX_STOPS)
+    slots = bounds.max_routes if rules.max_changes is None else min(bounds.max_routes, rules.max_changes)
+    steady = [*problem.fixed_lines, *kept]
+    given = [*steady, *(line for group in existing for line in group)]
+    zones = parameters.search_zones
+    sweep = city_sweep_of(problem, slots, bounds.max_stops, given, origins=zones, destinations=2 * zones)
+    # The sweep's riders wait for one line. Real ones take the first that will do, and so wait less.
+    sweep.patterns.waits[:] = sweep.patterns.waits * parameters.wait_weight
+    sweep = sweep._replace(wait_share=sweep.wait_share * parameters.wait_weight)
+    cover = cover_of(problem)
+    for line in given:
+        for pattern in line.patterns:
+            serve(cover, pattern.stops, 1)
+    tally = np.zeros(BEST_COST + 1)
+    tally[[BUSES, LINES]] = (
+        buses_of(problem, given[len(problem.fixed_lines) :]),
+        len(given) - len(problem.fixed_lines),
+    )
+    tally[[BUS_PRICE, COVER_PRICE, GAP_PRICE, BEST_COST]] = 8 / rules.fleet, 0.05, 1.0, np.inf
+    first_row = 2 * slots + sum(len(line.patterns) for line in steady)
+
+    def design() -> Design:
+        return Design(
+            pack([], slots, bounds.max_stops), np.zeros(slots, np.int32), np.ones(len(existing), np.int32)
+        )
+
+    return City(
+        graph=graph,
+        bounds=bounds,
+        paths=paths_of(network),
+        shapes=shapes_of(network, graph),
+        service=_service(problem, parameters),
+        existing=_existing(problem, existing, first_row, sweep.patterns.lengths.copy()),
+        hubs=_hubs(problem),
+        sweep=sweep,
+        pricing=city_pricing_of(sweep),
+        cover=cover,
+        now=design(),
+        best=design(),
+        tally=tally,
+        thermometer=new_thermometer(),
+        drafts=pack([], DRAFTS, draft_width(bounds)),
+        elapsed=np.zeros(bounds.max_stops),
+        marks=new_marks(graph),
+        random=seeded(seed),
+    )
+
+
+def _service(problem: Problem, parameters: Parameters) -> Service:
+    rules, fleet = problem.rules, float(problem.rules.fleet or 1)
+    return Service(
+        fleet=fleet,
+        coverage=float(rules.coverage or 0),
+        min_lines=rules.min_routes or 1,
+        max_lines=rules.max_routes or 2**31,
+        max_retired=rules.max_changes or 0,
+        layover_share=float(problem.assumptions.layover_share),
+        min_headway=float(rules.min_headway or 0),
+        max_headway=float(rules.max_headway or np.inf),
+        clock_face=rules.clock_face,
+        # The larger the fleet, the less a minute of running time adds to the mean wait.
+        shape_price=parameters.shape_weight / fleet,
+        uncovered_price=parameters.coverage_weight if rules.coverage is None else 0.0,
+    )
+
+
+def _existing(problem: Problem, groups: list[list[Line]], first_row: int, lengths: Ints) -> Existing:
+    rows = [sum(len(line.patterns) for line in group) for group in groups]
+    return Existing(
+        starts=np.cumsum([first_row, *rows]).astype(np.int32),
+        lengths=lengths,
+        buses=np.array([buses_of(problem, group) for group in groups], np.float64),
+        branches=np.array([len(group) for group in groups], np.int32),
+        route_minutes=np.array([sum(line.route_minutes for line in group) for group in groups], np.float64),
+    )
+
+
+def _hubs(problem: Problem) -> Ints:
+    """Stops in proportion to the trips that begin and end near them."""
+    demand, stops = problem.demand, len(problem.network.stops)
+    zone, stop = demand.connectors.ends.T
+    activity = (demand.trips.sum(axis=0) + demand.trips.sum(axis=1))[zone] / np.bincount(zone)[zone]
+    running = np.cumsum(np.bincount(stop, activity, stops) + 1e-12)
+    return np.searchsorted(running, (np.arange(8 * stops) + 0.5) / (8 * stops) * running[-1]).astype(np.int32)
+
+
+def adopt(problem: Problem, city: City, lines: Sequence[Line]) -> int:
+    """Put lines into the search, redrawn along its links where need be. Counts those left out."""
+    graph, bounds, routes, out, left_out = city.graph, city.bounds, city.now.routes, city.drafts.stops[0], 0
+    for line in sorted(lines, key=lambda line: -buses_of(problem, [line])):
+        route, slot = line.stops, count_routes(routes)
+        if not is_valid(graph, bounds, city.marks, route):
+            route = out[: follow(graph, bounds, city.paths, city.random, city.marks, line.stops, out)]
+        if (
+            slot == len(routes.lengths)
+            or not is_valid(graph, bounds, city.marks, route)
+            or is_duplicate(routes, slot, route)
+        ):
+            left_out += 1
+            continue
+        buses = enough_buses(city.service, cycle_minutes(city, route), round(buses_of(problem, [line])))
+        replace_line(city, slot, route, buses)
+    return left_out

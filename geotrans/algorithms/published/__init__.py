@@ -1,0 +1,1 @@
+"""The five published methods, a package each, and what they share."""

@@ -1,0 +1,109 @@
+"""The search loop: one new solution a generation, from the best one and the current one by turns."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geotrans.algorithms.published.rvns.neighbourhoods import NEIGHBOURHOODS, REVERSAL, neighbour
+from geotrans.core.compiled.random import below
+from geotrans.core.estimate.archive import Archive, fingerprint, new_archive, recall, remember
+from geotrans.core.estimate.scorer import RADIX, Scorer, score
+from geotrans.core.graph.route_arrays import Routes, copy_routes, count_routes, put, route_at
+from geotrans.core.moves.workspace import Workspace, no_routes, place, shortfall
+from geotrans.jit import hot, inlined
+from geotrans.model import Floats
+
+_REDRAWS = 10  # of archived solutions from one neighbourhood, before the next has its turn
+_UNSATISFIED_MINUTES = 1e6  # on a benchmark, which puts any gain in satisfied demand before any in time
+_GAIN_MINUTES = 1e-9
+_EVALUATIONS, _LAST_GAIN = range(2)
+
+
+class Schedule(NamedTuple):
+    on_best: int
+    on_current: int
+    patience: int
+
+
+class State(NamedTuple):
+    best: Routes
+    current: Routes
+    trial: Routes
+    least: Floats  # (1,) the cost of the best
+    counts: NDArray[np.int64]  # the evaluations, and the generations that had passed at the last gain
+    archive: Archive
+
+
+def new_state(space: Workspace) -> State:
+    best, current, trial = (no_routes(space) for _ in range(3))
+    return State(best, current, trial, np.full(1, math.inf), np.zeros(2, np.int64), new_archive())
+
+
+@inlined
+def _unsatisfied_minutes(scorer: Scorer) -> float:
+    """What walking would add to a city's mean trip, for those who were just found to need three transfers."""
+    costs, on_foot, ticks = scorer.sweep.costs.reshape(-1), scorer.sweep.on_foot.reshape(-1), 0.0
+    for trip, cell in enumerate(scorer.cells):
+        if costs[cell] % RADIX > 3:
+            ticks += scorer.shares[trip] * (float(on_foot[cell]) - costs[cell] // RADIX * RADIX)
+    return ticks / scorer.sweep.ticks_per_minute
+
+
+@hot
+def consider(space: Workspace, scorer: Scorer, state: State, routes: Routes) -> bool:
+    """Evaluate and archive a solution, make it the current one, and the best unless it is worse.
+
+    Returns whether it was a gain.
+    """
+    scored = score(space.graph, space.service, scorer, routes)
+    cost = scored.minutes
+    if scored.d3:
+        cost += _unsatisfied_minutes(scorer) if space.service.fleet else _UNSATISFIED_MINUTES * scored.d3
+    state.counts[_EVALUATIONS] += 1
+    remember(state.archive, fingerprint(routes), cost)
+    copy_routes(routes, state.current)
+    gain = state.least[0] - cost
+    if gain > -_GAIN_MINUTES:
+        state.least[0] = min(cost, state.least[0])
+        copy_routes(routes, state.best)
+    return gain > _GAIN_MINUTES
+
+
+@inlined
+def _shake(space: Workspace, state: State, on_best: bool) -> bool:
+    """Make `trial` a feasible neighbour that is not in the archive, if one is drawn."""
+    routes, trial = state.best if on_best else state.current, state.trial
+    copy_routes(routes, trial)
+    first = below(space.random, NEIGHBOURHOODS)
+    for turn in range(NEIGHBOURHOODS):
+        neighbourhood = (first + turn) % NEIGHBOURHOODS
+        for _ in range(_REDRAWS):
+            slot = below(space.random, count_routes(routes))
+            if not place(space, trial, slot, space.draft[: neighbour(space, routes, slot, neighbourhood)]):
+                break
+            if neighbourhood == REVERSAL:  # the same solution, but it opens other moves
+                put(routes, slot, route_at(trial, slot))
+                break
+            is_new = math.isnan(recall(state.archive, fingerprint(trial)))
+            if is_new and not shortfall(space, trial):
+                return True
+            if on_best and not is_new:  # or the current one would drift off once all these are archived
+                copy_routes(trial, state.current)
+            put(trial, slot, route_at(routes, slot))
+            if is_new:
+                break
+    return False
+
+
+@hot
+def advance(space: Workspace, scorer: Scorer, schedule: Schedule, state: State, first: int, last: int) -> int:
+    """Run the generations from `first` up to `last`, or until the search stagnates. Returns the next."""
+    for generation in range(first, last):
+        if generation - state.counts[_LAST_GAIN] >= schedule.patience:
+            return generation
+        on_best = generation % (schedule.on_best + schedule.on_current) < schedule.on_best
+        if _shake(space, state, on_best) and consider(space, scorer, state, state.trial):
+            state.counts[_LAST_GAIN] = generation + 1
+    return last

@@ -1,0 +1,1 @@
+"""Run searches side by side, on threads or on a Dask cluster."""

@@ -1,0 +1,81 @@
+"""The `bench` function."""
+
+from pathlib import Path
+from typing import Any
+
+from geotrans.api.config import SOURCE, FilePath, gather
+from geotrans.api.options import BENCH, LOAD, build
+from geotrans.api.progress import Listener, Stop, Watch
+from geotrans.api.searching import Searcher, choose_method, open_pool
+from geotrans.api.settings import BenchOptions, OutputOptions, SearchOptions
+from geotrans.benchmarking import evidence
+from geotrans.benchmarking.cases import Case, choose_methods, load_instances, make_cases
+from geotrans.benchmarking.kernels import kernel_speeds
+from geotrans.benchmarking.results import Comparison, KernelSpeed, Row
+from geotrans.benchmarking.rows import best_plan, make_row
+from geotrans.benchmarking.trials import run_trials
+from geotrans.errors import InfeasibleError, InputError
+
+_KERNEL_SEARCH = SearchOptions(time_limit=2.0, workers=1)
+
+
+def bench(
+    *sources: Any,
+    config: FilePath | None = None,
+    progress: Listener | None = None,
+    stop: Stop | None = None,
+    **options: Any,
+) -> Comparison:
+    """Compare algorithms over seeds, beside the published figures, and time the kernels.
+
+    A source is a problem, anything that `load` takes, a folder of benchmark folders, or the name of a public
+    instance to download, such as "mumford3". The default is "mandl". With `output=DIR`, the best route sets
+    are kept, each as soon as it is known. After an interruption the result holds the finished trials.
+    """
+    values = gather(SOURCE | LOAD | BENCH, options, config)
+    if len(values.get("fleet", ())) > 1:
+        raise InputError("bench takes one --fleet. For several, use plan.")
+    settings, output = build(BenchOptions, values), build(OutputOptions, values)
+    methods, watch, notes = choose_methods(values, settings), Watch(progress, stop), list[str]()
+    watch.tell("loading")
+    cases = make_cases(
+        load_instances(sources or [values.get("source", "mandl")], values, notes), methods, values, notes
+    )
+    directory = None if output.output is None else Path(output.output)
+    if directory:
+        evidence.check_folder(directory, cases, output.force)
+    rows = _rows(cases, settings.seeds, directory, watch)
+    kernels = _kernels(cases, watch, notes) if settings.kernels else []
+    comparison = Comparison(rows=tuple(rows), kernels=tuple(kernels), notes=tuple(dict.fromkeys(notes)))
+    if directory:
+        evidence.write_table(directory, comparison)
+    return comparison
+
+
+def _rows(cases: list[Case], seeds: int, directory: Path | None, watch: Watch) -> list[Row]:
+    search, rows = cases[0].method.options, []
+    with open_pool(search) as pool:
+        # One machine runs one trial at a time, so that none is slowed by another.
+        at_once = max(1, pool.slots // (search.workers or pool.slots)) if search.scheduler else 1
+        for case, plans, failures in run_trials(
+            cases, range(search.seed, search.seed + seeds), pool, at_once, watch
+        ):
+            rows.append(make_row(case, plans, failures))
+            if directory and plans:
+                evidence.write_best(directory, case, rows[-1], best_plan(case, plans))
+            del plans  # large fronts would otherwise outlast the next case's search
+    return rows
+
+
+def _kernels(cases: list[Case], watch: Watch, notes: list[str]) -> list[KernelSpeed]:
+    speeds: list[KernelSpeed] = []
+    with open_pool(_KERNEL_SEARCH) as pool:
+        for name, setup in {case.setup.problem.name: case.setup for case in cases}.items():
+            if watch.stopped():
+                break
+            watch.tell(f"{name}: timing the kernels")
+            try:
+                speeds += kernel_speeds(Searcher(pool, Watch()).search(setup, choose_method(_KERNEL_SEARCH)))
+            except InfeasibleError as error:  # the rows already measured still stand
+                notes.append(f"The kernels were not timed on {name}: {error}")
+    return speeds

@@ -1,0 +1,41 @@
+"""Times our kernels beside their baselines, on the plan of a short search by one worker."""
+
+from dataclasses import replace
+
+from geotrans.benchmarking.assignment_speed import assignment_seconds
+from geotrans.benchmarking.results import KernelSpeed
+from geotrans.benchmarking.sweep_speed import scoring_rates
+from geotrans.model import Line, Plan
+
+_HEADWAY_MINUTES = 10.0  # for a benchmark's routes, which have none
+
+
+def kernel_speeds(plan: Plan) -> list[KernelSpeed]:
+    """The sweep against Floyd-Warshall on a benchmark, and assignment against AequilibraE."""
+    speeds = []
+    if not plan.problem.is_city:
+        rates = scoring_rates(plan.problem, plan.lines)
+        ours = {"line sweep": rates["sweep"]}
+        if plan.search:
+            ours["inside anneal"] = plan.search.evaluations / plan.search.seconds
+        speeds = [_speed(plan, name, ours[name], "Floyd-Warshall", rates["floyd_warshall"]) for name in ours]
+    seconds = assignment_seconds(plan.problem, _with_headways(plan))
+    peer = 1 / seconds["AequilibraE"] if "AequilibraE" in seconds else None
+    return [*speeds, _speed(plan, "assignment", 1 / seconds["geotrans"], "AequilibraE", peer)]
+
+
+def _with_headways(plan: Plan) -> list[Line]:
+    """Today's lines if there are any, since their many shared stretches are the harder case."""
+    lines = plan.problem.today or plan.lines
+    return [replace(line, headway_minutes=line.headway_minutes or _HEADWAY_MINUTES) for line in lines]
+
+
+def _speed(plan: Plan, kernel: str, rate: float, baseline: str, baseline_rate: float | None) -> KernelSpeed:
+    return KernelSpeed(
+        instance=plan.problem.name,
+        kernel=kernel,
+        per_second=rate,
+        baseline=baseline,
+        baseline_per_second=baseline_rate,
+        ratio=rate / baseline_rate if baseline_rate else None,
+    )

@@ -1,0 +1,1 @@
+"""The links between stops, and patterns along the streets."""

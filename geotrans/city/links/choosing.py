@@ -1,0 +1,190 @@
+"""The stop graph: which stops a line may join, and by which streets.
+
+A link leaves one platform of a stop and reaches one of the next. Its mirror runs back between the facing
+platforms. Candidates are taken cheapest first, and kept only where the links so far offer no way that is
+nearly as good: a greedy spanner. Where stops are close, links that pass one are added, so that a line
+need not call at every stop.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from geotrans.city.links.drivable import PathCheck
+from geotrans.city.links.neighbours import find_neighbours
+from geotrans.city.stops.platforms import facing_pairs, platform_spots
+from geotrans.city.streets.geometry import Indices, cheapest
+from geotrans.city.streets.router import Router
+from geotrans.model import Floats, Ints, Links, Platforms, Ragged
+
+# A link must beat the way through other stops by a factor. It grows with length: a long run without a stop
+# is worth having only on a fast road or a bridge.
+_STRETCH, _STRETCH_PER_KM, _LONG_STRETCH = 1.1, 0.25, 1.6
+_ROUND_THE_BLOCK = 0.7  # of that factor, where the other way reaches the stop facing the other direction
+_WINDING_STRETCH, _LAST_RESORT_STRETCH = 2.0, 3.5
+_SKIP_KM, _SAME_WAY = 0.8, 1.02
+_DIRECT = (1.6, 120.0)  # a path is direct up to this multiple of the straight line, plus these metres
+_WINDING = (3.5, 400.0)
+
+
+class _Candidates(NamedTuple):
+    """Row 2k is a path, and row 2k + 1 its mirror."""
+
+    ends: Indices  # (rows, 2) platforms
+    arcs: Ragged
+    costs: Floats
+    metres: Floats
+    straight_metres: Floats
+
+    def within(self, bound: tuple[float, float]) -> np.ndarray:
+        """For each link, whether both of its directions keep within a detour."""
+        fits = np.isfinite(self.costs) & (self.metres <= bound[0] * self.straight_metres + bound[1])
+        return fits[0::2] & fits[1::2]
+
+
+def link_stops(
+    router: Router, platforms: Platforms, stop_count: int, dwell_minutes: float
+) -> tuple[Links, Ints]:
+    """The links between neighbouring stops, and the triples of stops that no bus can drive in a row."""
+    spots, check = platform_spots(platforms), PathCheck(router.city)
+    candidates = _find_candidates(router, platforms, facing_pairs(router.city, platforms, stop_count))
+    rows = _Spanner(candidates, platforms, check).choose()
+    ends, arcs = candidates.ends[rows], candidates.arcs.take(rows)
+    start, end = spots.take(ends[:, 0]), spots.take(ends[:, 1])
+    links = Links(
+        ends=platforms.stop[ends],
+        minutes=router.minutes(arcs, start, end) + dwell_minutes,
+        metres=candidates.metres[rows],
+        platforms=ends,
+        shapes=Ragged.of_points(list(map(router.city.draw, arcs, start.offset_metres, end.offset_metres))),
+        arcs=arcs,
+    )
+    paths = [path.tolist() for path in arcs]
+    banned = [
+        (*links.ends[first], links.ends[second, 1])
+        for first, second in _successive(ends)
+        if not check.is_legal(path := paths[first] + paths[second][1:])
+        or check.doubles_back(path, across=len(paths[first]) - 1)
+    ]
+    return links, np.array(banned, np.int32).reshape(-1, 3)
+
+
+def _find_candidates(router: Router, platforms: Platforms, pairs: Indices) -> _Candidates:
+    pairs = pairs[pairs[:, 0] >= 0]
+    facing = np.full(len(platforms.ids), -1)
+    facing[pairs] = pairs[:, ::-1]
+    used, spots = np.unique(pairs), platform_spots(platforms)
+    found, costs = find_neighbours(router, spots.take(used))
+    ends = used[found]
+    apart = platforms.stop[ends[:, 0]] != platforms.stop[ends[:, 1]]
+    ends, costs = ends[apart], costs[apart]
+    # A link and its mirror are one candidate, written from the lower stop.
+    ends = np.where(np.diff(platforms.stop[ends]) > 0, ends, facing[ends[:, ::-1]])
+    rows = cheapest(ends[:, 0] * len(facing) + ends[:, 1], costs)
+    ends = np.hstack([ends[rows], facing[ends[rows, ::-1]]]).reshape(-1, 2)
+    start, end = spots.take(ends[:, 0]), spots.take(ends[:, 1])
+    arcs, costs = router.paths(start, end, np.repeat(1.5 * costs[rows] + 1, 2))
+    return _Candidates(ends, arcs, costs, router.metres(arcs, start, end), router.straight_metres(start, end))
+
+
+def _successive(ends: Indices) -> Iterator[tuple[int, int]]:
+    """The pairs of links of which the second leaves the platform where the first arrives, and goes on."""
+    arriving, leaving = defaultdict(list), defaultdict(list)
+    for link, (tail, head) in enumerate(ends.tolist()):
+        leaving[tail].append(link)
+        arriving[head].append(link)
+    for platform, links in arriving.items():
+        yield from (
+            (first, second) for first, second in product(links, leaving[platform]) if second != first ^ 1
+        )
+
+
+class _Spanner:
+    """Chooses the links."""
+
+    def __init__(self, candidates: _Candidates, platforms: Platforms, check: PathCheck) -> None:
+        self.candidates, self.check = candidates, check
+        self.ends: list[list[int]] = candidates.ends.tolist()
+        self.stops: list[list[int]] = platforms.stop[candidates.ends].tolist()
+        self.costs: list[float] = (candidates.costs[0::2] + candidates.costs[1::2]).tolist()
+        self.from_platform: dict[int, dict[int, float]] = defaultdict(dict)
+        self.from_stop: dict[int, dict[int, float]] = defaultdict(dict)
+        self.rows: list[int] = []
+
+    def choose(self) -> Indices:
+        """The rows of the chosen candidates, each followed by its mirror."""
+        direct, winding = self.candidates.within(_DIRECT), self.candidates.within(_WINDING)
+        kilometres = self.candidates.metres[0::2] / 1000
+        stretches = np.minimum(_STRETCH + _STRETCH_PER_KM * kilometres, _LONG_STRETCH).tolist()
+        for link in self._unjoined(direct):
+            if not self._rivalled(link, stretches[link], stretches[link] * _ROUND_THE_BLOCK):
+                self._add(link)
+        # Hairpin roads, slip roads and one-way systems wind. Take them where nothing else does their job.
+        for link in self._unjoined(winding):
+            dead_end = not all(self.from_platform[self.ends[row][0]] for row in (2 * link, 2 * link + 1))
+            if dead_end or not self._rivalled(link, 0, _WINDING_STRETCH):
+                self._add(link)
+        # As a last resort, any legal path between stops that are otherwise far apart or not joined.
+        for link in self._unjoined(np.isfinite(self.costs)):
+            if not self._rivalled(link, 0, _LAST_RESORT_STRETCH):
+                self._add(link, hairpins=True)
+        skips = [
+            link for link in self._unjoined(direct & (kilometres <= _SKIP_KM)) if self._skips_one_stop(link)
+        ]
+        for link in skips:
+            if self.stops[2 * link][1] not in self.from_stop[self.stops[2 * link][0]]:
+                self._add(link)
+        return np.array(self.rows, int)
+
+    def _skips_one_stop(self, link: int) -> bool:
+        """Whether it runs the way of two links in a row."""
+        start, end = self.ends[2 * link]
+        return any(
+            first + self.from_platform[between].get(end, np.inf) <= _SAME_WAY * self.costs[link]
+            for between, first in list(self.from_platform[start].items())
+        )
+
+    def _rivalled(self, link: int, by_platform: float, by_stop: float) -> bool:
+        """Whether the links so far join its platforms, or else its stops, within these times its cost."""
+        cost, (tail, head), (start, end) = self.costs[link], self.stops[2 * link], self.ends[2 * link]
+        return _leads(self.from_stop, tail, head, by_stop * cost) or _leads(
+            self.from_platform, start, end, by_platform * cost
+        )
+
+    def _unjoined(self, allowed: np.ndarray) -> Iterable[int]:
+        links = sorted(np.flatnonzero(allowed).tolist(), key=self.costs.__getitem__)
+        return (
+            link for link in links if self.stops[2 * link][1] not in self.from_stop[self.stops[2 * link][0]]
+        )
+
+    def _add(self, link: int, hairpins: bool = False) -> None:
+        rows = (2 * link, 2 * link + 1)
+        paths = (self.candidates.arcs[row].tolist() for row in rows)
+        if all(
+            self.check.is_legal(path) and (hairpins or not self.check.doubles_back(path)) for path in paths
+        ):
+            for row in rows:
+                for graph, (tail, head) in (
+                    (self.from_platform, self.ends[row]),
+                    (self.from_stop, self.stops[row]),
+                ):
+                    graph[tail][head] = self.costs[link]
+            self.rows += rows
+
+
+def _leads(graph: dict[int, dict[int, float]], tail: int, head: int, limit: float) -> bool:
+    """Whether the graph holds a way between two of its nodes that costs no more than the limit."""
+    queue, best = [(0.0, tail)], {tail: 0.0}
+    while queue:
+        cost, node = heapq.heappop(queue)
+        for neighbour, step in graph[node].items():
+            if cost + step <= limit and cost + step < best.get(neighbour, np.inf):
+                if neighbour == head:
+                    return True
+                best[neighbour] = cost + step
+                heapq.heappush(queue, (cost + step, neighbour))
+    return False

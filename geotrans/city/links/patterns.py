@@ -1,0 +1,108 @@
+"""Time any sequence of platforms or stops as new lines are timed: by street, with one dwell for each hop."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from geotrans.city.stops.platforms import platform_spots
+from geotrans.city.streets.geometry import Indices, norms
+from geotrans.city.streets.matching import choose_spots_in_order
+from geotrans.city.streets.router import Router
+from geotrans.city.walking import CIRCUITY
+from geotrans.model import Floats, Ints, Links, Pattern, Platforms, Ragged, Streets
+
+_LONGEST_DETOUR = (3.0, 900.0)  # a multiple of the straight line, plus metres: past it, a street is missing
+
+
+class _Hop(NamedTuple):
+    minutes: float
+    metres: float
+    shape: Floats
+    arcs: Ints
+
+
+class Timer:
+    """Makes patterns whose hops need not be links. Where a hop is one of the given links, it is that link.
+
+    A hop with no legal path, or only an absurd one, has no arcs, a straight shape and an estimated time.
+    """
+
+    def __init__(
+        self, streets: Streets, platforms: Platforms, dwell_minutes: float, links: Links | None = None
+    ) -> None:
+        self.router = Router(streets, u_turns=True)  # buses that run today turn round where they must
+        self.platforms, self.dwell_minutes = platforms, dwell_minutes
+        self._hops: dict[tuple[int, int], _Hop] = {}
+        if links and links.platforms is not None and links.metres is not None and links.shapes and links.arcs:
+            hops = map(_Hop, links.minutes, links.metres, links.shapes, links.arcs)
+            self._hops.update(zip(map(tuple, links.platforms.tolist()), hops, strict=True))
+
+    def through_platforms(self, sequences: Sequence[Indices]) -> list[Pattern]:
+        pairs = [list(pairwise(np.asarray(sequence).tolist())) for sequence in sequences]
+        self._route(sorted({pair for hops in pairs for pair in hops} - self._hops.keys()))
+        return [
+            self._pattern(sequence, [self._hops[pair] for pair in hops])
+            for sequence, hops in zip(sequences, pairs, strict=True)
+        ]
+
+    def along(self, sequence: Sequence[int] | Indices, paths: Ragged) -> Pattern:
+        """The pattern through these platforms, by given arcs. A hop with none is off the streets."""
+        platforms = np.asarray(sequence)
+        return self._pattern(platforms, self._time(np.column_stack([platforms[:-1], platforms[1:]]), paths))
+
+    def through_stops(self, sequences: Sequence[Indices]) -> list[Pattern]:
+        """As `through_platforms`, calling at whichever platform of each stop suits the journey."""
+        order = np.argsort(self.platforms.stop, kind="stable")
+        chosen = choose_spots_in_order(
+            self.router,
+            self.platforms.stop[order],
+            platform_spots(self.platforms).take(order),
+            np.zeros(len(order)),
+            [np.asarray(sequence) for sequence in sequences],
+        )
+        return self.through_platforms([order[rows] for rows in chosen])
+
+    def _pattern(self, sequence: Indices, hops: list[_Hop]) -> Pattern:
+        minutes, metres, shapes, arcs = zip(*hops, strict=True)
+        return Pattern(
+            stops=self.platforms.stop[sequence],
+            minutes=np.array(minutes),
+            metres=np.array(metres),
+            platforms=np.asarray(sequence, np.int32),
+            shapes=Ragged.of_points(shapes),
+            arcs=Ragged.of_indices(arcs),
+        )
+
+    def _route(self, pairs: list[tuple[int, int]]) -> None:
+        router, ends = self.router, np.array(pairs, int).reshape(-1, 2)
+        start, end = (platform_spots(self.platforms).take(rows) for rows in ends.T)
+        longest = _LONGEST_DETOUR[0] * self._straight_metres(ends) + _LONGEST_DETOUR[1]
+        paths = router.paths(start, end, 3 * longest * router.usual_minutes_per_metre).arcs
+        sensible = router.metres(paths, start, end) <= longest
+        paths = Ragged.of_indices([arcs if kept else () for arcs, kept in zip(paths, sensible, strict=True)])
+        self._hops.update(zip(pairs, self._time(ends, paths), strict=True))
+
+    def _time(self, ends: Indices, paths: Ragged) -> list[_Hop]:
+        router, found = self.router, paths.lengths > 0
+        start, end = (platform_spots(self.platforms).take(rows) for rows in ends.T)
+        guess = CIRCUITY * self._straight_metres(ends)
+        metres = np.where(found, router.metres(paths, start, end), guess)
+        driving = np.where(found, router.minutes(paths, start, end), guess * router.usual_minutes_per_metre)
+        shapes = [
+            router.city.draw(arcs, first, last) if len(arcs) else poles
+            for arcs, first, last, poles in zip(
+                paths, start.offset_metres, end.offset_metres, self.platforms.xy[ends], strict=True
+            )
+        ]
+        return list(map(_Hop, driving + self.dwell_minutes, metres, shapes, paths))
+
+    def _straight_metres(self, ends: Indices) -> Floats:
+        return norms(self.platforms.xy[ends[:, 1]] - self.platforms.xy[ends[:, 0]])
+
+
+def without_repeats(sequence: Indices, stop_of: Indices) -> Indices:
+    """The positions to keep, since a bus calls only once at successive platforms of one planning stop."""
+    stops = stop_of[sequence]
+    return np.flatnonzero(np.append(True, stops[1:] != stops[:-1]))

@@ -1,0 +1,1 @@
+"""Platforms, and the planning stops that they form."""

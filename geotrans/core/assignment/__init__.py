@@ -1,0 +1,1 @@
+"""Passenger assignment by optimal strategies: who rides what, and at what cost."""

@@ -1,0 +1,1 @@
+"""Share a fleet among fixed routes."""

@@ -1,0 +1,1 @@
+"""The stop graph, route sets and quickest paths, as plain arrays."""

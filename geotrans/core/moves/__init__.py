@@ -1,0 +1,1 @@
+"""Ways to build, change and repair routes."""

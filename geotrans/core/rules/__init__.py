@@ -1,0 +1,1 @@
+"""The rules that routes and networks must meet: their quick checks and their messages."""

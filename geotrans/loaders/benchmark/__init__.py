@@ -1,0 +1,1 @@
+"""Read the literature's benchmark instances."""

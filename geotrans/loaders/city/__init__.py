@@ -1,0 +1,1 @@
+"""Assemble a city from its streets, stops, zones and demand."""

@@ -1,0 +1,115 @@
+"""Lay stops, zones, demand and today's network on a city's streets."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geotrans.city.connect import Connections, connect
+from geotrans.city.stops.grouping import assemble_stops
+from geotrans.city.stops.platforms import Kerb
+from geotrans.city.streets.router import Router
+from geotrans.city.walking import CIRCUITY
+from geotrans.errors import InputError
+from geotrans.loaders.city.basemap import Basemap
+from geotrans.loaders.city.demand import build_travel, zones_at_stops
+from geotrans.loaders.city.stops import build_stops, listed_kerbs
+from geotrans.loaders.gtfs.reader import read_timetable
+from geotrans.loaders.gtfs.timetable import Timetable
+from geotrans.loaders.od.reader import read_od
+from geotrans.loaders.od.tables import TripTable
+from geotrans.loaders.places.stops import read_stops
+from geotrans.loaders.places.zones import SourceZones, read_zones
+from geotrans.loaders.today.network import Today
+from geotrans.model import Assumptions, Demand, Problem, Provenance, Zones
+from geotrans.model.inputs import Inputs, Source
+from geotrans.projection import LONLAT, project
+from geotrans.wording import counted
+
+
+class _Given(NamedTuple):
+    """The inputs beside the streets, all read before any long work so that a bad one fails early."""
+
+    stops: list[Kerb] | None
+    zones: SourceZones | None
+    od: TripTable | None
+    timetable: Timetable | None
+    zones_are_stops: bool
+
+
+def build_city(
+    name: str, basemap: Basemap, source: Source, inputs: Inputs, assumptions: Assumptions, notes: list[str]
+) -> Problem:
+    given = _read_given(basemap, source, inputs, notes)
+    router, streets = Router(basemap.streets), basemap.streets
+    travel = build_travel(basemap, router.city, given.zones, given.od, notes, split=not given.zones_are_stops)
+    today = None if given.timetable is None else Today(given.timetable, basemap, notes)
+    groups = build_stops(basemap, router, given.stops, today.kerbs if today else [], travel.land_use, notes)
+    stops, platforms = assemble_stops(groups, basemap.label)
+    if today:
+        platform_of = {kerb: row for row, kerb in enumerate(kerb for group in groups for kerb in group)}
+        streets = today.calibrate(platform_of, platforms, assumptions.dwell_minutes)
+    joined = connect(streets, stops, platforms, travel.zones, assumptions, basemap.crs)
+    _check_connections(joined, travel.zones, basemap.label, notes)
+    if not router.city.has_side_streets:
+        notes.append(
+            f"{basemap.label} has few side streets, so walks are {CIRCUITY:g} times the straight line."
+        )
+    buses, fixed_lines = today.lines(joined.network, assumptions, inputs.period) if today else ((), ())
+    timetable = given.timetable
+    agencies = (f"Timetable: {', '.join(timetable.agencies)}",) if timetable and timetable.agencies else ()
+    return Problem(
+        name=name,
+        network=joined.network,
+        demand=Demand(travel.zones, travel.trips, joined.connectors, joined.walk_minutes, given.od is None),
+        assumptions=assumptions,
+        transfers=joined.transfers,
+        today=buses,
+        fixed_lines=fixed_lines,
+        provenance=Provenance(
+            notes=tuple(notes),
+            credits=basemap.credits + agencies,
+            date=timetable.date if timetable else inputs.date,
+            period=inputs.period,
+            timezone=timetable.timezone if timetable else None,
+        ),
+    )
+
+
+def _read_given(basemap: Basemap, source: Source, inputs: Inputs, notes: list[str]) -> _Given:
+    od = None if inputs.od is None else read_od(inputs, notes)
+    stops = None if inputs.stops is None else listed_kerbs(read_stops(inputs, basemap.crs, notes, od))
+    zones = None if inputs.zones is None else read_zones(inputs, basemap.crs, notes, od, source)
+    timetable = read_timetable(inputs.gtfs, inputs, notes) if inputs.gtfs else None
+    if od is None:
+        return _Given(stops, zones, od, timetable, zones_are_stops=False)
+    kerbs = list(basemap.kerbs if stops is None else stops)
+    if timetable:
+        xy = project(timetable.lonlat, LONLAT, basemap.crs).tolist()
+        kerbs += [Kerb(stop_id, "", x, y) for stop_id, (x, y) in zip(timetable.stop_ids, xy, strict=True)]
+    if zones and od.lies_among(zones.ids) >= od.lies_among([kerb.id for kerb in kerbs]):
+        return _Given(stops, zones, od, timetable, zones_are_stops=False)
+    unused = f" {zones.label} was not used." if zones else ""
+    notes.append(f"The trips of --od run between stops, so each of its stops is a zone.{unused}")
+    return _Given(stops, zones_at_stops(kerbs, od), od, timetable, zones_are_stops=True)
+
+
+def _check_connections(joined: Connections, zones: Zones, label: str, notes: list[str]) -> None:
+    stops, links = joined.network.stops, joined.network.links
+    if not len(links):
+        raise InputError(
+            f"No bus can drive both ways between any two stops of {label}. "
+            "Give a larger area, and for a road layer check --direction and --where."
+        )
+    if not len(joined.connectors.ends):
+        raise InputError(f"No zone is within a walk of a stop of {label}. Check --zones and --stops.")
+    if unlinked := len(stops) - len(np.unique(links.ends)):
+        places = counted(unlinked, "stop or station", "stops or stations")
+        notes.append(f"No new line can drive both to and from {places}.")
+    remote = ~np.isin(np.arange(len(zones)), joined.connectors.ends[:, 0]) & (
+        zones.population + zones.jobs > 0
+    )
+    if remote.any():
+        notes.append(
+            f"{counted(remote.sum(), 'zone is', 'zones are')} too far from any stop to walk to one, "
+            f"with {counted(round(zones.population[remote].sum()), 'resident')}."
+        )

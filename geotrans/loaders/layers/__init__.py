@@ -1,0 +1,1 @@
+"""Read GIS layers: attributes, geometry and CRS."""

@@ -1,0 +1,1 @@
+"""Read origin-destination tables and matrices."""

@@ -1,0 +1,1 @@
+"""Read route sets written as text."""

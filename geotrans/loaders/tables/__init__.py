@@ -1,0 +1,1 @@
+"""Read tables and text, however they were saved."""

@@ -1,0 +1,1 @@
+"""Lay today's timetable on a city's streets."""
