@@ -18,7 +18,7 @@ class Connections(NamedTuple):
 
 
 def connect(
-    streets: Streets, stops: Stops, platforms: Platforms, zones: Zones, assumptions: Assumptions, crs: str
+    streets: Streets, stops: Stops, platforms: Platforms, zones: Zones, *, assumptions: Assumptions, crs: str
 ) -> Connections:
     """The stop graph and the walks. A stop that no bus road reaches keeps its index, and has no links."""
     router = Router(streets)

@@ -5,18 +5,18 @@ from itertools import takewhile
 
 import numpy as np
 
-from geotrans.city.stops.platforms import Kerb, kerb_spots
+from geotrans.city.stops.platforms import DraftPlatform, draft_spots
 from geotrans.city.streets.geometry import StreetMap
 
 _CORNER_METRES = 200.0
 
 
-def name_after_streets(city: StreetMap, groups: Sequence[list[Kerb]]) -> list[list[Kerb]]:
+def name_after_streets(city: StreetMap, groups: Sequence[list[DraftPlatform]]) -> list[list[DraftPlatform]]:
     """Give each stop that has no name that of its street and of the nearest other street."""
     rows = [
-        row for row, group in enumerate(groups) if not any(kerb.name or kerb.departures for kerb in group)
+        row for row, group in enumerate(groups) if not any(draft.name or draft.departures for draft in group)
     ]
-    spots, names = kerb_spots([groups[row][0] for row in rows]), city.streets.names
+    spots, names = draft_spots([groups[row][0] for row in rows]), city.streets.names
     point, found, gaps = city.near(city.xy(spots), np.array([bool(name) for name in names]), _CORNER_METRES)
     titles = [[names[arc >> 1]] if names[arc >> 1] else [] for arc in spots.arc]
     for hit in np.argsort(gaps, kind="stable"):
@@ -25,7 +25,7 @@ def name_after_streets(city: StreetMap, groups: Sequence[list[Kerb]]) -> list[li
             title.append(name)
     named = list(groups)
     for row, title in zip(rows, titles, strict=True):
-        named[row] = [kerb._replace(name=" / ".join(title)) for kerb in groups[row]]
+        named[row] = [draft._replace(name=" / ".join(title)) for draft in groups[row]]
     return named
 
 

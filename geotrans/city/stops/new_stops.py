@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from geotrans.city.demand.land_use import LandUse
-from geotrans.city.stops.platforms import Kerb, kerb_points
+from geotrans.city.stops.platforms import DraftPlatform, draft_points
 from geotrans.city.stops.twins import kerbside, opposite_spots
 from geotrans.city.streets.geometry import Spots, StreetMap
 from geotrans.city.streets.router import Router
@@ -34,10 +34,12 @@ _ROUNDS = (
 )
 
 
-def propose_stops(router: Router, groups: Sequence[Sequence[Kerb]], land_use: LandUse) -> list[list[Kerb]]:
+def propose_stops(
+    router: Router, groups: Sequence[Sequence[DraftPlatform]], land_use: LandUse
+) -> list[list[DraftPlatform]]:
     """New stops, each a facing pair of platforms: first along main roads, then in the gaps left."""
     city = router.city
-    served = kerb_points([kerb for group in groups for kerb in group[:2] if kerb.arc >= 0])
+    served = draft_points([draft for group in groups for draft in group[:2] if draft.arc >= 0])
     sites, twins = _sites(router, served)
     xy = (city.xy(sites) + city.xy(twins)) / 2
     traffic = _through_traffic(router)
@@ -55,7 +57,7 @@ def propose_stops(router: Router, groups: Sequence[Sequence[Kerb]], land_use: La
             if free[site]:
                 chosen.append(site)
                 free[index.query_ball_point(xy[site], clearance)] = False
-    sides = _kerbs(city, sites.take(chosen), ""), _kerbs(city, twins.take(chosen), "-opposite")
+    sides = _drafts(city, sites.take(chosen), ""), _drafts(city, twins.take(chosen), "-opposite")
     return [list(pair) for pair in zip(*sides, strict=True)]
 
 
@@ -101,8 +103,8 @@ def _through_traffic(router: Router) -> Floats:
     return np.exp(np.bincount(arcs >> 1, traffic) / np.maximum(np.bincount(arcs >> 1), 1) / _TRAFFIC_TREES)
 
 
-def _kerbs(city: StreetMap, spots: Spots, suffix: str) -> list[Kerb]:
+def _drafts(city: StreetMap, spots: Spots, suffix: str) -> list[DraftPlatform]:
     return [
-        Kerb(f"new-{number}{suffix}", "", x, y, int(arc), float(offset), generated=True)
+        DraftPlatform(f"new-{number}{suffix}", "", x, y, int(arc), float(offset), generated=True)
         for number, ((x, y), arc, offset) in enumerate(zip(kerbside(city, spots), *spots, strict=True), 1)
     ]

@@ -16,7 +16,7 @@ _PAST_THE_END_METRES = 4.0
 _FACING = -0.5  # the cosine below which two directions count as opposite
 
 
-class Kerb(NamedTuple):
+class DraftPlatform(NamedTuple):
     """A platform that belongs to no planning stop yet."""
 
     id: str
@@ -31,13 +31,13 @@ class Kerb(NamedTuple):
     required: bool = False
 
 
-def kerb_points(kerbs: Sequence[Kerb]) -> Floats:
-    return np.array([(kerb.x, kerb.y) for kerb in kerbs], np.float64).reshape(-1, 2)
+def draft_points(drafts: Sequence[DraftPlatform]) -> Floats:
+    return np.array([(draft.x, draft.y) for draft in drafts], np.float64).reshape(-1, 2)
 
 
-def kerb_spots(kerbs: Sequence[Kerb]) -> Spots:
+def draft_spots(drafts: Sequence[DraftPlatform]) -> Spots:
     return Spots(
-        np.array([kerb.arc for kerb in kerbs], int), np.array([kerb.offset_metres for kerb in kerbs])
+        np.array([draft.arc for draft in drafts], int), np.array([draft.offset_metres for draft in drafts])
     )
 
 
@@ -71,11 +71,11 @@ def snap(city: StreetMap, xy: Floats, metres: float = SNAP_METRES) -> Spots:
     return snapped
 
 
-def snap_kerbs(city: StreetMap, kerbs: Sequence[Kerb], metres: float) -> list[Kerb]:
-    arcs, offsets = snap(city, kerb_points(kerbs), metres)
+def snap_drafts(city: StreetMap, drafts: Sequence[DraftPlatform], metres: float) -> list[DraftPlatform]:
+    arcs, offsets = snap(city, draft_points(drafts), metres)
     return [
-        kerb._replace(arc=int(arc), offset_metres=float(offset))
-        for kerb, arc, offset in zip(kerbs, arcs, offsets, strict=True)
+        draft._replace(arc=int(arc), offset_metres=float(offset))
+        for draft, arc, offset in zip(drafts, arcs, offsets, strict=True)
     ]
 
 

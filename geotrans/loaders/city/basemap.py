@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geotrans.city.stops.platforms import Kerb
+from geotrans.city.stops.platforms import DraftPlatform
 from geotrans.city.streets.pieces import tidy_streets
 from geotrans.errors import InputError
 from geotrans.loaders.layers.crs import metric_crs
@@ -25,7 +25,7 @@ class Basemap(NamedTuple):
     streets: Streets
     crs: str
     area: shapely.Geometry | None  # in that CRS, where the user set a limit
-    kerbs: Sequence[Kerb] = ()
+    drafts: Sequence[DraftPlatform] = ()
     features: Sequence[Feature] = ()
     credits: tuple[str, ...] = ()
 
@@ -57,9 +57,12 @@ def of_extract(extract: Extract, area: shapely.Geometry | None, label: str, note
     crs = metric_crs(*np.median([way.lonlat[0] for way in extract.ways], axis=0))
     basemap = of_streets(build_streets(extract, crs, notes), crs, area, label, notes)
     xy = project(np.array([stop.lonlat for stop in extract.stops]), LONLAT, crs)
-    kerbs = [Kerb(stop.id, stop.name, x, y) for stop, (x, y) in zip(extract.stops, xy.tolist(), strict=True)]
+    drafts = [
+        DraftPlatform(stop.id, stop.name, x, y)
+        for stop, (x, y) in zip(extract.stops, xy.tolist(), strict=True)
+    ]
     streets = replace(basemap.streets, water=_shores(extract.water, basemap))
-    return basemap._replace(streets=streets, kerbs=kerbs, features=extract.features, credits=(OSM_CREDIT,))
+    return basemap._replace(streets=streets, drafts=drafts, features=extract.features, credits=(OSM_CREDIT,))
 
 
 def _shores(water: Sequence[Feature], basemap: Basemap) -> Ragged:

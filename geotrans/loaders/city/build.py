@@ -6,13 +6,13 @@ import numpy as np
 
 from geotrans.city.connect import Connections, connect
 from geotrans.city.stops.grouping import assemble_stops
-from geotrans.city.stops.platforms import Kerb
+from geotrans.city.stops.platforms import DraftPlatform
 from geotrans.city.streets.router import Router
 from geotrans.city.walking import CIRCUITY
 from geotrans.errors import InputError
 from geotrans.loaders.city.basemap import Basemap
 from geotrans.loaders.city.demand import build_travel, zones_at_stops
-from geotrans.loaders.city.stops import build_stops, listed_kerbs
+from geotrans.loaders.city.stops import build_stops, listed_drafts
 from geotrans.loaders.gtfs.reader import read_timetable
 from geotrans.loaders.gtfs.timetable import Timetable
 from geotrans.loaders.od.reader import read_od
@@ -29,7 +29,7 @@ from geotrans.wording import counted
 class _Given(NamedTuple):
     """The inputs beside the streets, all read before any long work so that a bad one fails early."""
 
-    stops: list[Kerb] | None
+    stops: list[DraftPlatform] | None
     zones: SourceZones | None
     od: TripTable | None
     timetable: Timetable | None
@@ -43,12 +43,12 @@ def build_city(
     router, streets = Router(basemap.streets), basemap.streets
     travel = build_travel(basemap, router.city, given.zones, given.od, notes, split=not given.zones_are_stops)
     today = None if given.timetable is None else Today(given.timetable, basemap, notes)
-    groups = build_stops(basemap, router, given.stops, today.kerbs if today else [], travel.land_use, notes)
+    groups = build_stops(basemap, router, given.stops, today.drafts if today else [], travel.land_use, notes)
     stops, platforms = assemble_stops(groups, basemap.label)
     if today:
-        platform_of = {kerb: row for row, kerb in enumerate(kerb for group in groups for kerb in group)}
+        platform_of = {draft: row for row, draft in enumerate(draft for group in groups for draft in group)}
         streets = today.calibrate(platform_of, platforms, assumptions.dwell_minutes)
-    joined = connect(streets, stops, platforms, travel.zones, assumptions, basemap.crs)
+    joined = connect(streets, stops, platforms, travel.zones, assumptions=assumptions, crs=basemap.crs)
     _check_connections(joined, travel.zones, basemap.label, notes)
     if not router.city.has_side_streets:
         notes.append(
@@ -77,20 +77,22 @@ def build_city(
 
 def _read_given(basemap: Basemap, source: Source, inputs: Inputs, notes: list[str]) -> _Given:
     od = None if inputs.od is None else read_od(inputs, notes)
-    stops = None if inputs.stops is None else listed_kerbs(read_stops(inputs, basemap.crs, notes, od))
+    stops = None if inputs.stops is None else listed_drafts(read_stops(inputs, basemap.crs, notes, od))
     zones = None if inputs.zones is None else read_zones(inputs, basemap.crs, notes, od, source)
     timetable = read_timetable(inputs.gtfs, inputs, notes) if inputs.gtfs else None
     if od is None:
         return _Given(stops, zones, od, timetable, zones_are_stops=False)
-    kerbs = list(basemap.kerbs if stops is None else stops)
+    drafts = list(basemap.drafts if stops is None else stops)
     if timetable:
         xy = project(timetable.lonlat, LONLAT, basemap.crs).tolist()
-        kerbs += [Kerb(stop_id, "", x, y) for stop_id, (x, y) in zip(timetable.stop_ids, xy, strict=True)]
-    if zones and od.lies_among(zones.ids) >= od.lies_among([kerb.id for kerb in kerbs]):
+        drafts += [
+            DraftPlatform(stop_id, "", x, y) for stop_id, (x, y) in zip(timetable.stop_ids, xy, strict=True)
+        ]
+    if zones and od.lies_among(zones.ids) >= od.lies_among([draft.id for draft in drafts]):
         return _Given(stops, zones, od, timetable, zones_are_stops=False)
     unused = f" {zones.label} was not used." if zones else ""
     notes.append(f"The trips of --od run between stops, so each of its stops is a zone.{unused}")
-    return _Given(stops, zones_at_stops(kerbs, od), od, timetable, zones_are_stops=True)
+    return _Given(stops, zones_at_stops(drafts, od), od, timetable, zones_are_stops=True)
 
 
 def _check_connections(joined: Connections, zones: Zones, label: str, notes: list[str]) -> None:

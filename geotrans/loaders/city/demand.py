@@ -11,7 +11,7 @@ from geotrans.city.demand.gravity import TRIPS_PER_RESIDENT, gravity_trips
 from geotrans.city.demand.hexagons import hexagon_zones
 from geotrans.city.demand.land_use import LandUse, join_land_use
 from geotrans.city.demand.splitting import WALKABLE_METRES, split_zones, zone_of_points
-from geotrans.city.stops.platforms import Kerb, kerb_points
+from geotrans.city.stops.platforms import DraftPlatform, draft_points
 from geotrans.city.streets.geometry import StreetMap
 from geotrans.errors import InputError
 from geotrans.loaders.city.basemap import Basemap
@@ -74,17 +74,17 @@ def build_travel(
     return Travel(zones, trips, _fitted(land_use, zones))
 
 
-def zones_at_stops(kerbs: Sequence[Kerb], od: TripTable) -> SourceZones:
+def zones_at_stops(drafts: Sequence[DraftPlatform], od: TripTable) -> SourceZones:
     """A zone at each stop that an OD table names."""
-    distinct = list({kerb.id: kerb for kerb in reversed(kerbs)}.values())[::-1]
-    rows = IdIndex([kerb.id for kerb in distinct]).positions(od.ids)
+    distinct = list({draft.id: draft for draft in reversed(drafts)}.values())[::-1]
+    rows = IdIndex([draft.id for draft in distinct]).positions(od.ids)
     if (rows >= 0).mean() < 0.5:
         raise InputError(
             f'{od.mentions[(rows < 0).argmax()]}: "{od.ids[(rows < 0).argmax()]}" is not a stop. '
             "Give the zones or stops that --od names with --zones or --stops."
         )
     named = [distinct[row] for row in np.unique(rows[rows >= 0])]
-    return SourceZones("the stops", tuple(kerb.id for kerb in named), kerb_points(named), None, None, None)
+    return SourceZones("the stops", tuple(draft.id for draft in named), draft_points(named), None, None, None)
 
 
 def _share_inside(given: SourceZones, basemap: Basemap, city: StreetMap, notes: list[str]) -> Floats:

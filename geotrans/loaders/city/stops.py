@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from geotrans.city.demand.land_use import LandUse
-from geotrans.city.stops.grouping import group_kerbs
+from geotrans.city.stops.grouping import group_platforms
 from geotrans.city.stops.names import name_after_streets
 from geotrans.city.stops.new_stops import propose_stops
-from geotrans.city.stops.platforms import Kerb, kerb_points, snap_kerbs, snap_metres
+from geotrans.city.stops.platforms import DraftPlatform, draft_points, snap_drafts, snap_metres
 from geotrans.city.streets.geometry import StreetMap
 from geotrans.city.streets.router import Router
 from geotrans.errors import InputError
@@ -20,10 +20,10 @@ from geotrans.wording import counted
 _LISTED_SNAP_METRES = 150.0  # a user's own stop is meant, even if it is roughly placed
 
 
-def listed_kerbs(stops: Stops) -> list[Kerb]:
+def listed_drafts(stops: Stops) -> list[DraftPlatform]:
     columns = stops.ids, stops.names, stops.xy.tolist(), stops.terminal.tolist(), stops.required.tolist()
     return [
-        Kerb(stop_id, name, x, y, terminal=terminal, required=required)
+        DraftPlatform(stop_id, name, x, y, terminal=terminal, required=required)
         for stop_id, name, (x, y), terminal, required in zip(*columns, strict=True)
     ]
 
@@ -31,34 +31,34 @@ def listed_kerbs(stops: Stops) -> list[Kerb]:
 def build_stops(
     basemap: Basemap,
     router: Router,
-    listed: Sequence[Kerb] | None,
-    timetabled: Sequence[Kerb],
+    listed: Sequence[DraftPlatform] | None,
+    timetabled: Sequence[DraftPlatform],
     land_use: LandUse,
     notes: list[str],
-) -> list[list[Kerb]]:
+) -> list[list[DraftPlatform]]:
     """The platforms of each stop. A list of stops replaces the mapped ones, and gets no new ones."""
     city = router.city
     if listed is None:
-        kerbs = _on_the_roads(basemap.kerbs, basemap, city, snap_metres(city), "mapped stop", notes)
+        drafts = _on_the_roads(basemap.drafts, basemap, city, snap_metres(city), "mapped stop", notes)
     else:
-        kerbs = _on_the_roads(listed, basemap, city, _LISTED_SNAP_METRES, "listed stop", notes)
-        if not kerbs:
+        drafts = _on_the_roads(listed, basemap, city, _LISTED_SNAP_METRES, "listed stop", notes)
+        if not drafts:
             raise InputError(
                 f"No stop of --stops lies on the roads of {basemap.label}. {misplaced_hint('stops')}"
             )
-        if outside := np.count_nonzero(~basemap.contains(kerb_points(listed))):
+        if outside := np.count_nonzero(~basemap.contains(draft_points(listed))):
             notes.append(f"Left out {counted(outside, 'stop')} of --stops outside the study area.")
-        timetabled_ids = {kerb.id for kerb in kerbs}.intersection(kerb.id for kerb in timetabled)
+        timetabled_ids = {draft.id for draft in drafts}.intersection(draft.id for draft in timetabled)
         if timetabled_ids:
             notes.append(
                 f"{counted(len(timetabled_ids), 'id is', 'ids are')} both in --stops and in the timetable. "
                 "The timetable's stops keep their ids."
             )
-    groups = group_kerbs(city, [*timetabled, *kerbs])
+    groups = group_platforms(city, [*timetabled, *drafts])
     if groups:
-        twins = sum(kerb.generated for group in groups for kerb in group)
+        twins = sum(draft.generated for group in groups for draft in group)
         notes.append(
-            f"Merged {counted(len(timetabled) + len(kerbs), 'platform')} into "
+            f"Merged {counted(len(timetabled) + len(drafts), 'platform')} into "
             f"{counted(len(groups), 'stop')}, and proposed {counted(twins, 'platform')} "
             "where only one direction had one."
         )
@@ -75,13 +75,20 @@ def build_stops(
 
 
 def _on_the_roads(
-    kerbs: Sequence[Kerb], basemap: Basemap, city: StreetMap, metres: float, noun: str, notes: list[str]
-) -> list[Kerb]:
-    inside = [kerb for kerb, kept in zip(kerbs, basemap.contains(kerb_points(kerbs)), strict=True) if kept]
+    drafts: Sequence[DraftPlatform],
+    basemap: Basemap,
+    city: StreetMap,
+    metres: float,
+    noun: str,
+    notes: list[str],
+) -> list[DraftPlatform]:
+    inside = [
+        draft for draft, kept in zip(drafts, basemap.contains(draft_points(drafts)), strict=True) if kept
+    ]
     limits.check_size(len(inside), 4 * limits.STOPS, "platforms", basemap.label)
-    snapped = snap_kerbs(city, inside, metres)
-    lost = [kerb for kerb in snapped if kerb.arc < 0]
-    if required := [kerb.id for kerb in lost if kerb.required]:
+    snapped = snap_drafts(city, inside, metres)
+    lost = [draft for draft in snapped if draft.arc < 0]
+    if required := [draft.id for draft in lost if draft.required]:
         raise InputError(
             f'Stop "{required[0]}" of --stops must be served, but is over {metres:g} m '
             "from any road open to buses. "
@@ -92,4 +99,4 @@ def _on_the_roads(
             f"Left out {counted(len(lost), noun)}, such as {lost[0].name or lost[0].id}, over {metres:g} m "
             "from any road open to buses."
         )
-    return [kerb for kerb in snapped if kerb.arc >= 0]
+    return [draft for draft in snapped if draft.arc >= 0]

@@ -1,4 +1,4 @@
-"""Read back a GeoPackage that geotrans wrote, with a planner's edits, and match drawn lines to a problem."""
+"""Read back a GeoPackage that geotrans wrote, and find a planner's edits in it."""
 
 from geotrans.loaders.geopackage.problem import read_problem
 from geotrans.loaders.geopackage.routes import read_lines

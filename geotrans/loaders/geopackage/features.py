@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
 
 from geotrans.city.streets.geometry import Indices
+from geotrans.editing.directions import tolerance
 from geotrans.errors import InputError
 from geotrans.loaders.layers.crs import resolve_crs
 from geotrans.loaders.layers.files import open_layer
@@ -144,11 +145,6 @@ def read_features(path: Path, layer: Layer, crs: str | None, request: Request | 
         source = resolve_crs(xy, stated, table.label, "source", inputs, [])
         geometries = shapely.transform(geometries, lambda points: project(points, source, crs))
     return Features(layer, table, geometries, tolerance(crs))
-
-
-def tolerance(crs: str | None) -> float:
-    """A shift below this is rounding on a trip through another CRS or format, not an edit."""
-    return 0.05 if crs else 1e-6
 
 
 def tally(features: Features, notes: list[str], **counts: Any) -> None:

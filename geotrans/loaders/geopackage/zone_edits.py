@@ -1,27 +1,18 @@
-"""Zones deleted, added or moved in QGIS, or with other figures."""
+"""Find the zones that were deleted, added, moved or given other figures in QGIS."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from geotrans.city.demand.gravity import gravity_trips
 from geotrans.city.streets.geometry import Indices
+from geotrans.editing.demand import EditedZones, balance_trips, remodel_trips
 from geotrans.errors import InputError
 from geotrans.loaders.geopackage.features import Features, tally
-from geotrans.model import Demand, Flags, Floats, Zones, limits
-
-_BALANCING_ROUNDS = 20
+from geotrans.model import Demand, Flags, Zones, limits
 
 
-class EditedZones(NamedTuple):
-    zones: Zones
-    trips: Floats
-    same_places: bool  # whether no zone was deleted, added or moved
-
-
-def edit_zones(demand: Demand, features: Features, notes: list[str]) -> EditedZones:
+def find_zone_edits(demand: Demand, features: Features, notes: list[str]) -> EditedZones:
     """The zones as the layer has them, and the trips between them."""
     old = demand.zones
     limits.check_size(len(features), limits.ZONES, "zones", features.place)
@@ -58,13 +49,17 @@ def edit_zones(demand: Demand, features: Features, notes: list[str]) -> EditedZo
     )
     trips = demand.trips[np.ix_(origin, origin)] * np.outer(~is_new, ~is_new)
     if demand.modelled and (refigured[:2].any() or not same_places):
-        trips = _estimate_again(demand, zones, origin, features)
+        if not (zones.population.any() or zones.jobs.any()):
+            raise InputError(
+                f"{features.place} has no residents or jobs left to model trips from. Restore some."
+            )
+        trips = remodel_trips(demand, zones, origin)
     elif (refigured[:2].any(axis=0) & ~refigured[2:].any(axis=0)).any():
         notes.append(
             "The trips were given, not modelled, so other residents and jobs change only coverage and access "
             "to jobs. To change a zone's trips, edit trips_from_per_hour and trips_to_per_hour."
         )
-    trips = _balance(trips, leaving, arriving)
+    trips = balance_trips(trips, leaving, arriving)
     if not trips.any():
         raise InputError(f"{features.place}: the edits leave no trips between zones. Restore some.")
     return EditedZones(zones, trips, same_places)
@@ -75,27 +70,3 @@ def _outlines(old: Zones, features: Features, origin: Indices, in_place: Flags) 
         return None
     rows = zip(origin, in_place, features.geometries, strict=True)
     return tuple(old.outlines[zone] if stayed else outline.wkb for zone, stayed, outline in rows)
-
-
-def _estimate_again(demand: Demand, zones: Zones, origin: Indices, features: Features) -> Floats:
-    """The gravity model on the new figures. Where the stored trips departed from the model, these do too."""
-    if not (zones.population.any() or zones.jobs.any()):
-        raise InputError(f"{features.place} has no residents or jobs left to model trips from. Restore some.")
-    modelled = gravity_trips(demand.zones)
-    departure = np.ones((len(modelled) + 1,) * 2)  # the last row and column stand for new zones
-    np.divide(demand.trips, modelled, out=departure[:-1, :-1], where=modelled > 0)
-    return gravity_trips(zones) * departure[np.ix_(origin, origin)]
-
-
-def _balance(trips: Floats, leaving: Floats, arriving: Floats) -> Floats:
-    """Scale rows and columns to the totals that were typed (Furness's method); NaN leaves one free."""
-    sides = [(trips, leaving), (trips.T, arriving)]
-    for matrix, totals in sides:
-        # A zone that had no trips spreads its new ones as everyone else does.
-        for zone in np.flatnonzero((totals > 0) & ~matrix.any(axis=1)):
-            matrix[zone] = matrix.sum(axis=0)
-            matrix[zone, zone] = 0
-    for matrix, totals in sides * _BALANCING_ROUNDS:
-        rows = np.flatnonzero(~np.isnan(totals))
-        matrix[rows] *= (totals[rows] / np.maximum(matrix[rows].sum(axis=1), 1e-30))[:, None]
-    return trips

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from geotrans.city.links.patterns import Timer
-from geotrans.city.stops.platforms import Kerb, likely_spots, snap_metres
+from geotrans.city.stops.platforms import DraftPlatform, likely_spots, snap_metres
 from geotrans.city.streets.geometry import Spots, StreetMap, join_spots
 from geotrans.city.streets.matching import choose_spots_in_order
 from geotrans.city.streets.router import Router
@@ -43,11 +43,13 @@ class Today:
                 f"Clipped the timetable to the {inside.sum():,} of its {len(inside):,} stops in the study "
                 "area. Only the running inside counts towards today's buses."
             )
-        self.kerbs = self._match()
+        self.drafts = self._match()
 
-    def calibrate(self, platform_of: dict[Kerb, int], platforms: Platforms, dwell_minutes: float) -> Streets:
+    def calibrate(
+        self, platform_of: dict[DraftPlatform, int], platforms: Platforms, dwell_minutes: float
+    ) -> Streets:
         """The streets with times scaled so that today's buses take as long in all as is timetabled."""
-        platform = np.array([platform_of[kerb] for kerb in self.kerbs])
+        platform = np.array([platform_of[draft] for draft in self.drafts])
         self._runs = pool_runs([run._replace(calls=platform[run.calls]) for run in self._runs], platforms)
         streets, buses = self._router.city.streets, self._buses
         patterns = Timer(streets, platforms, 0.0).through_platforms([run.calls for run in buses])
@@ -109,8 +111,8 @@ class Today:
         gaps = city.nearest(self._xy, np.ones_like(city.roads))[1]
         return (gaps <= reach) & basemap.contains(self._xy)
 
-    def _match(self) -> list[Kerb]:
-        """A kerb for each feed stop and each arc from which it is served. The runs now call at these."""
+    def _match(self) -> list[DraftPlatform]:
+        """A draft for each feed stop and each arc from which it is served. The runs now call at these."""
         city, used = self._router.city, np.unique(np.concatenate([run.calls for run in self._runs]))
         near, spots, misfit = likely_spots(city, self._xy[used], snap_metres(city), _CANDIDATES)
         # Every stop also has a place off the streets, for trains and for buses where no road is near.
@@ -141,7 +143,9 @@ class Today:
         ]
         ids, names = self._timetable.stop_ids, self._timetable.stop_names
         return [
-            Kerb(ids[stop[row]], names[stop[row]], x, y, int(arc), float(offset), departures=departures[row])
+            DraftPlatform(
+                ids[stop[row]], names[stop[row]], x, y, int(arc), float(offset), departures=departures[row]
+            )
             for row, (x, y), arc, offset in zip(
                 served, self._xy[stop[served]].tolist(), *spots.take(served), strict=True
             )

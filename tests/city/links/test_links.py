@@ -119,7 +119,12 @@ def test_the_same_parts_give_the_same_connections():
     town = sample_town()
     network = town.network
     again = connect(
-        network.streets, network.stops, network.platforms, town.demand.zones, town.assumptions, network.crs
+        network.streets,
+        network.stops,
+        network.platforms,
+        town.demand.zones,
+        assumptions=town.assumptions,
+        crs=network.crs,
     )
     assert np.array_equal(again.network.links.arcs.values, network.links.arcs.values)
     assert np.array_equal(again.network.banned_turns, network.banned_turns)

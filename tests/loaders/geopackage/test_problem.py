@@ -218,7 +218,7 @@ def test_other_assumptions_rebuild_what_depends_on_them(package, plan):
     old = plan.problem
     problem = read_problem(package, {"dwell_minutes": 1.0, "walk_kmh": 3.0})
     parts = old.network.streets, old.network.stops, old.network.platforms, old.demand.zones
-    fresh = connect(*parts, problem.assumptions, old.network.crs)
+    fresh = connect(*parts, assumptions=problem.assumptions, crs=old.network.crs)
     assert_same(fresh.network, problem.network)
     assert_same(fresh.connectors, problem.demand.connectors)
     hops = old.today[0].patterns[0].minutes

@@ -1,4 +1,4 @@
-"""Tell a planner where on the map something is."""
+"""Why an edit cannot be applied, and where on the map."""
 
 import numpy as np
 
@@ -8,6 +8,10 @@ from geotrans.projection import LONLAT, project
 
 class UnmatchedError(Exception):
     """A line does not fit the problem. The message says why and where."""
+
+
+class RefusedEditError(Exception):
+    """An edited stop or street cannot be used. Its arguments are its position and the complaint."""
 
 
 def describe_place(network: Network, point: Floats) -> str:

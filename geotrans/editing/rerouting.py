@@ -1,7 +1,7 @@
 """Put a stored pattern onto edited streets and stops. A hop that no edit touches keeps its path."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -10,9 +10,9 @@ import numpy as np
 from geotrans.city.links.patterns import Timer
 from geotrans.city.stops.platforms import platform_spots
 from geotrans.city.streets.geometry import Indices
-from geotrans.loaders.geopackage.calls import calls_along
-from geotrans.loaders.geopackage.places import UnmatchedError, describe_place
-from geotrans.loaders.geopackage.tracing import Path
+from geotrans.editing.calls import calls_along
+from geotrans.editing.errors import UnmatchedError, describe_place
+from geotrans.editing.tracing import StreetPath
 from geotrans.model import Flags, Pattern, Platforms, Problem, Ragged, Streets
 
 
@@ -22,15 +22,22 @@ class _Hop(NamedTuple):
     off_street: range = range(0)  # the old hops that it stands for, if they left the known streets
 
 
+@dataclass(frozen=True, eq=False)
 class Rerouter:
-    def __init__(self, old: Problem, new: Problem, stop_map: Indices) -> None:
-        (old_streets, self._old_platforms), (streets, self._platforms) = _ground(old), _ground(new)
-        self._network, self._stop_map, self._old_dwell = new.network, stop_map, old.assumptions.dwell_minutes
-        self._timer = Timer(streets, self._platforms, new.assumptions.dwell_minutes)
-        self._platform_map = _positions(_platform_keys(self._old_platforms), _platform_keys(self._platforms))
+    _old: Problem
+    _new: Problem
+    _timer: Timer  # on the new streets
+    _stop_map: Indices  # the new position of each old stop, platform and arc; negative where it is gone
+    _platform_map: Indices
+    _arc_map: Indices
+
+    @classmethod
+    def between(cls, old: Problem, new: Problem, stop_map: Indices) -> "Rerouter":
+        (old_streets, old_platforms), (streets, platforms) = ground(old), ground(new)
         segments = _positions(_segment_keys(old_streets), _segment_keys(streets))
-        self._arc_map = (2 * segments[:, None] + [0, 1]).ravel()  # negative where gone or redrawn
-        self._of_new_stop = ~np.isin(self._platforms.stop, stop_map)
+        platform_map = _positions(_platform_keys(old_platforms), _platform_keys(platforms))
+        timer = Timer(streets, platforms, new.assumptions.dwell_minutes)
+        return cls(old, new, timer, stop_map, platform_map, _arc_map=(2 * segments[:, None] + [0, 1]).ravel())
 
     def platforms(self, pattern: Pattern, kept: Indices) -> Indices:
         """The new platform for each of these calls. At a stop that has moved, the one that suits the way."""
@@ -43,10 +50,10 @@ class Rerouter:
     def pattern(self, pattern: Pattern, kept: Indices, *, planned: bool) -> Pattern:
         """The pattern through the calls at `kept`, but for those whose street is now closed."""
         platforms = self.platforms(pattern, kept)
-        was_off_street = self._old_platforms.arc[_calls(pattern)[kept]] < 0
-        served = self._drivable(self._platforms.arc[platforms]) | was_off_street
+        was_off_street = ground(self._old)[1].arc[_calls(pattern)[kept]] < 0
+        served = self._drivable(self._timer.platforms.arc[platforms]) | was_off_street
         kept, platforms = kept[served], platforms[served]
-        if len(set(self._platforms.stop[platforms])) < 2:
+        if len(set(self._timer.platforms.stop[platforms])) < 2:
             raise UnmatchedError("fewer than two of its stops are left on open streets")
         hops = []
         for calls, ends in zip(pairwise(kept), pairwise(platforms), strict=True):
@@ -67,21 +74,23 @@ class Rerouter:
         if not all(map(len, rows)):
             return _Hop(ends[1], np.empty(0, int), hops)
         arcs = self._arc_map[np.concatenate([rows[0], *(row[1:] for row in rows[1:])])]
-        joins_ends = (arcs[[0, -1]] == self._platforms.arc[list(ends)]).all()
+        joins_ends = (arcs[[0, -1]] == self._timer.platforms.arc[list(ends)]).all()
         return _Hop(ends[1], arcs) if joins_ends and self._drivable(arcs).all() else None
 
     def _new_hop(self, ends: tuple[int, int], planned: bool) -> _Hop:
         """The quickest way, however long: a closed bridge means a long way round."""
-        start, end = (platform_spots(self._platforms).take([platform]) for platform in ends)
+        start, end = (platform_spots(self._timer.platforms).take([platform]) for platform in ends)
         arcs = self._timer.router.paths(start, end).arcs[0]
         if planned and not len(arcs):
-            place = describe_place(self._network, self._platforms.xy[ends[0]])
+            place = describe_place(self._new.network, self._timer.platforms.xy[ends[0]])
             raise UnmatchedError(f"no open street leads on from {place}")
         return _Hop(ends[1], arcs)
 
     def _with_new_stops(self, start: int, hop: _Hop) -> list[_Hop]:
-        path = Path(hop.arcs, *self._platforms.offset_metres[[start, hop.platform]])
-        between = calls_along(path, self._platforms, self._of_new_stop)
+        path = StreetPath(hop.arcs, *self._timer.platforms.offset_metres[[start, hop.platform]])
+        between = calls_along(
+            path, self._timer.platforms, ~np.isin(self._timer.platforms.stop, self._stop_map)
+        )
         calls = [(0, start), *between, (len(hop.arcs) - 1, hop.platform)]
         return [
             _Hop(platform, hop.arcs[first : last + 1]) for (first, _), (last, platform) in pairwise(calls)
@@ -94,7 +103,7 @@ class Rerouter:
         minutes, metres, shapes = timed.minutes.copy(), timed.metres.copy(), list(timed.shapes)
         for position, (_, _, rows) in enumerate(hops):
             if rows:
-                driving = max(old.minutes[rows].sum() - len(rows) * self._old_dwell, 0)
+                driving = max(old.minutes[rows].sum() - len(rows) * self._old.assumptions.dwell_minutes, 0)
                 minutes[position] = driving + self._timer.dwell_minutes
                 metres[position], shapes[position] = old.metres[rows].sum(), old.shapes.take(rows).values
         return replace(timed, minutes=minutes, metres=metres, shapes=Ragged.of_points(shapes))
@@ -103,7 +112,7 @@ class Rerouter:
         return (arcs >= 0) & self._timer.router.city.drivable[arcs]
 
 
-def _ground(problem: Problem) -> tuple[Streets, Platforms]:
+def ground(problem: Problem) -> tuple[Streets, Platforms]:
     if problem.network.streets is None or problem.network.platforms is None:
         raise UnmatchedError(f"{problem.name} has no streets")
     return problem.network.streets, problem.network.platforms

@@ -1,17 +1,22 @@
-"""Which directions of a route a drawn geometry stands for."""
+"""Tell which directions of a route a drawn geometry stands for."""
 
 from typing import Any
 
 import numpy as np
 import shapely
 
-from geotrans.loaders.geopackage.places import UnmatchedError, describe_place
+from geotrans.editing.errors import UnmatchedError, describe_place
 from geotrans.model import Floats, Network
 
 _SAME_END_METRES = 400.0  # the two directions of a one-way pair end a block or two apart
 
 
-def drawn_directions(geometry: Any, written: Any, network: Network, tolerance: float) -> list[Floats]:
+def tolerance(crs: str | None) -> float:
+    """A shift below this is rounding on a trip through another CRS or format, not an edit."""
+    return 0.05 if crs else 1e-6
+
+
+def drawn_directions(geometry: Any, written: Any, network: Network) -> list[Floats]:
     """The way out, and the way back if that was drawn too.
 
     The two directions mostly lie on top of each other, so dragging a vertex moves only one of them.
@@ -22,12 +27,12 @@ def drawn_directions(geometry: Any, written: Any, network: Network, tolerance: f
     ]
     if not parts or not np.isfinite(shapely.get_coordinates(parts)).all():
         raise UnmatchedError("it has no line on the map")
-    lines = [shapely.get_coordinates(part) for part in parts]
+    lines, rounding = [shapely.get_coordinates(part) for part in parts], tolerance(network.crs)
     if len(parts) == 2 == shapely.get_num_geometries(written):
-        out_kept, back_kept = shapely.equals_exact(parts, shapely.get_parts(written), tolerance)
+        out_kept, back_kept = shapely.equals_exact(parts, shapely.get_parts(written), rounding)
         if out_kept != back_kept:
             return [lines[1][::-1]] if out_kept else lines[:1]
-    reach = _SAME_END_METRES if network.streets else tolerance
+    reach = _SAME_END_METRES if network.streets else rounding
     if len(lines) == 2 and (np.hypot(*(lines[0][[0, -1]] - lines[1][[-1, 0]]).T) <= reach).all():
         return lines
     return [_chain(lines, network, reach)]

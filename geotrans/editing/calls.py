@@ -1,16 +1,16 @@
-"""The stops at which a bus calls along a path."""
+"""Find the platforms at which a bus calls along a path."""
 
 from itertools import groupby
 
 import numpy as np
 
-from geotrans.loaders.geopackage.tracing import Path
+from geotrans.editing.tracing import StreetPath
 from geotrans.model import Flags, Platforms
 
 Call = tuple[int, int]  # a position in the path's arcs, and a platform
 
 
-def platforms_along(path: Path, platforms: Platforms) -> list[Call]:
+def platforms_along(path: StreetPath, platforms: Platforms) -> list[Call]:
     """Every platform that the path passes, in order, its two ends included."""
     candidates = np.flatnonzero(np.isin(platforms.arc, path.arcs))
     positions, rows = np.nonzero(path.arcs[:, None] == platforms.arc[candidates])
@@ -20,7 +20,7 @@ def platforms_along(path: Path, platforms: Platforms) -> list[Call]:
     return [(arc, platform) for arc, offset, platform in sorted(passed) if start <= (arc, offset) <= end]
 
 
-def calls_along(path: Path, platforms: Platforms, allowed: Flags) -> list[Call]:
+def calls_along(path: StreetPath, platforms: Platforms, allowed: Flags) -> list[Call]:
     """One call for each stop passed. Of a stop's platforms in a row it takes the first, as new lines do."""
     calls = (call for call in platforms_along(path, platforms) if allowed[call[1]])
     visits = groupby(calls, key=lambda call: platforms.stop[call[1]])

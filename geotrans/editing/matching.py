@@ -1,6 +1,8 @@
 """Turn drawn polylines into patterns: along streets on a city, and from stop to stop on a benchmark."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -10,11 +12,12 @@ from scipy.spatial import KDTree
 
 from geotrans.city.links.patterns import Timer
 from geotrans.city.stops.platforms import facing_pairs, platform_spots
-from geotrans.city.streets.geometry import Spots, norms
-from geotrans.loaders.geopackage.calls import calls_along, platforms_along
-from geotrans.loaders.geopackage.places import UnmatchedError, describe_place
-from geotrans.loaders.geopackage.tracing import Path, Tracer, densify
-from geotrans.model import Floats, Network, Pattern, Platforms, Ragged, Streets
+from geotrans.city.streets.geometry import Indices, Spots, norms
+from geotrans.editing.calls import calls_along, platforms_along
+from geotrans.editing.errors import UnmatchedError, describe_place
+from geotrans.editing.rerouting import ground
+from geotrans.editing.tracing import StreetPath, Tracer, densify
+from geotrans.model import Floats, Network, Pattern, Problem, Ragged
 
 _END_METRES = 200.0  # a line drawn to within this of a stop ends there
 _CLOSED_METRES = 60.0  # a line whose ends are this near is a loop
@@ -23,16 +26,22 @@ _MIRROR_SLACK = 1.2  # how much slower the way back may be, so as to serve the s
 _MOST_METRES = 1e6  # far past any bus route, and a bound on the points that are compared
 
 
+@dataclass(frozen=True, eq=False)
 class StreetMatcher:
-    def __init__(
-        self, network: Network, streets: Streets, platforms: Platforms, dwell_minutes: float
-    ) -> None:
-        self._network, self._platforms = network, platforms
-        self._timer = Timer(streets, platforms, dwell_minutes, network.links)
-        self._tracer = Tracer(self._timer.router)
-        self._pairs = facing_pairs(self._tracer.city, platforms, len(network.stops))
-        self._served = np.flatnonzero(self._pairs[:, 0] >= 0)
-        self._index = KDTree(network.stops.xy[self._served])
+    problem: Problem
+
+    @cached_property
+    def _timer(self) -> Timer:
+        problem = self.problem
+        return Timer(*ground(problem), problem.assumptions.dwell_minutes, problem.network.links)
+
+    @cached_property
+    def _tracer(self) -> Tracer:
+        return Tracer(self._timer.router)
+
+    @cached_property
+    def _pairs(self) -> Indices:
+        return facing_pairs(self._timer.router.city, self._timer.platforms, len(self.problem.network.stops))
 
     def patterns(
         self, parts: Sequence[Floats], two_way: bool, passed: Collection[int]
@@ -46,13 +55,13 @@ class StreetMatcher:
 
     def passed_platforms(self, patterns: Sequence[Pattern]) -> set[int]:
         """The platforms that a line drives past without calling."""
-        passed, called, offsets = set[int](), set[int](), self._platforms.offset_metres
+        passed, called, offsets = set[int](), set[int](), self._timer.platforms.offset_metres
         for pattern in patterns:
             if pattern.arcs is not None and pattern.platforms is not None:
                 called.update(pattern.platforms.tolist())
                 for arcs, (start, end) in zip(pattern.arcs, pairwise(pattern.platforms), strict=True):
-                    hop = Path(arcs, offsets[start], offsets[end])
-                    passed.update(platform for _, platform in platforms_along(hop, self._platforms))
+                    hop = StreetPath(arcs, offsets[start], offsets[end])
+                    passed.update(platform for _, platform in platforms_along(hop, self._timer.platforms))
         return passed - called
 
     def _way_back(self, outward: Pattern, passed: Collection[int]) -> Pattern:
@@ -69,7 +78,7 @@ class StreetMatcher:
         return mirror if usable and mirror.minutes.sum() <= _MIRROR_SLACK * traced.minutes.sum() else traced
 
     def _drawn_pattern(self, drawn: Floats, passed: Collection[int]) -> Pattern:
-        self._check_near(drawn, self._tracer.city.nearest(drawn, self._tracer.city.roads)[1])
+        self._check_near(drawn, self._timer.router.city.nearest(drawn, self._timer.router.city.roads)[1])
         if norms(np.diff(drawn, axis=0)).sum() > _MOST_METRES:
             raise UnmatchedError(f"it is over {_MOST_METRES / 1000:,.0f} km long")
         closed = norms(drawn[0] - drawn[-1]) < _CLOSED_METRES
@@ -84,17 +93,17 @@ class StreetMatcher:
         first, last = ends
         path = self._tracer.trace(drawn, self._spots(first), self._spots(last), loosely=loosely)
         if path is None:
-            start, end = (describe_place(self._network, point) for point in drawn[[0, -1]])
+            start, end = (describe_place(self.problem.network, point) for point in drawn[[0, -1]])
             raise UnmatchedError(f"no legal way for a bus follows it from {start}, to {end}")
         if not loosely:  # a way back goes wherever the one-way streets take it
             self._check_followed(drawn, path)
-        allowed = np.ones(len(self._platforms.ids), bool)
+        allowed = np.ones(len(self._timer.platforms.ids), bool)
         allowed[list(passed)] = False
         allowed[self._pairs[[stop for stop in (first, last) if stop >= 0]]] = True
-        calls = calls_along(path, self._platforms, allowed)
-        if len({self._platforms.stop[platform] for _, platform in calls}) < 2:
+        calls = calls_along(path, self._timer.platforms, allowed)
+        if len({self._timer.platforms.stop[platform] for _, platform in calls}) < 2:
             raise UnmatchedError(
-                f"it passes fewer than two stops from {describe_place(self._network, drawn[0])}"
+                f"it passes fewer than two stops from {describe_place(self.problem.network, drawn[0])}"
             )
         hops = [path.arcs[start : end + 1] for (start, _), (end, _) in pairwise(calls)]
         return self._timer.along(np.array([platform for _, platform in calls]), Ragged.of_indices(hops))
@@ -102,7 +111,7 @@ class StreetMatcher:
     def _from_a_stop(self, loop: Floats) -> Floats:
         """A loop must close at a stop, so it is begun where it comes nearest to one."""
         points = densify(loop)
-        start = int(self._index.query(points)[0].argmin())
+        start = int(KDTree(self.problem.network.stops.xy[self._pairs[:, 0] >= 0]).query(points)[0].argmin())
         # Only the clicks are kept, since their spacing tells how rough the drawing is.
         clicked = np.isin(points @ [1, 1j], loop @ [1, 1j])
         onward = np.roll(points, -start, axis=0)[np.roll(clicked, -start)]
@@ -110,58 +119,60 @@ class StreetMatcher:
 
     def _end_stop(self, point: Floats) -> int:
         """The stop with a platform, or its own point, nearest to a line's end; -1 if none is near."""
-        near = self._served[self._index.query_ball_point(point, _END_METRES)]
+        stops_xy, platforms = self.problem.network.stops.xy, self._timer.platforms
+        near = np.flatnonzero((self._pairs[:, 0] >= 0) & (norms(stops_xy - point) <= _END_METRES))
         if not len(near):
             return -1
-        rows = np.flatnonzero(np.isin(self._platforms.stop, near) & (self._platforms.arc >= 0))
-        places = np.vstack(
-            [self._tracer.city.xy(platform_spots(self._platforms).take(rows)), self._network.stops.xy[near]]
-        )
-        return int(np.append(self._platforms.stop[rows], near)[norms(places - point).argmin()])
+        rows = np.flatnonzero(np.isin(platforms.stop, near) & (platforms.arc >= 0))
+        places = np.vstack([self._timer.router.city.xy(platform_spots(platforms).take(rows)), stops_xy[near]])
+        return int(np.append(platforms.stop[rows], near)[norms(places - point).argmin()])
 
     def _spots(self, stop: int) -> Spots | None:
-        return None if stop < 0 else platform_spots(self._platforms).take(self._pairs[stop])
+        return None if stop < 0 else platform_spots(self._timer.platforms).take(self._pairs[stop])
 
-    def _check_followed(self, drawn: Floats, path: Path) -> None:
-        driven, points = densify(self._tracer.city.draw(*path)), densify(drawn)
+    def _check_followed(self, drawn: Floats, path: StreetPath) -> None:
+        driven, points = densify(self._timer.router.city.draw(*path)), densify(drawn)
         self._check_near(points, KDTree(driven).query(points)[0])
         astray = np.flatnonzero(KDTree(points).query(driven)[0] > 2 * _STRAY_METRES)
         if len(astray):
-            place = describe_place(self._network, driven[astray[0]])
+            place = describe_place(self.problem.network, driven[astray[0]])
             raise UnmatchedError(f"a bus could follow it only by a long way round, through {place}")
 
     def _check_near(self, points: Floats, gaps: Floats) -> None:
         if gaps.max() > _STRAY_METRES:
-            place = describe_place(self._network, points[gaps.argmax()])
+            place = describe_place(self.problem.network, points[gaps.argmax()])
             raise UnmatchedError(f"no street open to buses follows it at {place}")
 
 
+@dataclass(frozen=True, eq=False)
 class LinkMatcher:
     """Each vertex is a stop. Two that no link joins are joined by the straightest chain of links."""
 
-    def __init__(self, network: Network) -> None:
-        self._network, links = network, network.links
+    network: Network
+
+    @cached_property
+    def _graph(self) -> csr_array:
+        """The lengths of the links that run both ways."""
+        links, xy = self.network.links, self.network.stops.xy
         ends = links.ends[[(head, tail) in links.index for tail, head in links.ends.tolist()]]
-        lengths = norms(np.diff(network.stops.xy[ends], axis=1))[:, 0]
-        self._graph = csr_array((lengths + 1e-9, ends.T), shape=(len(network.stops),) * 2)
-        self._reach, self._index = np.median(lengths) / 2, KDTree(network.stops.xy)
+        return csr_array((norms(np.diff(xy[ends], axis=1))[:, 0] + 1e-9, ends.T), shape=(len(xy),) * 2)
 
     def patterns(
         self, parts: Sequence[Floats], two_way: bool, passed: Collection[int]
     ) -> tuple[Pattern, ...]:
-        gaps, nearest = self._index.query(parts[0])
-        if gaps.max() > self._reach:
+        gaps, nearest = KDTree(self.network.stops.xy).query(parts[0])
+        if gaps.max() > np.median(self._graph.data) / 2:
             raise UnmatchedError(
-                f"no stop is at its vertex {describe_place(self._network, parts[0][gaps.argmax()])}"
+                f"no stop is at its vertex {describe_place(self.network, parts[0][gaps.argmax()])}"
             )
         stops = [nearest[0]]
         for tail, head in pairwise(stop for stop, _ in groupby(nearest)):
-            stops += [head] if (tail, head) in self._network.links.index else self._chain(tail, head)
+            stops += [head] if (tail, head) in self.network.links.index else self._chain(tail, head)
         if len(stops) < 2:
             raise UnmatchedError(
-                f"it passes fewer than two stops from {describe_place(self._network, parts[0][0])}"
+                f"it passes fewer than two stops from {describe_place(self.network, parts[0][0])}"
             )
-        return self._network.line(stops).patterns
+        return self.network.line(stops).patterns
 
     def passed_platforms(self, patterns: Sequence[Pattern]) -> set[int]:
         return set()
@@ -170,7 +181,7 @@ class LinkMatcher:
         parents, chain = dijkstra(self._graph, indices=head, return_predecessors=True)[1], [tail]
         while chain[-1] != head:
             if parents[chain[-1]] < 0:
-                start, end = map(self._network.stops.label, (tail, head))
+                start, end = map(self.network.stops.label, (tail, head))
                 raise UnmatchedError(f'no links lead from stop "{start}" to stop "{end}"')
             chain.append(parents[chain[-1]])
         return chain[1:]

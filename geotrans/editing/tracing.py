@@ -4,12 +4,14 @@ The line is cut into fairly direct legs, so that no short cut can leave out a lo
 cheapest legal path when straying from the drawing costs time, and the legs are chosen together.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
@@ -31,7 +33,7 @@ _FAR_METRES = 2000.0
 _MOST_POINTS_COMPARED = 600
 
 
-class Path(NamedTuple):
+class StreetPath(NamedTuple):
     arcs: Indices
     start_metres: float  # along the first arc
     end_metres: float  # along the last
@@ -45,20 +47,25 @@ class _Stage(NamedTuple):
     costs: Floats
 
 
+@dataclass(frozen=True, eq=False)
 class Tracer:
-    def __init__(self, router: Router) -> None:
-        """The router must allow U-turns, since a drawn line may double back."""
-        self.city = router.city
-        self._graph = router.graph
-        self._turns = self._graph.costs.tocoo()
-        arcs = self._graph.arcs
-        turning_back = arcs[self._turns.row] == arcs[self._turns.col] ^ 1
-        self._turn_costs = self._turns.data + _U_TURN_MINUTES * turning_back
-        self._arc_costs = router.arc_costs
-        self._samples, self._sample_metres = self.city.sample(self.city.roads, 25.0)
-        self._sample_xy = self.city.xy(self._samples)
+    router: Router  # which must allow U-turns, since a drawn line may double back
 
-    def trace(self, drawn: Floats, first: Spots | None, last: Spots | None, *, loosely: bool) -> Path | None:
+    @cached_property
+    def _turns(self) -> coo_array:
+        turns, arcs = self.router.graph.costs.tocoo(copy=True), self.router.graph.arcs
+        turns.data += _U_TURN_MINUTES * (arcs[turns.row] == arcs[turns.col] ^ 1)
+        return turns
+
+    @cached_property
+    def _samples(self) -> tuple[Indices, Floats, Floats]:
+        """Points along the roads: their segments, their places and the metres that each stands for."""
+        spots, metres = self.router.city.sample(self.router.city.roads, 25.0)
+        return spots.arc >> 1, self.router.city.xy(spots), metres
+
+    def trace(
+        self, drawn: Floats, first: Spots | None, last: Spots | None, *, loosely: bool
+    ) -> StreetPath | None:
         """The path along a polyline, from one of the `first` spots to one of the `last`, where given.
 
         A way back that nobody drew is traced `loosely`, since one-way streets may put it a block aside.
@@ -80,8 +87,8 @@ class Tracer:
         for paths in reversed(choices):
             chosen, way = paths[chosen]
             states = way + states[1:]
-        return Path(
-            self._graph.arcs[states], stages[0].offset_metres[chosen], stages[-1].offset_metres[final]
+        return StreetPath(
+            self.router.graph.arcs[states], stages[0].offset_metres[chosen], stages[-1].offset_metres[final]
         )
 
     def _roughness(self, drawn: Floats, points: Floats) -> float:
@@ -89,7 +96,8 @@ class Tracer:
 
         Among dense streets even a careless line is near one, so the distance between clicks counts as well.
         """
-        off_street = np.median(self.city.nearest(points[:: 1 + len(points) // 200], self.city.roads)[1])
+        city = self.router.city
+        off_street = np.median(city.nearest(points[:: 1 + len(points) // 200], city.roads)[1])
         if off_street < _SNAPPED_METRES:
             return _EXACT_METRES
         between_clicks = norms(np.diff(drawn, axis=0)).mean()
@@ -97,26 +105,21 @@ class Tracer:
 
     def _stage(self, point: Floats, spots: Spots | None, scale: float) -> _Stage:
         if spots is None:
-            reach = self.city.nearest(point[None], self.city.roads)[1] + PAIR_METRES
-            _, spots, gaps = self.city.near(point[None], self.city.roads, reach)
+            reach = self.router.city.nearest(point[None], self.router.city.roads)[1] + PAIR_METRES
+            _, spots, gaps = self.router.city.near(point[None], self.router.city.roads, reach)
         else:
             gaps = np.zeros(len(spots.arc))
-        states, rows = np.unique(self._graph.states[spots.arc], return_index=True)
-        rows //= self._graph.states.shape[1]
+        states, rows = np.unique(self.router.graph.states[spots.arc], return_index=True)
+        rows //= self.router.graph.states.shape[1]
         costs = _MINUTES_PER_METRE * gaps * (2 + _BEND_WEIGHT * gaps / scale)
         return _Stage(states, spots.offset_metres[rows], costs[rows])
 
     def _straying(self, leg: Floats, scale: float) -> Floats:
         """For each state, the minutes that its street's distance from the leg weighs as."""
-        gaps = np.minimum(
-            KDTree(leg).query(self._sample_xy, distance_upper_bound=_FAR_METRES)[0], _FAR_METRES
-        )
-        weights = (
-            _MINUTES_PER_METRE
-            * self._sample_metres
-            * ((gaps / scale) ** 2 + _OTHER_STREET * (gaps > _EXACT_METRES))
-        )
-        return np.bincount(self._samples.arc >> 1, weights, len(self.city.roads))[self._graph.arcs >> 1]
+        segments, xy, metres = self._samples
+        gaps = np.minimum(KDTree(leg).query(xy, distance_upper_bound=_FAR_METRES)[0], _FAR_METRES)
+        weights = _MINUTES_PER_METRE * metres * ((gaps / scale) ** 2 + _OTHER_STREET * (gaps > _EXACT_METRES))
+        return np.bincount(segments, weights, len(self.router.city.roads))[self.router.graph.arcs >> 1]
 
     def _leg(
         self, here: _Stage, there: _Stage, straying: Floats
@@ -125,17 +128,15 @@ class Tracer:
 
         The first and last arcs are only partly driven, so they cost their share and nothing for straying.
         """
-        count, turns = len(straying), self._turns
-        arcs = self._graph.arcs
-        rest = (1 - self.city.share(Spots(arcs[here.states], here.offset_metres))) * self._arc_costs[
-            arcs[here.states]
-        ]
+        count, turns, arcs, city = len(straying), self._turns, self.router.graph.arcs, self.router.city
+        starts = Spots(arcs[here.states], here.offset_metres)
+        rest = (1 - city.share(starts)) * self.router.arc_costs[starts.arc]
         tails, heads = np.append(turns.row, [count] * len(here.states)), np.append(turns.col, here.states)
-        weights = np.append(self._turn_costs + straying[turns.col], here.costs + rest + 1e-9)
+        weights = np.append(turns.data + straying[turns.col], here.costs + rest + 1e-9)
         graph = csr_array((weights, np.array([tails, heads], np.int32)), shape=(count + 1,) * 2)
         reached, parents = dijkstra(graph, indices=count, return_predecessors=True)
         ends = Spots(arcs[there.states], there.offset_metres)
-        costs = reached[there.states] - (1 - self.city.share(ends)) * self._arc_costs[ends.arc] + there.costs
+        costs = reached[there.states] - (1 - city.share(ends)) * self.router.arc_costs[ends.arc] + there.costs
         paths = []
         for row, state in enumerate(there.states.tolist()):
             way = [state]

@@ -1,7 +1,7 @@
 """Carry lines from the problem that they were stored with to one whose stops, streets or dwell differ."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from geotrans.city.streets.geometry import Indices
+from geotrans.editing.errors import UnmatchedError
+from geotrans.editing.rerouting import Rerouter
 from geotrans.errors import InputError
-from geotrans.loaders.geopackage.places import UnmatchedError
-from geotrans.loaders.geopackage.rerouting import Rerouter
 from geotrans.model import Line, Pattern, Problem, Ragged
 from geotrans.model.limited_stops import limited_stop_line
 
@@ -42,17 +42,21 @@ def _at_same_headway(line: Line, before: Line, old: Problem, new: Problem) -> Li
     return replace(line, buses=before.buses * (cycle / was)) if before.buses and was and cycle else line
 
 
+@dataclass(frozen=True, eq=False)
 class Carrier:
-    """Follows stops by their ids."""
+    """Carries lines from one version of a problem to another, following stops by their ids."""
 
-    def __init__(self, old: Problem, new: Problem) -> None:
-        self._old, self._new = old, new
-        self._stop_map = np.array([new.network.stops.index.get(name, -1) for name in old.network.stops.ids])
+    old: Problem
+    new: Problem
+
+    @cached_property
+    def _stop_map(self) -> Indices:
+        return np.array([self.new.network.stops.index.get(name, -1) for name in self.old.network.stops.ids])
 
     @cached_property
     def same_place(self) -> bool:
         """Whether the two are versions of one problem, rather than imports whose ids mean other stops."""
-        old, new, known = self._old.network, self._new.network, self._stop_map >= 0
+        old, new, known = self.old.network, self.new.network, self._stop_map >= 0
         if old.streets is None or new.streets is None:
             return old.streets is new.streets and bool(known.mean() > 0.5)
         in_place = (old.stops.xy[known] == new.stops.xy[self._stop_map[known]]).all(axis=1)
@@ -62,7 +66,7 @@ class Carrier:
         """A `fixed` line keeps its times. A `planned` one serves new stops on its way, and must be legal."""
         if self._identical:
             return line
-        if self._new.network.streets is None and not fixed:
+        if self.new.network.streets is None and not fixed:
             return replace(line, patterns=self._on_links(line))
         patterns = [
             self._scheduled(pattern)
@@ -74,12 +78,12 @@ class Carrier:
 
     @cached_property
     def _identical(self) -> bool:
-        old, new = _foundations(self._old), _foundations(self._new)
+        old, new = _foundations(self.old), _foundations(self.new)
         return len(old) == len(new) and all(map(np.array_equal, old, new))
 
     @cached_property
     def _rerouter(self) -> Rerouter:
-        return Rerouter(self._old, self._new, self._stop_map)
+        return Rerouter.between(self.old, self.new, self._stop_map)
 
     def _remaining(self, pattern: Pattern) -> Indices:
         """The positions in a pattern of the stops that still exist."""
@@ -93,8 +97,8 @@ class Carrier:
         stops = [self._stop_map[each.stops[self._remaining(each)]].tolist() for each in line.patterns]
         try:
             if line.patterns[0].shapes is not None:
-                return limited_stop_line(self._new, stops[0]).patterns
-            return tuple(map(self._new.network.pattern, stops))
+                return limited_stop_line(self.new, stops[0]).patterns
+            return tuple(map(self.new.network.pattern, stops))
         except InputError as error:
             raise UnmatchedError(f"there is {error}") from error
 
