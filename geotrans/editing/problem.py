@@ -29,7 +29,7 @@ def edit_problem(old: Problem, edits: Edits, notes: list[str]) -> Problem:
     stops, zones, assumptions, streets, platforms = edits
     if streets is None or platforms is None:
         return _edit_benchmark(old, edits)
-    network, transfers = replace(old.network, stops=stops.stops), old.transfers
+    network, transfers = old.network, old.transfers
     connectors, on_foot = old.demand.connectors, old.demand.walk_minutes
     changed = {name for name, value in vars(assumptions).items() if value != getattr(old.assumptions, name)}
     if not stops.same_places:
@@ -40,6 +40,7 @@ def edit_problem(old: Problem, edits: Edits, notes: list[str]) -> Problem:
         network, connectors, transfers, on_foot = connect(
             streets, stops.stops, platforms, zones.zones, assumptions=assumptions, crs=str(network.crs)
         )
+    network = replace(network, stops=stops.stops)
     demand = replace(
         old.demand, zones=zones.zones, trips=zones.trips, connectors=connectors, walk_minutes=on_foot
     )
