@@ -16,9 +16,9 @@ _KEYS = SOURCE | BENCH | LOAD | PLAN
 _HEADINGS = {option.group.casefold() for option in _KEYS.values()}
 
 
-def gather(table: Table, given: Mapping[str, Any], config: FilePath | None) -> Values:
+def gather(table: Table, given: Mapping[str, Any], config: FilePath | None, *others: str) -> Values:
     """The values of a table's options. One file serves every command, so its other keys are passed over."""
-    values = convert_all(table, given)
+    values = convert_all(table, given, ["config", *others])
     if config is None:
         return values
     stored = _read(table, Path(config))

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from geotrans.api.cautions import cautions
 from geotrans.api.config import FilePath, gather
 from geotrans.api.exporting import check_output, write_output
 from geotrans.api.finishing import Setup, evaluate_today, finish, number_lines
+from geotrans.api.keywords import EvaluateKeywords
 from geotrans.api.loading import check_problem, with_inputs
 from geotrans.api.options import EVALUATE, build
 from geotrans.api.planning import with_suggested_fleet
@@ -15,12 +16,16 @@ from geotrans.api.progress import Watch
 from geotrans.api.routes import read_routes
 from geotrans.api.rules import rules_for_given_lines, with_todays_fleet
 from geotrans.api.settings import OutputOptions
+from geotrans.api.signatures import with_keywords
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.errors import InputError
 from geotrans.model import Metrics, Plan, Problem, RouteSet
 
 
-def evaluate(problem: Problem, lines: Any, *, config: FilePath | None = None, **options: Any) -> list[Plan]:
+@with_keywords(EVALUATE)
+def evaluate(
+    problem: Problem, lines: Any, *, config: FilePath | None = None, **options: Unpack[EvaluateKeywords]
+) -> list[Plan]:
     """Score routes exactly, and return a plan for each route set, with its faults in `metrics.faults`.
 
     `lines` is the path of route text, a line layer or a GTFS feed; or a plan, a list of lines or a list of

@@ -2,12 +2,14 @@
 
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from geotrans.api.config import FilePath
-from geotrans.api.options import OUTPUT, build, convert_all
+from geotrans.api.keywords import ExportKeywords
+from geotrans.api.options import EXPORT, OUTPUT, build, convert_all
 from geotrans.api.progress import Watch
 from geotrans.api.settings import OutputOptions
+from geotrans.api.signatures import with_keywords
 from geotrans.errors import InputError, OutputError, suggest
 from geotrans.exporters.summary import summarise
 from geotrans.model import Plan, Problem, RouteSet
@@ -18,11 +20,9 @@ if TYPE_CHECKING:
 # The writers are imported inside the functions: they load GIS and drawing libraries, which take seconds.
 
 
-def export(plan: Plan, directory: FilePath, **options: Any) -> list[Path]:
-    """Write a plan's GeoPackage, map, route text, summary and GTFS feed, and return their paths.
-
-    The options are `format`, `tiles` and `force`.
-    """
+@with_keywords(EXPORT)
+def export(plan: Plan, directory: FilePath, **options: Unpack[ExportKeywords]) -> list[Path]:
+    """Write a plan's GeoPackage, map, route text, summary and GTFS feed, and return their paths."""
     return write_output(
         plan, build(OutputOptions, convert_all(OUTPUT, {**options, "output": directory})), Watch()
     )

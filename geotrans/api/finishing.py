@@ -1,4 +1,4 @@
-"""From lines to a plan: names, buses and exact figures; and from many plans to a front."""
+"""Turns lines into a plan, with names, buses and exact figures, and picks the Pareto front of many plans."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -54,7 +54,7 @@ def _keeps_its_service(line: Line, rules: Rules) -> bool:
     return kept and line.headway_minutes is not None
 
 
-def rehearse(setup: Setup) -> None:
+def warm_up(setup: Setup) -> None:
     """Finish a plan of one short line. That compiles now what must be quick after Ctrl-C."""
     network, rules = setup.problem.network, setup.problem.rules
     link = next((ends for ends in network.links.index if ends[::-1] in network.links.index), None)

@@ -3,17 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from geotrans.api.config import SOURCE, FilePath, gather
+from geotrans.api.keywords import LoadKeywords
 from geotrans.api.options import ASSUMPTIONS, LOAD, build, pick
+from geotrans.api.signatures import with_keywords
 from geotrans.errors import InputError
 from geotrans.loaders.load import load_problem
 from geotrans.model import Assumptions, Problem
 from geotrans.model.inputs import Inputs, Source
 
 
-def load(source: Source | None = None, *, config: FilePath | None = None, **options: Any) -> Problem:
+@with_keywords(LOAD)
+def load(
+    source: Source | None = None, *, config: FilePath | None = None, **options: Unpack[LoadKeywords]
+) -> Problem:
     """Build a problem: the stop graph, the demand and, with a timetable, today's network.
 
     `source` is "mandl", "sample-town", a benchmark folder, an OSM file, a road layer, a GeoDataFrame, a graph

@@ -1,6 +1,6 @@
 """The one table of options. Keywords, flags, config keys and the reference all derive from it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar, get_type_hints
 
@@ -9,6 +9,7 @@ from geotrans.api.values import convert
 from geotrans.errors import InputError, suggest
 from geotrans.model import Assumptions, Rules
 from geotrans.model.inputs import Inputs
+from geotrans.model.options import flag_of
 
 Values = dict[str, Any]
 Settings = TypeVar("Settings")
@@ -26,7 +27,7 @@ class Option:
 
     @property
     def flag(self) -> str:
-        return "--" + self.name.replace("_", "-")
+        return flag_of(self.name)
 
     @property
     def has_flag(self) -> bool:
@@ -82,6 +83,7 @@ OUTPUT = options_of(OutputOptions, "Output")
 LOAD = INPUTS | ASSUMPTIONS
 PLAN = RULES | SEARCH | OUTPUT
 EVALUATE = _without(RULES, "keep", "max_changes") | OUTPUT
+EXPORT = _without(OUTPUT, "output")
 SAVE = _without(OUTPUT, "format", "tiles")
 BENCH = (
     options_of(BenchOptions, "Bench")
@@ -91,13 +93,16 @@ BENCH = (
 )
 
 
-def convert_all(table: Table, given: Mapping[str, Any]) -> Values:
-    """The given values as their options' types. None stands for an option that is not given."""
+def convert_all(table: Table, given: Mapping[str, Any], others: Iterable[str] = ()) -> Values:
+    """The given values as their options' types. None stands for an option that is not given.
+
+    `others` are the function's own keywords, which a misspelt name may also have meant.
+    """
     for name in given:
         if name in table:
             continue
         owner = "load" if name in LOAD else "plan" if name in PLAN else None
-        remedy = f"Give it to geotrans.{owner}." if owner else suggest(name, table)
+        remedy = f"Give it to geotrans.{owner}." if owner else suggest(name, [*table, *others])
         raise InputError(f'There is no option "{name}" here. {remedy}')
     return {name: table[name].convert(value) for name, value in given.items() if value is not None}
 

@@ -2,31 +2,34 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from geotrans.api import rules as settle
 from geotrans.api.cautions import cautions
 from geotrans.api.config import FilePath, gather
 from geotrans.api.exporting import check_output, write_or_rescue
-from geotrans.api.finishing import Setup, evaluate_today, finish, rehearse
+from geotrans.api.finishing import Setup, evaluate_today, finish, warm_up
+from geotrans.api.keywords import PlanKeywords
 from geotrans.api.loading import check_problem, with_inputs
 from geotrans.api.options import PLAN, Values, build
 from geotrans.api.progress import PREPARING, Listener, Stop, Watch
 from geotrans.api.routes import read_routes
 from geotrans.api.searching import Method, Searcher, choose_method, open_pool
 from geotrans.api.settings import OutputOptions, SearchOptions
+from geotrans.api.signatures import with_keywords
 from geotrans.core.frequency.fleet import suggest_fleet
 from geotrans.errors import InfeasibleError, InputError
 from geotrans.model import Line, Plan, Problem, Rules
 
 
+@with_keywords(PLAN)
 def plan(
     problem: Problem,
     *,
     config: FilePath | None = None,
     progress: Listener | None = None,
     stop: Stop | None = None,
-    **options: Any,
+    **options: Unpack[PlanKeywords],
 ) -> Plan:
     """Design routes and frequencies.
 
@@ -38,7 +41,7 @@ def plan(
     the best plan so far. A plan that the fleet cannot carry is returned too, with `metrics.over_capacity`.
     """
     check_problem(problem)
-    values = gather(PLAN, options, config)
+    values = gather(PLAN, options, config, "progress", "stop")
     method, output = check_plan_options(values)
     problem = with_inputs(problem, [config, method.options.start])
     check_output(output, problem)
@@ -48,7 +51,7 @@ def plan(
         setup = _setup_for_frequencies(problem, values, method, notes)
     else:
         setup = setup_for_search(problem, values, method, notes)
-        rehearse(setup)
+        warm_up(setup)
     with open_pool(method.options) as pool:
         searcher = Searcher(pool, watch, None if output.output is None else Path(output.output))
         fleets = values.get("fleet", ())

@@ -13,16 +13,7 @@ from geotrans.errors import InputError, suggest
 
 Word = NewType("Word", str)  # text that holds no comma, so that commas can part a list of them
 
-_TRUTH = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
+_TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 
 
 def without_none(hint: Any) -> Any:

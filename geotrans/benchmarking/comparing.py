@@ -1,13 +1,15 @@
-"""The `bench` function."""
+"""`bench`: compare algorithms over seeds, and time the kernels."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from geotrans.api.config import SOURCE, FilePath, gather
+from geotrans.api.keywords import BenchKeywords
 from geotrans.api.options import BENCH, LOAD, build
 from geotrans.api.progress import Listener, Stop, Watch
 from geotrans.api.searching import Searcher, choose_method, open_pool
 from geotrans.api.settings import BenchOptions, OutputOptions, SearchOptions
+from geotrans.api.signatures import with_keywords
 from geotrans.benchmarking import evidence
 from geotrans.benchmarking.cases import Case, choose_methods, load_instances, make_cases
 from geotrans.benchmarking.kernels import kernel_speeds
@@ -19,12 +21,13 @@ from geotrans.errors import InfeasibleError, InputError
 _KERNEL_SEARCH = SearchOptions(time_limit=2.0, workers=1)
 
 
+@with_keywords(LOAD | BENCH)
 def bench(
     *sources: Any,
     config: FilePath | None = None,
     progress: Listener | None = None,
     stop: Stop | None = None,
-    **options: Any,
+    **options: Unpack[BenchKeywords],
 ) -> Comparison:
     """Compare algorithms over seeds, beside the published figures, and time the kernels.
 
@@ -32,7 +35,7 @@ def bench(
     instance to download, such as "mumford3". The default is "mandl". With `output=DIR`, the best route sets
     are kept, each as soon as it is known. After an interruption the result holds the finished trials.
     """
-    values = gather(SOURCE | LOAD | BENCH, options, config)
+    values = gather(SOURCE | LOAD | BENCH, options, config, "progress", "stop")
     if len(values.get("fleet", ())) > 1:
         raise InputError("bench takes one --fleet. For several, use plan.")
     settings, output = build(BenchOptions, values), build(OutputOptions, values)

@@ -1,16 +1,14 @@
 """Gives a command one flag for each option in a table."""
 
-import inspect
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, TypeVar, get_args, get_origin
+from typing import Annotated, Any, get_args, get_origin
 
 import typer
 from typer.core import TyperCommand
 
 from geotrans.api.options import Option, Table
+from geotrans.api.signatures import Function, replace_keywords
 from geotrans.api.values import without_none
-
-Command = TypeVar("Command", bound=Callable[..., None])
 
 _METAVARS = {int: "N", float: "X", range: "N|MIN-MAX", Any: "PATH"}
 _NAMED_METAVARS = {"bbox": "W,S,E,N", "param": "NAME=VALUE", "time_limit": "SECONDS", "scheduler": "ADDRESS"}
@@ -32,21 +30,19 @@ class GroupedHelp(TyperCommand):
                 formatter.write_dl(records)
 
 
-def with_flags(table: Table) -> Callable[[Command], Command]:
+def with_flags(table: Table) -> Callable[[Function], Function]:
     """Show typer these flags in place of a command's `**flags`. Values stay text: the API converts them."""
 
-    def decorate(command: Command) -> Command:
-        signature = inspect.signature(command)
-        own = [each for each in signature.parameters.values() if each.kind is not each.VAR_KEYWORD]
-        added = [_parameter(option) for option in table.values() if option.has_flag]
-        command.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
-        command.__annotations__ = {each.name: each.annotation for each in own + added}
+    def decorate(command: Function) -> Function:
+        flags = {name: _annotation(option) for name, option in table.items() if option.has_flag}
+        replace_keywords(command, flags)
+        command.__annotations__ |= flags
         return command
 
     return decorate
 
 
-def _parameter(option: Option) -> inspect.Parameter:
+def _annotation(option: Option) -> Any:
     hint, names = without_none(option.hint), [option.flag]
     if option.name == "output":
         names.append("-o")
@@ -60,9 +56,7 @@ def _parameter(option: Option) -> inspect.Parameter:
         show_default=False,
     )
     kind: Any = bool | None if hint is bool else list[str] | None if _repeats(hint) else str | None
-    return inspect.Parameter(
-        option.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, flag]
-    )
+    return Annotated[kind, flag]
 
 
 def _repeats(hint: Any) -> bool:

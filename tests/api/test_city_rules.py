@@ -92,4 +92,4 @@ def test_an_interrupted_search_keeps_its_own_buses_to_save_time(town, monkeypatc
         stop=lambda: any(seen),
     )
     assert (plan.search.interrupted, plan.metrics.faults) == (True, ())
-    assert [len(lines) for lines in allotted] == [1]  # the rehearsal alone
+    assert [len(lines) for lines in allotted] == [1]  # the warm-up alone

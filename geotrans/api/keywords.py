@@ -1,0 +1,119 @@
+"""The keywords' types. Written by `python -m tests.cli.reference`: do not edit."""
+
+from collections.abc import Mapping
+from typing import Any, TypedDict
+
+from geotrans.api.signatures import Count, Number, Several, Text
+
+
+class LoadKeywords(TypedDict, total=False):
+    name: Text | None
+    place: Text | None
+    bbox: Several[Number] | None
+    boundary: Any | None
+    boundary_layer: Text | None
+    layer: Text | None
+    where: Text | None
+    speed: Text | None
+    speed_unit: Text | None
+    direction: Text | None
+    road_class: Text | None
+    stops: Any | None
+    stops_layer: Text | None
+    stop_id: Text | None
+    zones: Any | None
+    zones_layer: Text | None
+    zone_id: Text | None
+    zone_geometry: Any | None
+    population: Text | None
+    jobs: Text | None
+    od: Any | None
+    od_layer: Text | None
+    origin: Text | None
+    destination: Text | None
+    trips: Text | None
+    od_hours: Number | None
+    gtfs: Any | None
+    date: Text | None
+    period: Text | None
+    crs: Text | None
+    swap_xy: Several[Text] | None
+    encoding: Text | None
+    decimal: Text | None
+    overpass_url: Text | None
+    nominatim_url: Text | None
+    transfer_minutes: Number | None
+    wait_share: Number | None
+    dwell_minutes: Number | None
+    layover_share: Number | None
+    walk_kmh: Number | None
+    access_metres: Number | None
+    access_stops: Count | None
+    transfer_metres: Number | None
+    max_trip_minutes: Number | None
+    coverage_metres: Number | None
+    frequent_minutes: Number | None
+
+
+class ExportKeywords(TypedDict, total=False):
+    force: bool | None
+    format: Several[str] | None
+    tiles: Text | None
+
+
+class EvaluateKeywords(ExportKeywords, total=False):
+    routes: Several[Count] | None
+    min_stops: Count | None
+    max_stops: Count | None
+    min_route_minutes: Number | None
+    max_route_minutes: Number | None
+    max_detour: Number | None
+    fleet: Several[Count] | None
+    capacity: Number | None
+    min_headway: Number | None
+    max_headway: Number | None
+    clock_face: bool | None
+    coverage: Number | None
+    output: Any | None
+
+
+class PlanKeywords(EvaluateKeywords, total=False):
+    keep: Several[Text] | None
+    max_changes: Count | None
+    algorithm: Text | None
+    objective: Text | None
+    time_limit: Number | None
+    iterations: Count | None
+    seed: Count | None
+    workers: Count | None
+    param: Mapping[str, Any] | Several[str] | None
+    start: Any | None
+    frequencies_only: bool | None
+    scheduler: Text | None
+
+
+class BenchKeywords(LoadKeywords, total=False):
+    algorithm: Several[str] | None
+    routes: Several[Several[Count]] | None
+    seeds: Count | None
+    kernels: bool | None
+    mirror: Text | None
+    min_stops: Count | None
+    max_stops: Count | None
+    min_route_minutes: Number | None
+    max_route_minutes: Number | None
+    max_detour: Number | None
+    fleet: Several[Count] | None
+    capacity: Number | None
+    min_headway: Number | None
+    max_headway: Number | None
+    clock_face: bool | None
+    objective: Text | None
+    time_limit: Number | None
+    iterations: Count | None
+    seed: Count | None
+    workers: Count | None
+    param: Mapping[str, Any] | Several[str] | None
+    scheduler: Text | None
+    output: Any | None
+    force: bool | None
