@@ -12,7 +12,7 @@ from geotrans.api.signatures import with_keywords
 from geotrans.errors import InputError
 from geotrans.loaders.load import load_problem
 from geotrans.model import Assumptions, Problem
-from geotrans.model.inputs import Inputs, Source
+from geotrans.model.inputs import Inputs, Source, is_collection
 
 
 @with_keywords(LOAD)
@@ -27,12 +27,14 @@ def load(
     """
     values = gather(SOURCE | LOAD, {"source": source, **options}, config)
     build(Assumptions, values)  # refuses a bad value before the long work
-    return load_problem(values.get("source"), build(Inputs, values), pick(values, ASSUMPTIONS))
+    problem = load_problem(values.get("source"), build(Inputs, values), pick(values, ASSUMPTIONS))
+    return with_inputs(problem, filter(is_collection, values.values()))
 
 
 def with_inputs(problem: Problem, inputs: Iterable[Any]) -> Problem:
     """The problem with more files to its name, which no export will then overwrite unasked."""
-    files = [str(Path(path).resolve()) for path in inputs if isinstance(path, str | Path)]
+    paths = (source.path if is_collection(source) else source for source in inputs)
+    files = [str(Path(path).resolve()) for path in paths if isinstance(path, str | Path)]
     files = list(dict.fromkeys([*problem.provenance.files, *files]))
     return replace(problem, provenance=replace(problem.provenance, files=tuple(files)))
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from geotrans.errors import InputError
+from geotrans.model.printing import ShortRepr
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
@@ -72,8 +73,8 @@ def _label(owner: object, field: str) -> str:
     return f"{type(owner).__name__}.{field}"
 
 
-@dataclass(frozen=True, eq=False)
-class Ragged:
+@dataclass(frozen=True, eq=False, repr=False)
+class Ragged(ShortRepr):
     """Rows of different lengths: row i is `values[starts[i]:starts[i + 1]]`."""
 
     values: NDArray[Any]

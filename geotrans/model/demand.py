@@ -6,10 +6,11 @@ import numpy as np
 
 from geotrans.errors import InputError
 from geotrans.model.arrays import Floats, Ints, freeze, freeze_amounts, freeze_ids, freeze_points
+from geotrans.model.printing import ShortRepr
 
 
-@dataclass(frozen=True, eq=False)
-class Zones:
+@dataclass(frozen=True, eq=False, repr=False)
+class Zones(ShortRepr):
     """The places where trips begin and end."""
 
     ids: tuple[str, ...]
@@ -30,8 +31,8 @@ class Zones:
         return len(self.ids)
 
 
-@dataclass(frozen=True, eq=False)
-class Walks:
+@dataclass(frozen=True, eq=False, repr=False)
+class Walks(ShortRepr):
     """Walking times between pairs of places."""
 
     ends: Ints  # (walks, 2)
@@ -50,8 +51,8 @@ class Walks:
         return cls(np.repeat(np.arange(count, dtype=np.int32), 2).reshape(-1, 2), np.zeros(count))
 
 
-@dataclass(frozen=True, eq=False)
-class Demand:
+@dataclass(frozen=True, eq=False, repr=False)
+class Demand(ShortRepr):
     """Trips between zones."""
 
     zones: Zones

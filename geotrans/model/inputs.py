@@ -3,6 +3,7 @@
 import codecs
 import datetime
 import re
+import sys
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -10,8 +11,13 @@ from typing import Any
 from geotrans.errors import InputError, suggest
 from geotrans.model.options import check_ranges, option
 
-# A path, or an object that users already hold: a GeoDataFrame, a DataFrame or a graph.
+# A path, or an object that users already hold: a GeoDataFrame, a DataFrame, a fiona collection or a graph.
 Source = Any
+
+
+def is_collection(source: Source) -> bool:
+    """Whether this is a fiona collection. Whoever holds one has imported fiona already."""
+    return isinstance(source, getattr(sys.modules.get("fiona"), "Collection", ()))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,10 +6,11 @@ import numpy as np
 
 from geotrans.errors import InputError
 from geotrans.model.arrays import Floats, Ints, Ragged, freeze, freeze_amounts
+from geotrans.model.printing import ShortRepr
 
 
-@dataclass(frozen=True, eq=False)
-class Pattern:
+@dataclass(frozen=True, eq=False, repr=False)
+class Pattern(ShortRepr):
     """The stops that a vehicle serves in one direction. A loop ends at the stop where it began.
 
     A hop joins two consecutive stops. It carries its own time and path, so it need not be a link.
@@ -35,7 +36,7 @@ class Pattern:
             raise InputError("A pattern needs one shape and one row of arcs for each hop.")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Line:
     """A bus route with its service, or a rail, tram or ferry line that riders may use."""
 
@@ -67,3 +68,9 @@ class Line:
     def cycle_minutes(self, layover_share: float) -> float:
         """The time after which a bus is ready to start its next round."""
         return (1 + layover_share) * sum(float(pattern.minutes.sum()) for pattern in self.patterns)
+
+    def __repr__(self) -> str:
+        every = f", every {self.headway_minutes:.1f} min" if self.headway_minutes else ""
+        return (
+            f"<Line {self.name or '(unnamed)'}: {len(self.stops)} stops, {self.route_minutes:.1f} min{every}>"
+        )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from geotrans.model.arrays import Floats
+from geotrans.model.printing import ShortRepr
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,8 +42,8 @@ class Metrics:
     faults: tuple[str, ...] = ()  # the rules that the network breaks
 
 
-@dataclass(frozen=True, eq=False)
-class LineLoad:
+@dataclass(frozen=True, eq=False, repr=False)
+class LineLoad(ShortRepr):
     """The riders of one line, in an hour."""
 
     loads: tuple[Floats, ...]  # for each pattern, the riders on each hop
@@ -59,8 +60,8 @@ class LineLoad:
         return max(float(riders.max()) for riders in self.loads)
 
 
-@dataclass(frozen=True, eq=False)
-class Evaluation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(ShortRepr):
     """All that the exact evaluator finds out about one network."""
 
     metrics: Metrics

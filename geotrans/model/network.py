@@ -21,11 +21,12 @@ from geotrans.model.arrays import (
     freeze_points,
 )
 from geotrans.model.line import Line, Pattern
+from geotrans.model.printing import ShortRepr
 from geotrans.model.streets import Platforms, Streets
 
 
-@dataclass(frozen=True, eq=False)
-class Stops:
+@dataclass(frozen=True, eq=False, repr=False)
+class Stops(ShortRepr):
     """Planning stops. One without links, such as a railway station, gets no new route."""
 
     ids: tuple[str, ...]
@@ -54,8 +55,8 @@ class Stops:
         return self.names[stop] or self.ids[stop]
 
 
-@dataclass(frozen=True, eq=False)
-class Links:
+@dataclass(frozen=True, eq=False, repr=False)
+class Links(ShortRepr):
     """Directed hops between neighbouring stops, at most one for each ordered pair.
 
     New routes run both ways, so they use only links whose opposite exists.
@@ -89,8 +90,8 @@ class Links:
         return {(tail, head): link for link, (tail, head) in enumerate(self.ends.tolist())}
 
 
-@dataclass(frozen=True, eq=False)
-class Network:
+@dataclass(frozen=True, eq=False, repr=False)
+class Network(ShortRepr):
     """Stops and links, and on a city the streets beneath them.
 
     On a city a sequence of stops is drivable when, in each direction, every link leaves from the platform

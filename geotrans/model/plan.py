@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geotrans.model.line import Line
 from geotrans.model.metrics import Evaluation, Metrics
+from geotrans.model.printing import ShortRepr
 from geotrans.model.problem import Problem
-from geotrans.wording import counted
+
+if TYPE_CHECKING:
+    from geotrans.exporters.accessors.frames import Frame
+    from geotrans.exporters.accessors.maps import Map
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +26,7 @@ class SearchReport:
     seconds: float
     interrupted: bool = False
     parameters: Mapping[str, Any] = field(default_factory=dict)
-    history: tuple[tuple[float, float], ...] = ()  # (seconds, the search's best value by then)
+    history: tuple[tuple[float, float], ...] = field(default=(), repr=False)  # (seconds, best value by then)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,16 +48,31 @@ class Plan:
     def metrics(self) -> Metrics:
         return self.evaluation.metrics
 
+    def to_gdf(self, layer: str = "routes") -> "Frame":
+        """A layer of plan.gpkg as a GeoDataFrame, such as "routes", "stops", "link_loads" or "zones"."""
+        from geotrans.exporters.accessors.frames import layer_frame
+
+        return layer_frame(self, layer)
+
+    def explore(self, tiles: str | None = None) -> "Map":
+        """The map of map.html, as a `folium.Map`. `tiles` names a background, such as "OpenTopoMap"."""
+        from geotrans.exporters.accessors.maps import plan_map
+
+        return plan_map(self, tiles)
+
     def __repr__(self) -> str:
-        metrics = self.metrics
-        minutes = metrics.door_to_door_minutes if self.problem.is_city else metrics.att
-        figure = "no travel time" if minutes is None else f"{minutes:.4f} minutes a trip"
-        faults = f", faults: {'; '.join(metrics.faults)}" if metrics.faults else ""
-        return f"<Plan for {self.problem.name}: {counted(len(self.lines), 'route')}, {figure}{faults}>"
+        from geotrans.exporters.accessors.display import plan_text
+
+        return plan_text(self)
+
+    def _repr_html_(self) -> str:
+        from geotrans.exporters.accessors.display import plan_html
+
+        return plan_html(self)
 
 
-@dataclass(frozen=True, eq=False)
-class RouteSet:
+@dataclass(frozen=True, eq=False, repr=False)
+class RouteSet(ShortRepr):
     """Lines as read from a file, not yet evaluated."""
 
     title: str

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
 
 from geotrans.model.arrays import check_indices
 from geotrans.model.assumptions import Assumptions
@@ -9,6 +10,10 @@ from geotrans.model.demand import Demand, Walks
 from geotrans.model.line import Line
 from geotrans.model.network import Network
 from geotrans.model.rules import Rules
+
+if TYPE_CHECKING:
+    from geotrans.exporters.accessors.frames import Frame
+    from geotrans.exporters.accessors.graphs import Graph
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,18 @@ class Problem:
         for line in lines:
             for pattern in line.patterns:
                 check_indices(f'Line "{line.name}"', pattern.stops, len(self.network.stops))
+
+    def to_gdf(self, layer: str = "stops") -> "Frame":
+        """A layer of the GeoPackage as a GeoDataFrame, such as "stops", "links", "zones" or "streets"."""
+        from geotrans.exporters.accessors.frames import layer_frame
+
+        return layer_frame(self, layer)
+
+    def to_graph(self, kind: Literal["stops", "streets"] = "stops") -> "Graph":
+        """The stops and links as a `networkx.DiGraph`, or the "streets" as a `MultiDiGraph` for osmnx."""
+        from geotrans.exporters.accessors.graphs import problem_graph
+
+        return problem_graph(self, kind)
 
     def __repr__(self) -> str:
         return (

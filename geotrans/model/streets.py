@@ -18,6 +18,7 @@ from geotrans.model.arrays import (
     freeze_names,
     freeze_points,
 )
+from geotrans.model.printing import ShortRepr
 
 
 class RoadClass(IntEnum):
@@ -31,8 +32,8 @@ class RoadClass(IntEnum):
     PATH = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Streets:
+@dataclass(frozen=True, eq=False, repr=False)
+class Streets(ShortRepr):
     """Segments between nodes, in metres of the network's CRS.
 
     An arc is a segment in one direction: `2 * segment` runs from `ends[segment, 0]` to
@@ -74,8 +75,8 @@ class Streets:
         return self.ends[:, ::-1].ravel()
 
 
-@dataclass(frozen=True, eq=False)
-class Platforms:
+@dataclass(frozen=True, eq=False, repr=False)
+class Platforms(ShortRepr):
     """The kerbs where vehicles stop. A planning stop merges those that face each other."""
 
     ids: tuple[str, ...]

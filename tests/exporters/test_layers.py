@@ -1,5 +1,6 @@
 import csv
 
+import fiona
 import numpy as np
 import pyogrio
 import pytest
@@ -58,3 +59,17 @@ def test_csv_holds_no_formula(tmp_path):
 def test_an_unknown_format_is_refused(tmp_path):
     with pytest.raises(InputError, match='Did you mean "shapefile"'):
         write_layers(city_plan(), tmp_path, "shapfile")
+
+
+def test_a_shapefile_has_the_declared_types_and_widths(tmp_path):
+    (folder := tmp_path / "plan #2").mkdir()
+    write_layers(benchmark_plan(), folder, "shapefile")
+    with fiona.open(folder / "routes.shp") as routes, fiona.open(folder / "stops.shp") as stops:
+        types = routes.schema["properties"]
+        assert [types[name] for name in ("route_id", "name", "headway")] == [
+            "int32:9",
+            "str:254",
+            "float:18.2",
+        ]
+        assert next(iter(routes)).properties["headway"] is None
+        assert [next(iter(stops)).properties[name] for name in ("terminal", "required")] == [True, False]

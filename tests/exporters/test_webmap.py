@@ -202,3 +202,11 @@ def test_tiles_are_asked_for_only_when_given(open_map, trouble, tmp_path):
     expect(page.locator(".leaflet-tile")).to_have_count(0)
     page.close()
     trouble[:] = [each for each in trouble if not each.endswith(".png") and "Failed to load" not in each]
+
+
+def test_the_map_shows_in_a_notebooks_frame(browser, trouble):
+    page = browser.new_page(offline=True)
+    page.on("pageerror", lambda error: trouble.append(error.stack))
+    page.set_content(city_plan().explore()._repr_html_())
+    expect(page.frame_locator("iframe").locator("body[data-ready] #name")).to_have_text("Gridport")
+    page.close()

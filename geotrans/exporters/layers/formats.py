@@ -27,6 +27,7 @@ _DRAWN = (
     schema.ALTERNATIVES,
 )  # fmt: skip
 _SHAPEFILE_TEXT_BYTES = 254
+_DBASE_TYPES = {str: f"str:{_SHAPEFILE_TEXT_BYTES}", int: "int32:9", float: "float:18.{digits}", bool: "bool"}
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -54,9 +55,23 @@ def _write_geojson(table: Table, path: Path, crs: str | None) -> None:
 
 
 def _write_shapefile(table: Table, path: Path, crs: str | None) -> None:
-    columns = table.columns
-    texts = {name: list(map(_cut, column)) for name, column in columns.items() if column.dtype == object}
-    replace(table, values=columns | texts).write(path, "ESRI Shapefile", crs)
+    import fiona  # it brings a GDAL of its own, which no other format needs
+
+    types, columns = {}, []
+    for name, column in table.columns.items():
+        field = table.layer.fields[name]
+        types[field.short or name] = _DBASE_TYPES[field.kind].format(digits=field.digits)
+        columns.append(map(_cut if field.kind is str else _cell, column.tolist()))
+    # A shapefile's lines and polygons may all have several parts.
+    layout = {"geometry": str(table.geometry_type).removeprefix("Multi"), "properties": types}
+    with fiona.open(path, "w", "ESRI Shapefile", layout, crs, encoding="UTF-8") as file:
+        file.writerecords(
+            {
+                "geometry": shapely.geometry.mapping(shape) if shape else None,
+                "properties": dict(zip(types, row, strict=True)),
+            }
+            for shape, *row in zip(table.geometries, *columns, strict=True)
+        )
 
 
 def _write_csv(table: Table, path: Path, crs: str | None) -> None:

@@ -35,8 +35,7 @@ class Table:
 
     def write(self, path: Path, driver: str, crs: str | None, **options: Any) -> None:
         """Write through GDAL, as a file or as one more layer of a GeoPackage."""
-        columns, fields = self.columns, self.layer.fields
-        names = [(driver == "ESRI Shapefile" and fields[name].short) or name for name in columns]
+        columns = self.columns
         geometry = self.geometry_type and shapely.to_wkb(np.asarray(self.geometries, object))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "'crs' was not provided")  # schematic coordinates have none
@@ -44,7 +43,7 @@ class Table:
                 str(path),
                 geometry,
                 list(columns.values()),
-                names,
+                list(columns),
                 layer=self.layer.name,
                 driver=driver,
                 geometry_type=self.geometry_type,

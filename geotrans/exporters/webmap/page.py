@@ -21,7 +21,12 @@ _ASSETS = Path(__file__).parent / "assets"
 
 
 def write_map(plan: Plan, path: Path, tiles: str | None = None) -> None:
-    """Write the map. `tiles`, a provider's name or a URL template, adds a background that needs a network."""
+    """Write the map as one file."""
+    path.write_text(plan_map(plan, tiles).get_root().render(), encoding="utf-8", errors="replace")
+
+
+def plan_map(plan: Plan, tiles: str | None = None) -> folium.Map:
+    """The map. `tiles`, a provider's name or a URL template, adds a background that needs a network."""
     chart = folium.Map(
         tiles=None,
         control_scale=plan.problem.network.crs is not None,
@@ -44,7 +49,7 @@ def write_map(plan: Plan, path: Path, tiles: str | None = None) -> None:
     page.html.add_child(
         _Verbatim(f'<script>\n(() => {{\n"use strict";\n{scripts}\n{start}\n}})();\n</script>')
     )
-    path.write_text(page.render(), encoding="utf-8", errors="replace")
+    return chart
 
 
 def tile_layer(tiles: str) -> folium.TileLayer:

@@ -13,6 +13,7 @@ import pandas as pd
 import shapely
 
 from geotrans.errors import InputError
+from geotrans.loaders.layers.fiona_collections import read_collection
 from geotrans.loaders.layers.gdal import SHAPEFILE_MARK, dimension_of_shapefile, read_dataset, read_shapefile
 from geotrans.loaders.layers.geojson import parse_geojson
 from geotrans.loaders.layers.request import Contents, Request
@@ -22,7 +23,7 @@ from geotrans.loaders.tables.table import Table
 from geotrans.loaders.tables.text import damaged, decode, read_bytes
 from geotrans.loaders.tables.workbook import read_sheet
 from geotrans.model import limits
-from geotrans.model.inputs import Inputs, Source
+from geotrans.model.inputs import Inputs, Source, is_collection
 
 _LAYER_SUFFIXES = (".shp", ".gpkg", ".geojson", ".fgb", ".parquet", ".geoparquet")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".dbf")
@@ -30,12 +31,14 @@ _FORMATS = "a shapefile, GeoPackage, GeoJSON, GeoParquet, CSV or Excel (.xlsx) f
 
 
 def open_layer(source: Source, request: Request, inputs: Inputs, notes: list[str]) -> Contents:
-    """The contents of a path, a DataFrame, a GeoDataFrame, a GeoSeries or a shapely geometry."""
+    """The contents of a path, a DataFrame, a GeoDataFrame, a GeoSeries, a geometry or a fiona collection."""
     label = f"the {'roads' if request.role == 'source' else request.role} table"
     if isinstance(source, shapely.Geometry):
         return Contents(Table(label, (), (), np.array([1])), np.array([source], object))
     if isinstance(source, pd.Series | pd.DataFrame):
         return _of_frame(source.to_frame() if isinstance(source, pd.Series) else source, label, inputs)
+    if is_collection(source):
+        return read_collection(source, inputs)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{request.role} is of type {type(source).__name__}. Give a path or a GeoDataFrame.")
     path = Path(source).expanduser()

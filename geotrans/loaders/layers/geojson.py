@@ -28,9 +28,14 @@ def parse_geojson(text: str, label: str, inputs: Inputs) -> Contents:
         for feature in document
     ):
         raise InputError(f"{label} is JSON, but not GeoJSON. Check the file, or save it as a GeoPackage.")
-    frame = pd.DataFrame([_attributes(feature) for feature in document], range(len(document)), dtype=object)
+    return feature_contents(document, crs, label, inputs)
+
+
+def feature_contents(features: list[dict[str, Any]], crs: Any, label: str, inputs: Inputs) -> Contents:
+    """The rows and geometries of features in GeoJSON's form."""
+    frame = pd.DataFrame([_attributes(feature) for feature in features], range(len(features)), dtype=object)
     table = Table.of_frame(frame, label, inputs.decimal, "feature")
-    geometry = [_geometry(feature.get("geometry"), table, row) for row, feature in enumerate(document)]
+    geometry = [_geometry(feature.get("geometry"), table, row) for row, feature in enumerate(features)]
     return Contents(table, np.array(geometry, object), crs)
 
 
