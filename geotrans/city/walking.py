@@ -28,7 +28,7 @@ def find_walks(
     city: StreetMap, stops: Stops, zones: Zones, assumptions: Assumptions, usable: Flags
 ) -> Walking:
     """Connectors, transfers, and trips wholly on foot. `usable` marks the stops open to new lines."""
-    paths = _Footpaths(city, np.vstack([zones.xy, stops.xy]))
+    paths = _Footpaths.of(city, np.vstack([zones.xy, stops.xy]))
     zone_rows, stop_rows = np.arange(len(zones)), len(zones) + np.arange(len(stops))
     per_minute = assumptions.walk_kmh * 1000 / 60
     furthest = _STRETCHED_ACCESS * assumptions.access_metres
@@ -55,15 +55,20 @@ def find_walks(
     )
 
 
-class _Footpaths:
+class _Footpaths(NamedTuple):
     """The walkable streets, with some places joined to them."""
 
-    def __init__(self, city: StreetMap, xy: Floats) -> None:
-        self.xy, self.graph = xy, None
-        if city.has_side_streets:
-            walkable = main_pieces(city.streets, city.streets.walkable)
-            feet, self.gaps = city.nearest(xy, walkable)
-            self.graph = _graph_through(city.streets, np.flatnonzero(walkable), feet)
+    xy: Floats
+    gaps: Floats  # from each place to its street
+    graph: csr_array | None  # None where the source lacks side streets
+
+    @classmethod
+    def of(cls, city: StreetMap, xy: Floats) -> "_Footpaths":
+        if not city.has_side_streets:
+            return cls(xy, np.zeros(len(xy)), None)
+        walkable = main_pieces(city.streets, city.streets.walkable)
+        feet, gaps = city.nearest(xy, walkable)
+        return cls(xy, gaps, _graph_through(city.streets, np.flatnonzero(walkable), feet))
 
     def metres_from(self, places: Indices, limit_metres: float) -> Iterator[tuple[Indices, Floats]]:
         """Batches of (places, the walk from each to every place). A walk past the limit may be inf."""

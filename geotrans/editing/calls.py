@@ -1,11 +1,12 @@
 """Find the platforms at which a bus calls along a path."""
 
-from itertools import groupby
+from collections.abc import Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from geotrans.editing.tracing import StreetPath
-from geotrans.model import Flags, Platforms
+from geotrans.model import Flags, Pattern, Platforms
 
 Call = tuple[int, int]  # a position in the path's arcs, and a platform
 
@@ -25,3 +26,16 @@ def calls_along(path: StreetPath, platforms: Platforms, allowed: Flags) -> list[
     calls = (call for call in platforms_along(path, platforms) if allowed[call[1]])
     visits = groupby(calls, key=lambda call: platforms.stop[call[1]])
     return [min(visit, key=lambda call: call[1]) for _, visit in visits]
+
+
+def passed_platforms(patterns: Sequence[Pattern], platforms: Platforms) -> set[int]:
+    """The platforms that a line drives past without calling."""
+    passed, called = set[int](), set[int]()
+    for pattern in patterns:
+        if pattern.arcs is not None and pattern.platforms is not None:
+            called.update(pattern.platforms.tolist())
+            for arcs, ends in zip(
+                pattern.arcs, pairwise(platforms.offset_metres[pattern.platforms]), strict=True
+            ):
+                passed.update(platform for _, platform in platforms_along(StreetPath(arcs, *ends), platforms))
+    return passed - called

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from geotrans.editing.calls import passed_platforms
 from geotrans.editing.carrying import Carrier
 from geotrans.editing.directions import drawn_directions
 from geotrans.editing.errors import UnmatchedError
-from geotrans.editing.matching import LinkMatcher, StreetMatcher
+from geotrans.editing.matching import StreetMatcher, match_links
 from geotrans.model import Line, Pattern, Problem
 from geotrans.wording import counted
 
@@ -47,6 +48,8 @@ class LineEditor(Carrier):
         """A redrawn line skips the stops that it skipped before, and a copy those that its list omits."""
         network, matcher = self.new.network, self._matcher
         parts = drawn_directions(edit.geometry, edit.geometry_before, network)
+        if network.streets is None:
+            return match_links(network, parts[0])
         two_way = before is None or len(before.patterns) == 2 or before.stops[0] == before.stops[-1]
         patterns = matcher.patterns(parts, two_way, self._passed_before(before))
         listed = {network.stops.index.get(name, -1) for name in edit.stop_ids}
@@ -58,10 +61,10 @@ class LineEditor(Carrier):
         return patterns
 
     def _passed_before(self, before: Line | None) -> set[int]:
-        if before is None or not self.same_place:
+        if before is None or not self.same_place or not (platforms := self.new.network.platforms):
             return set()
         try:
-            return self._matcher.passed_platforms(self.line(before, planned=True).patterns)
+            return passed_platforms(self.line(before, planned=True).patterns, platforms)
         except UnmatchedError:  # which may be the very reason why it was redrawn
             return set()
 
@@ -69,9 +72,8 @@ class LineEditor(Carrier):
         """The headway holds and whole buses follow from it, unless the buses alone were typed."""
         cycle = line.cycle_minutes(self.new.assumptions.layover_share)
         headway = edit.headway_minutes or (before.headway_minutes if before else None)
-        if edit.buses and (
-            not edit.headway_minutes or abs(cycle / edit.buses - edit.headway_minutes) < 0.006
-        ):
+        typed = edit.headway_minutes
+        if edit.buses and (not typed or abs(cycle / edit.buses - typed) < 0.006):
             return replace(line, headway_minutes=cycle / edit.buses, buses=edit.buses)
         was = before.cycle_minutes(self.old.assumptions.layover_share) if before else math.nan
         if before and not edit.headway_minutes and math.isclose(cycle, was):
@@ -79,16 +81,13 @@ class LineEditor(Carrier):
         return _at_headway(line, headway, self.new) if headway else line
 
     @cached_property
-    def _matcher(self) -> StreetMatcher | LinkMatcher:
-        network = self.new.network
-        return LinkMatcher(network) if network.streets is None else StreetMatcher(self.new)
+    def _matcher(self) -> StreetMatcher:
+        return StreetMatcher(self.new)
 
 
-def _at_headway(line: Line, headway_minutes: float, problem: Problem) -> Line:
-    buses = line.cycle_minutes(problem.assumptions.layover_share) / headway_minutes
-    return replace(
-        line, headway_minutes=headway_minutes, buses=float(max(1, math.ceil(buses - _ROUNDING_BUSES)))
-    )
+def _at_headway(line: Line, headway: float, problem: Problem) -> Line:
+    buses = math.ceil(line.cycle_minutes(problem.assumptions.layover_share) / headway - _ROUNDING_BUSES)
+    return replace(line, headway_minutes=headway, buses=float(max(1, buses)))
 
 
 def with_usual_headway(lines: list[Line], problem: Problem, notes: list[str]) -> tuple[Line, ...]:

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from geotrans.city.links.patterns import Timer
 from geotrans.city.stops.platforms import facing_pairs, platform_spots
 from geotrans.city.streets.geometry import Indices, Spots, norms
-from geotrans.editing.calls import calls_along, platforms_along
+from geotrans.editing.calls import calls_along
 from geotrans.editing.errors import UnmatchedError, describe_place
 from geotrans.editing.rerouting import ground
 from geotrans.editing.tracing import StreetPath, Tracer, densify
@@ -28,12 +28,14 @@ _MOST_METRES = 1e6  # far past any bus route, and a bound on the points that are
 
 @dataclass(frozen=True, eq=False)
 class StreetMatcher:
+    """Follows drawings along a city's streets, calling at the platforms that they pass."""
+
     problem: Problem
 
     @cached_property
     def _timer(self) -> Timer:
-        problem = self.problem
-        return Timer(*ground(problem), problem.assumptions.dwell_minutes, problem.network.links)
+        dwell = self.problem.assumptions.dwell_minutes
+        return Timer(*ground(self.problem), dwell, self.problem.network.links)
 
     @cached_property
     def _tracer(self) -> Tracer:
@@ -53,23 +55,11 @@ class StreetMatcher:
             patterns.append(self._way_back(outward, passed))
         return tuple(patterns)
 
-    def passed_platforms(self, patterns: Sequence[Pattern]) -> set[int]:
-        """The platforms that a line drives past without calling."""
-        passed, called, offsets = set[int](), set[int](), self._timer.platforms.offset_metres
-        for pattern in patterns:
-            if pattern.arcs is not None and pattern.platforms is not None:
-                called.update(pattern.platforms.tolist())
-                for arcs, (start, end) in zip(pattern.arcs, pairwise(pattern.platforms), strict=True):
-                    hop = StreetPath(arcs, offsets[start], offsets[end])
-                    passed.update(platform for _, platform in platforms_along(hop, self._timer.platforms))
-        return passed - called
-
     def _way_back(self, outward: Pattern, passed: Collection[int]) -> Pattern:
         """Through the facing platforms, as a designed line runs, unless that is slow or off the drawing."""
         assert outward.shapes and outward.arcs and outward.platforms is not None
-        traced = self._pattern(
-            outward.shapes.values[::-1], outward.stops[[-1, 0]].tolist(), passed, loosely=True
-        )
+        ends = outward.stops[[-1, 0]].tolist()
+        traced = self._pattern(outward.shapes.values[::-1], ends, passed, loosely=True)
         one, other = self._pairs[outward.stops].T
         facing = np.where(outward.platforms == one, other, one)[::-1]
         quickest, mirror = self._timer.through_platforms([outward.platforms, facing])
@@ -93,7 +83,7 @@ class StreetMatcher:
         first, last = ends
         path = self._tracer.trace(drawn, self._spots(first), self._spots(last), loosely=loosely)
         if path is None:
-            start, end = (describe_place(self.problem.network, point) for point in drawn[[0, -1]])
+            start, end = (self._place(point) for point in drawn[[0, -1]])
             raise UnmatchedError(f"no legal way for a bus follows it from {start}, to {end}")
         if not loosely:  # a way back goes wherever the one-way streets take it
             self._check_followed(drawn, path)
@@ -102,9 +92,7 @@ class StreetMatcher:
         allowed[self._pairs[[stop for stop in (first, last) if stop >= 0]]] = True
         calls = calls_along(path, self._timer.platforms, allowed)
         if len({self._timer.platforms.stop[platform] for _, platform in calls}) < 2:
-            raise UnmatchedError(
-                f"it passes fewer than two stops from {describe_place(self.problem.network, drawn[0])}"
-            )
+            raise UnmatchedError(f"it passes fewer than two stops from {self._place(drawn[0])}")
         hops = [path.arcs[start : end + 1] for (start, _), (end, _) in pairwise(calls)]
         return self._timer.along(np.array([platform for _, platform in calls]), Ragged.of_indices(hops))
 
@@ -127,6 +115,9 @@ class StreetMatcher:
         places = np.vstack([self._timer.router.city.xy(platform_spots(platforms).take(rows)), stops_xy[near]])
         return int(np.append(platforms.stop[rows], near)[norms(places - point).argmin()])
 
+    def _place(self, point: Floats) -> str:
+        return describe_place(self.problem.network, point)
+
     def _spots(self, stop: int) -> Spots | None:
         return None if stop < 0 else platform_spots(self._timer.platforms).take(self._pairs[stop])
 
@@ -135,53 +126,35 @@ class StreetMatcher:
         self._check_near(points, KDTree(driven).query(points)[0])
         astray = np.flatnonzero(KDTree(points).query(driven)[0] > 2 * _STRAY_METRES)
         if len(astray):
-            place = describe_place(self.problem.network, driven[astray[0]])
+            place = self._place(driven[astray[0]])
             raise UnmatchedError(f"a bus could follow it only by a long way round, through {place}")
 
     def _check_near(self, points: Floats, gaps: Floats) -> None:
         if gaps.max() > _STRAY_METRES:
-            place = describe_place(self.problem.network, points[gaps.argmax()])
+            place = self._place(points[gaps.argmax()])
             raise UnmatchedError(f"no street open to buses follows it at {place}")
 
 
-@dataclass(frozen=True, eq=False)
-class LinkMatcher:
+def match_links(network: Network, drawn: Floats) -> tuple[Pattern, ...]:
     """Each vertex is a stop. Two that no link joins are joined by the straightest chain of links."""
-
-    network: Network
-
-    @cached_property
-    def _graph(self) -> csr_array:
-        """The lengths of the links that run both ways."""
-        links, xy = self.network.links, self.network.stops.xy
-        ends = links.ends[[(head, tail) in links.index for tail, head in links.ends.tolist()]]
-        return csr_array((norms(np.diff(xy[ends], axis=1))[:, 0] + 1e-9, ends.T), shape=(len(xy),) * 2)
-
-    def patterns(
-        self, parts: Sequence[Floats], two_way: bool, passed: Collection[int]
-    ) -> tuple[Pattern, ...]:
-        gaps, nearest = KDTree(self.network.stops.xy).query(parts[0])
-        if gaps.max() > np.median(self._graph.data) / 2:
-            raise UnmatchedError(
-                f"no stop is at its vertex {describe_place(self.network, parts[0][gaps.argmax()])}"
-            )
-        stops = [nearest[0]]
-        for tail, head in pairwise(stop for stop, _ in groupby(nearest)):
-            stops += [head] if (tail, head) in self.network.links.index else self._chain(tail, head)
-        if len(stops) < 2:
-            raise UnmatchedError(
-                f"it passes fewer than two stops from {describe_place(self.network, parts[0][0])}"
-            )
-        return self.network.line(stops).patterns
-
-    def passed_platforms(self, patterns: Sequence[Pattern]) -> set[int]:
-        return set()
-
-    def _chain(self, tail: int, head: int) -> list[int]:
-        parents, chain = dijkstra(self._graph, indices=head, return_predecessors=True)[1], [tail]
-        while chain[-1] != head:
-            if parents[chain[-1]] < 0:
-                start, end = map(self.network.stops.label, (tail, head))
-                raise UnmatchedError(f'no links lead from stop "{start}" to stop "{end}"')
-            chain.append(parents[chain[-1]])
-        return chain[1:]
+    links, xy = network.links, network.stops.xy
+    ends = links.ends[[(head, tail) in links.index for tail, head in links.ends.tolist()]]
+    lengths = norms(np.diff(xy[ends], axis=1))[:, 0]
+    graph = csr_array((lengths + 1e-9, ends.T), shape=(len(xy),) * 2)
+    gaps, nearest = KDTree(xy).query(drawn)
+    if gaps.max() > np.median(lengths) / 2:
+        raise UnmatchedError(f"no stop is at its vertex {describe_place(network, drawn[gaps.argmax()])}")
+    stops = [nearest[0]]
+    for tail, head in pairwise(stop for stop, _ in groupby(nearest)):
+        if (tail, head) in links.index:
+            stops.append(head)
+            continue
+        parents = dijkstra(graph, indices=head, return_predecessors=True)[1]
+        if parents[tail] < 0:
+            start, end = map(network.stops.label, (tail, head))
+            raise UnmatchedError(f'no links lead from stop "{start}" to stop "{end}"')
+        while stops[-1] != head:
+            stops.append(parents[stops[-1]])
+    if len(stops) < 2:
+        raise UnmatchedError(f"it passes fewer than two stops from {describe_place(network, drawn[0])}")
+    return network.line(stops).patterns

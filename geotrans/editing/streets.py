@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 
 from geotrans.city.stops.platforms import platform_spots
 from geotrans.city.streets.geometry import Indices, StreetMap, cheapest, dots
-from geotrans.model import Flags, Floats, Platforms, Ragged, Streets
+from geotrans.city.streets.pieces import take_streets
+from geotrans.model import Floats, Platforms, Ragged, Streets
 
 JOIN_METRES = 25.0  # a drawn end this near a junction joins it
 _RESEAT_METRES = 30.0
@@ -21,6 +22,8 @@ def lay_out(streets: Streets, origin: Indices, redrawn: Mapping[int, Floats], to
 
     An end of one that was `redrawn` joins the nearest junction, or else becomes a new one.
     """
+    if not redrawn:
+        return take_streets(streets, origin, origin >= 0)
     ends, metres = streets.ends[origin], streets.metres[origin]
     junctions = np.unique(np.delete(ends, list(redrawn), axis=0))
     index, nodes = KDTree(streets.xy[junctions]), list(streets.xy)
@@ -38,20 +41,9 @@ def lay_out(streets: Streets, origin: Indices, redrawn: Mapping[int, Floats], to
                 made.append(node)
             ends[row, side], points[side] = node, nodes[node]
         shapes[row], metres[row] = points, shapely.LineString(points).length
-    new_arc = arc_map(len(streets.ends), origin, (origin >= 0) & (ends == streets.ends[origin]).all(axis=1))
-    turns = Ragged.of_indices([new_arc[row] for row in streets.banned_turns if (new_arc[row] >= 0).all()])
-    return replace(
-        streets, xy=np.array(nodes), ends=ends, shapes=Ragged.of_points(shapes), metres=metres,
-        bus_minutes=streets.bus_minutes[origin], walkable=streets.walkable[origin], banned_turns=turns,
-        road_class=streets.road_class[origin], names=tuple(streets.names[row] for row in origin),
-    )  # fmt: skip
-
-
-def arc_map(count: int, origin: Indices, kept: Flags) -> Indices:
-    """The new number of each old arc, or -1."""
-    arcs = np.full((count, 2), -1)
-    arcs[origin[kept]] = 2 * np.flatnonzero(kept)[:, None] + [0, 1]
-    return arcs.ravel()
+    same_ends = (origin >= 0) & (ends == streets.ends[origin]).all(axis=1)
+    taken = take_streets(streets, np.maximum(origin, 0), same_ends)
+    return replace(taken, xy=np.array(nodes), ends=ends, shapes=Ragged.of_points(shapes), metres=metres)
 
 
 def carry_platforms(platforms: Platforms, old: Streets, new: Streets, new_arc: Indices) -> Platforms:

@@ -56,10 +56,9 @@ def _load(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> P
 
 def _load_city(name: str, source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
     from geotrans.loaders.city.build import build_city  # likewise
-    from geotrans.loaders.city.source import read_basemap
 
     settled, notes = Assumptions(**dict[str, Any](assumptions)), list[str]()
-    city = build_city(name, read_basemap(source, inputs, notes), source, inputs, settled, notes)
+    city = build_city(name, source, inputs, settled, notes)
     given = source, inputs.boundary, inputs.stops, inputs.zones, inputs.zone_geometry, inputs.od, *inputs.gtfs
     files = tuple(
         str(Path(file).expanduser().resolve()) for file in given if isinstance(file, str | os.PathLike)

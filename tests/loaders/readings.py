@@ -11,7 +11,7 @@ from geotrans.loaders.gtfs.reader import read_timetable
 from geotrans.loaders.od.reader import read_od
 from geotrans.loaders.places.stops import read_stops
 from geotrans.loaders.places.zones import read_zones
-from geotrans.loaders.roads import read_roads
+from geotrans.loaders.roads.reader import read_roads
 from geotrans.loaders.route_text.reader import read_route_text
 from geotrans.model.inputs import Inputs
 from tests.loaders import samples

@@ -9,6 +9,7 @@ need not call at every stop.
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
@@ -50,9 +51,11 @@ def link_stops(
     router: Router, platforms: Platforms, stop_count: int, dwell_minutes: float
 ) -> tuple[Links, Ints]:
     """The links between neighbouring stops, and the triples of stops that no bus can drive in a row."""
-    spots, check = platform_spots(platforms), PathCheck(router.city)
+    spots, check = platform_spots(platforms), PathCheck.of(router.city)
     candidates = _find_candidates(router, platforms, facing_pairs(router.city, platforms, stop_count))
-    rows = _Spanner(candidates, platforms, check).choose()
+    both_ways = (candidates.costs[0::2] + candidates.costs[1::2]).tolist()
+    stops = platforms.stop[candidates.ends].tolist()
+    rows = _Spanner(candidates, check, candidates.ends.tolist(), stops, both_ways).choose()
     ends, arcs = candidates.ends[rows], candidates.arcs.take(rows)
     start, end = spots.take(ends[:, 0]), spots.take(ends[:, 1])
     links = Links(
@@ -103,17 +106,18 @@ def _successive(ends: Indices) -> Iterator[tuple[int, int]]:
         )
 
 
+@dataclass(frozen=True, eq=False)
 class _Spanner:
     """Chooses the links."""
 
-    def __init__(self, candidates: _Candidates, platforms: Platforms, check: PathCheck) -> None:
-        self.candidates, self.check = candidates, check
-        self.ends: list[list[int]] = candidates.ends.tolist()
-        self.stops: list[list[int]] = platforms.stop[candidates.ends].tolist()
-        self.costs: list[float] = (candidates.costs[0::2] + candidates.costs[1::2]).tolist()
-        self.from_platform: dict[int, dict[int, float]] = defaultdict(dict)
-        self.from_stop: dict[int, dict[int, float]] = defaultdict(dict)
-        self.rows: list[int] = []
+    candidates: _Candidates
+    check: PathCheck
+    ends: list[list[int]]  # each row's platforms and stops, as lists for speed
+    stops: list[list[int]]
+    costs: list[float]  # of each link and its mirror together
+    from_platform: dict[int, dict[int, float]] = field(default_factory=lambda: defaultdict(dict))
+    from_stop: dict[int, dict[int, float]] = field(default_factory=lambda: defaultdict(dict))
+    rows: list[int] = field(default_factory=list)
 
     def choose(self) -> Indices:
         """The rows of the chosen candidates, each followed by its mirror."""
@@ -132,12 +136,9 @@ class _Spanner:
         for link in self._unjoined(np.isfinite(self.costs)):
             if not self._rivalled(link, 0, _LAST_RESORT_STRETCH):
                 self._add(link, hairpins=True)
-        skips = [
-            link for link in self._unjoined(direct & (kilometres <= _SKIP_KM)) if self._skips_one_stop(link)
-        ]
-        for link in skips:
-            if self.stops[2 * link][1] not in self.from_stop[self.stops[2 * link][0]]:
-                self._add(link)
+        skips = list(filter(self._skips_one_stop, self._unjoined(direct & (kilometres <= _SKIP_KM))))
+        for link in filter(self._is_unjoined, skips):
+            self._add(link)
         return np.array(self.rows, int)
 
     def _skips_one_stop(self, link: int) -> bool:
@@ -156,10 +157,10 @@ class _Spanner:
         )
 
     def _unjoined(self, allowed: np.ndarray) -> Iterable[int]:
-        links = sorted(np.flatnonzero(allowed).tolist(), key=self.costs.__getitem__)
-        return (
-            link for link in links if self.stops[2 * link][1] not in self.from_stop[self.stops[2 * link][0]]
-        )
+        return filter(self._is_unjoined, sorted(np.flatnonzero(allowed).tolist(), key=self.costs.__getitem__))
+
+    def _is_unjoined(self, link: int) -> bool:
+        return self.stops[2 * link][1] not in self.from_stop[self.stops[2 * link][0]]
 
     def _add(self, link: int, hairpins: bool = False) -> None:
         rows = (2 * link, 2 * link + 1)
@@ -168,12 +169,9 @@ class _Spanner:
             self.check.is_legal(path) and (hairpins or not self.check.doubles_back(path)) for path in paths
         ):
             for row in rows:
-                for graph, (tail, head) in (
-                    (self.from_platform, self.ends[row]),
-                    (self.from_stop, self.stops[row]),
-                ):
-                    graph[tail][head] = self.costs[link]
-            self.rows += rows
+                (start, end), (tail, head) = self.ends[row], self.stops[row]
+                self.from_platform[start][end] = self.from_stop[tail][head] = self.costs[link]
+            self.rows.extend(rows)
 
 
 def _leads(graph: dict[int, dict[int, float]], tail: int, head: int, limit: float) -> bool:

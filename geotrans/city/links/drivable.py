@@ -1,38 +1,44 @@
 """Whether a path is one that a planner would give a bus."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
+from typing import NamedTuple
 
 from geotrans.city.streets.geometry import StreetMap, cheapest
-from geotrans.city.streets.turns import Restrictions
 
 
-class PathCheck:
+class PathCheck(NamedTuple):
     """Finds loops, banned turns and U-turns through a gap in the median. A path is a list of arcs."""
 
-    def __init__(self, city: StreetMap) -> None:
-        self._restrictions = Restrictions(city.streets)
-        self._heads: list[int] = city.streets.arc_heads.tolist()
-        self._metres: list[float] = city.arc_metres.tolist()
-        # For two one-way arcs that face each other across a median: how far the start of the second must lie
-        # past the start of the first for a path to have doubled back. Half a roundabout also reverses the
-        # heading, but by a path not much longer than its width.
-        self._oncoming: dict[int, dict[int, float]] = defaultdict(dict)
+    heads: list[int]
+    metres: list[float]
+    banned: dict[int, list[list[int]]]  # sequences of arcs, by their first
+    # For two one-way arcs that face each other across a median: how far the start of the second must lie
+    # past the start of the first for a path to have doubled back. Half a roundabout also reverses the
+    # heading, but by a path not much longer than its width.
+    oncoming: dict[int, dict[int, float]]
+
+    @classmethod
+    def of(cls, city: StreetMap) -> "PathCheck":
+        check = cls(city.streets.arc_heads.tolist(), city.arc_metres.tolist(), {}, {})
+        for turn in city.streets.banned_turns:
+            check.banned.setdefault(int(turn[0]), []).append(turn.tolist())
         one, other, apart = city.oncoming
         needed = 2 * apart + 30 + one.offset_metres - other.offset_metres
-        rows = cheapest(one.arc * len(self._heads) + other.arc, needed)
-        for first, second, metres in zip(
-            one.arc[rows].tolist(), other.arc[rows].tolist(), needed[rows], strict=True
-        ):
-            self._oncoming[first][second] = metres
+        for row in cheapest(one.arc * len(check.heads) + other.arc, needed):
+            check.oncoming.setdefault(int(one.arc[row]), {})[int(other.arc[row])] = needed[row]
+        return check
 
     def is_legal(self, arcs: list[int]) -> bool:
         """Whether the path breaks no restriction and passes no street or junction twice."""
         return (
-            len({self._heads[arc] for arc in arcs[:-1]}) == len(arcs) - 1
+            len({self.heads[arc] for arc in arcs[:-1]}) == len(arcs) - 1
             and len({arc >> 1 for arc in arcs}) == len(arcs)
-            and not self._restrictions.forbid(arcs)
+            and all(
+                arcs[k : k + len(turn)] != turn
+                for k, arc in enumerate(arcs)
+                for turn in self.banned.get(arc, ())
+            )
         )
 
     def doubles_back(self, arcs: list[int], across: int | None = None) -> bool:
@@ -41,9 +47,9 @@ class PathCheck:
 
     def _returns(self, arcs: list[int]) -> Iterator[tuple[int, int]]:
         position = dict(zip(arcs, range(len(arcs)), strict=True))
-        along = list(accumulate((self._metres[arc] for arc in arcs), initial=0.0))
-        for arc in filter(self._oncoming.__contains__, arcs):
-            for other in self._oncoming[arc].keys() & position.keys():
+        along = list(accumulate((self.metres[arc] for arc in arcs), initial=0.0))
+        for arc in filter(self.oncoming.__contains__, arcs):
+            for other in self.oncoming[arc].keys() & position.keys():
                 out, back = position[arc], position[other]
-                if back > out and along[back] - along[out] > self._oncoming[arc][other]:
+                if back > out and along[back] - along[out] > self.oncoming[arc][other]:
                     yield out, back

@@ -71,7 +71,7 @@ def _spots_passed(trees: Trees, spots_on: Indices, ahead: Indices) -> tuple[Indi
 def _leads_out(router: Router, trees: Trees, rows: Indices, states: Indices, reach: float) -> np.ndarray:
     """Whether the limit of the search may have stopped it at these states."""
     graph = router.graph.costs
-    near_limit = np.flatnonzero(trees.costs[rows, states] + router.dearest_step[states] > reach)
+    near_limit = np.flatnonzero(trees.costs[rows, states] + router.graph.costliest_step[states] > reach)
     starts = graph.indptr[states[near_limit]]
     counts = graph.indptr[states[near_limit] + 1] - starts
     entry = np.repeat(near_limit, counts)

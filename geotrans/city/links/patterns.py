@@ -1,6 +1,8 @@
 """Time any sequence of platforms or stops as new lines are timed: by street, with one dwell for each hop."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,21 +25,30 @@ class _Hop(NamedTuple):
     arcs: Ints
 
 
+@dataclass(frozen=True, eq=False)
 class Timer:
     """Makes patterns whose hops need not be links. Where a hop is one of the given links, it is that link.
 
     A hop with no legal path, or only an absurd one, has no arcs, a straight shape and an estimated time.
     """
 
-    def __init__(
-        self, streets: Streets, platforms: Platforms, dwell_minutes: float, links: Links | None = None
-    ) -> None:
-        self.router = Router(streets, u_turns=True)  # buses that run today turn round where they must
-        self.platforms, self.dwell_minutes = platforms, dwell_minutes
-        self._hops: dict[tuple[int, int], _Hop] = {}
+    streets: Streets
+    platforms: Platforms
+    dwell_minutes: float
+    links: Links | None = None
+
+    @cached_property
+    def router(self) -> Router:
+        return Router(self.streets, u_turns=True)  # buses that run today turn round where they must
+
+    @cached_property
+    def _hops(self) -> dict[tuple[int, int], _Hop]:
+        """By their platforms: the links, and every hop routed since."""
+        links = self.links
         if links and links.platforms is not None and links.metres is not None and links.shapes and links.arcs:
             hops = map(_Hop, links.minutes, links.metres, links.shapes, links.arcs)
-            self._hops.update(zip(map(tuple, links.platforms.tolist()), hops, strict=True))
+            return dict(zip(map(tuple, links.platforms.tolist()), hops, strict=True))
+        return {}
 
     def through_platforms(self, sequences: Sequence[Indices]) -> list[Pattern]:
         pairs = [list(pairwise(np.asarray(sequence).tolist())) for sequence in sequences]

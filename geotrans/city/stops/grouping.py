@@ -9,7 +9,7 @@ from geotrans.city.stops.names import shared_name
 from geotrans.city.stops.platforms import DraftPlatform, draft_points, draft_spots, face_each_other
 from geotrans.city.stops.twins import kerbside, opposite_spots
 from geotrans.city.streets.geometry import Indices, StreetMap, crosses, dots, norms
-from geotrans.model import Floats, Platforms, Stops, limits
+from geotrans.model import Flags, Floats, Platforms, Stops, limits
 
 _FOLD_METRES = 170.0  # along one street, platforms this near are one stop
 _SAME_STREET_METRES = 30.0
@@ -24,60 +24,51 @@ def group_platforms(city: StreetMap, drafts: Sequence[DraftPlatform]) -> list[li
     on_road.sort(
         key=lambda draft: (-draft.departures, city.streets.road_class[draft.arc >> 1], not draft.name)
     )
-    grouping = _Grouping(city, on_road)
-    groups = [grouping.gather(seed) for seed in range(len(on_road)) if grouping.free[seed]]
+    groups = _group_on_road(city, on_road)
     groups += _group_off_road([draft for draft in drafts if draft.arc < 0])
     position = {draft: row for row, draft in enumerate(drafts)}
     return sorted(groups, key=lambda group: position[group[0]])
 
 
-class _Grouping:
-    """Hands out platforms to stops. The busiest platform chooses first."""
-
-    def __init__(self, city: StreetMap, drafts: list[DraftPlatform]) -> None:
-        self.drafts = drafts
-        self.idle = np.array([not draft.departures and not draft.required for draft in drafts], bool)
-        self.free = np.ones(len(drafts), bool)
-        spots = draft_spots(drafts)
-        self.xy, self.heading = city.xy(spots), city.heading(spots)
-        self.index = KDTree(self.xy)
-        self.twins = opposite_spots(city, spots)
-        self.twin_xy, self.twin_heading = city.xy(self.twins), city.heading(self.twins)
-        self.twin_pole = kerbside(city, self.twins)
-        self.road_class = city.streets.road_class[spots.arc >> 1]
-        self.twin_class = city.streets.road_class[self.twins.arc >> 1]
-
-    def gather(self, seed: int) -> list[DraftPlatform]:
-        self.free[seed] = False
-        pair = [self.drafts[seed]]
-        folded = self._beside(self.xy[seed], self.heading[seed])
-        if self.twins.arc[seed] >= 0:
-            across = self._beside(self.twin_xy[seed], self.twin_heading[seed])
+def _group_on_road(city: StreetMap, drafts: list[DraftPlatform]) -> list[list[DraftPlatform]]:
+    """Hand out platforms to stops. Those earlier in the list choose first."""
+    idle = np.array([not draft.departures and not draft.required for draft in drafts], bool)
+    spots, free, groups = draft_spots(drafts), np.ones(len(drafts), bool), []
+    twins = opposite_spots(city, spots)
+    index, heading = KDTree(city.xy(spots)), city.heading(spots)
+    twin_xy, twin_heading, twin_pole = city.xy(twins), city.heading(twins), kerbside(city, twins)
+    road_class, twin_class = (city.streets.road_class[side.arc >> 1] for side in (spots, twins))
+    for seed, draft in enumerate(drafts):
+        if not free[seed]:
+            continue
+        free[seed], pair = False, [draft]
+        folded = _beside(index.data[seed], heading[seed], index, heading, free)
+        if twins.arc[seed] >= 0:
+            across = _beside(twin_xy[seed], twin_heading[seed], index, heading, free)
             folded = np.union1d(folded, across)
-            facing = across[face_each_other(self.heading[seed], self.heading[across])]
-            facing = facing[self.road_class[facing] <= max(self.twin_class[seed], self.road_class[seed])]
-            pair.append(self.drafts[facing[0]] if len(facing) else self._new_twin(seed))
-        if not self.idle[seed]:
-            near = np.array(self.index.query_ball_point(self.xy[seed], _IDLE_METRES), int)
-            folded = np.union1d(folded, near[self.free[near] & self.idle[near]])
-        self.free[folded] = False
-        return pair + [self.drafts[row] for row in folded if self.drafts[row] not in pair]
+            facing = across[face_each_other(heading[seed], heading[across])]
+            facing = facing[road_class[facing] <= max(twin_class[seed], road_class[seed])]
+            (x, y), (arc, offset) = twin_pole[seed], twins.take(seed)
+            twin = DraftPlatform(
+                f"{draft.id}-opposite", draft.name, x, y, int(arc), float(offset), generated=True
+            )
+            pair.append(drafts[facing[0]] if len(facing) else twin)
+        if not idle[seed]:
+            near = np.array(index.query_ball_point(index.data[seed], _IDLE_METRES), int)
+            folded = np.union1d(folded, near[free[near] & idle[near]])
+        free[folded] = False
+        groups.append(pair + [drafts[row] for row in folded if drafts[row] not in pair])
+    return groups
 
-    def _beside(self, xy: Floats, heading: Floats) -> Indices:
-        """The free platforms at this place or a little way along its street, busiest first."""
-        near = np.array(sorted(self.index.query_ball_point(xy, _FOLD_METRES)), int)
-        near = near[self.free[near]]
-        gap = self.xy[near] - xy
-        in_line = abs(crosses(heading, gap)) + abs(crosses(self.heading[near], gap)) < 2 * _SAME_STREET_METRES
-        in_line &= abs(dots(heading, self.heading[near])) > _PARALLEL
-        return near[in_line | (norms(gap) < _SAME_PLACE_METRES)]
 
-    def _new_twin(self, seed: int) -> DraftPlatform:
-        draft, (x, y) = self.drafts[seed], self.twin_pole[seed]
-        arc, offset = self.twins.take(seed)
-        return DraftPlatform(
-            f"{draft.id}-opposite", draft.name, x, y, int(arc), float(offset), generated=True
-        )
+def _beside(xy: Floats, heading: Floats, index: KDTree, headings: Floats, free: Flags) -> Indices:
+    """The free platforms at this place or a little way along its street, busiest first."""
+    near = np.array(sorted(index.query_ball_point(xy, _FOLD_METRES)), int)
+    near = near[free[near]]
+    gap = index.data[near] - xy
+    in_line = abs(crosses(heading, gap)) + abs(crosses(headings[near], gap)) < 2 * _SAME_STREET_METRES
+    in_line &= abs(dots(heading, headings[near])) > _PARALLEL
+    return near[in_line | (norms(gap) < _SAME_PLACE_METRES)]
 
 
 def _group_off_road(drafts: list[DraftPlatform]) -> list[list[DraftPlatform]]:
@@ -103,7 +94,7 @@ def assemble_stops(groups: Sequence[Sequence[DraftPlatform]], place: str) -> tup
         ids=tuple(ids[first] for first in np.cumsum(sizes) - sizes),
         names=tuple(shared_name([draft.name for draft in group]) for group in groups),
         xy=np.array([draft_points(group[:2]).mean(axis=0) for group in groups]),
-        terminal=np.array([_is_terminal(group, limited) for group in groups]),
+        terminal=np.array([not limited or any(draft.terminal for draft in group) for group in groups]),
         required=np.array([any(draft.required for draft in group) for group in groups]),
     )
     arcs, offsets = draft_spots(drafts)
@@ -117,10 +108,6 @@ def assemble_stops(groups: Sequence[Sequence[DraftPlatform]], place: str) -> tup
         generated=np.array([draft.generated for draft in drafts]),
     )
     return stops, platforms
-
-
-def _is_terminal(group: Sequence[DraftPlatform], limited: bool) -> bool:
-    return not limited or any(draft.terminal for draft in group)
 
 
 def _distinct(drafts: Sequence[DraftPlatform]) -> list[str]:

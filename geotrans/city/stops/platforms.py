@@ -1,4 +1,4 @@
-"""Kerbs: put mapped stops on the arcs that serve them, and tell which two of a stop face each other."""
+"""Put platforms on the arcs that serve them, and tell which two of a stop face each other."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,5 +1,6 @@
 """Places on the streets: where they lie, which way they face, and which are near a point."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -26,22 +27,39 @@ class Spots(NamedTuple):
         return Spots(self.arc[rows], self.offset_metres[rows])
 
 
+@dataclass(frozen=True, eq=False)
 class StreetMap:
     """Measurements on one set of streets."""
 
-    def __init__(self, streets: Streets) -> None:
-        self.streets = streets
-        self.arc_metres: Floats = np.repeat(streets.metres, 2)
-        self.drivable: Flags = np.isfinite(streets.bus_minutes).ravel()  # by arc
-        self.one_way: Flags = self.drivable[0::2] != self.drivable[1::2]  # by segment
-        self.roads: Flags = self.drivable[0::2] | self.drivable[1::2]
-        # One rising measure through every vertex lets np.interp find many places at once.
-        points, starts = streets.shapes.values, streets.shapes.starts
-        steps = np.concatenate([[0.0], norms(np.diff(points, axis=0))])
-        steps[starts[:-1]] = 1.0
-        self._measure = np.cumsum(steps)
-        self._first, self._last = self._measure[starts[:-1]], self._measure[starts[1:] - 1]
-        self._x, self._y = np.ascontiguousarray(points.T)
+    streets: Streets
+
+    @cached_property
+    def arc_metres(self) -> Floats:
+        return np.repeat(self.streets.metres, 2)
+
+    @cached_property
+    def drivable(self) -> Flags:
+        """By arc, where `one_way` and `roads` are by segment."""
+        return np.isfinite(self.streets.bus_minutes).ravel()
+
+    @cached_property
+    def one_way(self) -> Flags:
+        return self.drivable[0::2] != self.drivable[1::2]
+
+    @cached_property
+    def roads(self) -> Flags:
+        return self.drivable[0::2] | self.drivable[1::2]
+
+    @cached_property
+    def _measure(self) -> Floats:
+        """One rising measure through every vertex lets np.interp find many places at once."""
+        steps = np.concatenate([[0.0], norms(np.diff(self.streets.shapes.values, axis=0))])
+        steps[self.streets.shapes.starts[:-1]] = 1.0
+        return np.cumsum(steps)
+
+    @cached_property
+    def _axes(self) -> Floats:
+        return np.ascontiguousarray(self.streets.shapes.values.T)
 
     @cached_property
     def lines(self) -> NDArray[np.object_]:
@@ -143,14 +161,18 @@ class StreetMap:
     def _measure_at(self, spots: Spots) -> Floats:
         share, segment = self.share(spots), spots.arc >> 1
         along = np.where(spots.arc & 1, 1 - share, share)
-        return self._first[segment] + along * (self._last[segment] - self._first[segment])
+        return self._measure[self.streets.shapes.starts[:-1][segment]] + along * self._span(segment)
+
+    def _span(self, segments: Indices) -> Floats:
+        starts = self.streets.shapes.starts
+        return self._measure[starts[1:][segments] - 1] - self._measure[starts[:-1][segments]]
 
     def _interpolate(self, measure: Floats) -> Floats:
-        return np.column_stack([np.interp(measure, self._measure, axis) for axis in (self._x, self._y)])
+        return np.column_stack([np.interp(measure, self._measure, axis) for axis in self._axes])
 
     def _project(self, points: NDArray[np.object_], segments: Indices) -> tuple[Spots, Floats]:
         lines = self.lines[segments]
-        drawn = np.maximum(self._last - self._first, 1e-9)[segments]
+        drawn = np.maximum(self._span(segments), 1e-9)
         offsets = shapely.line_locate_point(lines, points) / drawn * self.streets.metres[segments]
         return Spots(2 * segments, offsets), shapely.distance(lines, points)
 

@@ -7,6 +7,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from geotrans.city.streets.geometry import Indices
 from geotrans.errors import InputError
 from geotrans.model import Flags, Ragged, Streets
 
@@ -39,24 +40,24 @@ def tidy_streets(streets: Streets, area: shapely.Geometry | None, place: str, no
             "in pieces that do not join the main network."
         )
     streets = replace(streets, bus_minutes=np.where(joined[:, None], streets.bus_minutes, np.inf))
-    return _keep(streets, joined | main_pieces(streets, inside & streets.walkable))
-
-
-def _keep(streets: Streets, segments: Flags) -> Streets:
-    rows = np.flatnonzero(segments)
+    rows = np.flatnonzero(joined | main_pieces(streets, inside & streets.walkable))
     nodes, ends = np.unique(streets.ends[rows], return_inverse=True)
-    renumbered = np.cumsum(segments) - 1
-    turns = [
-        2 * renumbered[arcs >> 1] + (arcs & 1) for arcs in streets.banned_turns if segments[arcs >> 1].all()
-    ]
-    return Streets(
-        xy=streets.xy[nodes],
-        ends=ends.reshape(-1, 2).astype(np.int32),
-        shapes=streets.shapes.take(rows),
-        metres=streets.metres[rows],
-        bus_minutes=streets.bus_minutes[rows],
-        walkable=streets.walkable[rows],
-        road_class=streets.road_class[rows],
-        names=tuple(streets.names[row] for row in rows),
-        banned_turns=Ragged.of_indices(turns),
-    )
+    kept = take_streets(streets, rows, np.ones(len(rows), bool))
+    return replace(kept, xy=streets.xy[nodes], ends=ends.reshape(-1, 2).astype(np.int32))
+
+
+def take_streets(streets: Streets, rows: Indices, same_ends: Flags) -> Streets:
+    """These segments on the same nodes, with the banned turns among those that keep their ends."""
+    new_arc = arc_map(len(streets.ends), rows, same_ends)
+    turns = Ragged.of_indices([new_arc[turn] for turn in streets.banned_turns if (new_arc[turn] >= 0).all()])
+    names, shapes = tuple(streets.names[row] for row in rows), streets.shapes.take(rows)
+    arrays = ("ends", "metres", "bus_minutes", "walkable", "road_class")
+    taken = {name: getattr(streets, name)[rows] for name in arrays}
+    return replace(streets, names=names, shapes=shapes, banned_turns=turns, **taken)
+
+
+def arc_map(count: int, origin: Indices, kept: Flags) -> Indices:
+    """The new number of each arc of `count` old segments, or -1. `origin` is each new segment's old one."""
+    arcs = np.full((count, 2), -1)
+    arcs[origin[kept]] = 2 * np.flatnonzero(kept)[:, None] + [0, 1]
+    return arcs.ravel()

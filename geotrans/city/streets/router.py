@@ -1,13 +1,15 @@
 """Legal bus paths between places on the streets."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from geotrans.city.streets.geometry import Indices, Spots, StreetMap, norms
-from geotrans.city.streets.turns import build_turn_graph
+from geotrans.city.streets.turns import TurnGraph, build_turn_graph
 from geotrans.model import Floats, Ragged, Streets
 
 # By RoadClass: how much longer a minute seems to a planner, who keeps buses off back streets.
@@ -15,6 +17,7 @@ _RELUCTANCE = np.array([1.0, 1.0, 1.1, 1.6, 3.0, 3.0])
 _BUS_ROAD_WEIGHT = np.array([0.01, 1.0, 1.0, 0.1, 0.01, 0.01])  # in the usual speed of a bus
 _BATCH_CELLS = 4_000_000
 _FIRST_LIMIT_MINUTES = 1.5
+_Steps = list[tuple[Indices, Indices]]
 
 
 class Trees(NamedTuple):
@@ -30,18 +33,33 @@ class Paths(NamedTuple):
     costs: Floats  # minutes as weighed in the choice; inf where there is no path
 
 
+@dataclass(frozen=True, eq=False)
 class Router:
     """Finds paths that respect one-way streets and turn restrictions, and prefer main roads and few turns."""
 
-    def __init__(self, streets: Streets, *, u_turns: bool = False) -> None:
-        self.city = StreetMap(streets)
-        self.arc_minutes: Floats = np.where(self.city.drivable, streets.bus_minutes.ravel(), 0.0)
-        classes = np.repeat(streets.road_class, 2)
-        self.arc_costs: Floats = self.arc_minutes * _RELUCTANCE[classes]
-        self.graph = build_turn_graph(self.city, self.arc_costs, u_turns)
-        self.dearest_step: Floats = self.graph.costs.max(axis=1).toarray().ravel()  # out of each state
-        weights = self.city.drivable * _BUS_ROAD_WEIGHT[classes]
-        self.usual_minutes_per_metre = float(weights @ self.arc_minutes / (weights @ self.city.arc_metres))
+    streets: Streets
+    u_turns: bool = False
+
+    @cached_property
+    def city(self) -> StreetMap:
+        return StreetMap(self.streets)
+
+    @cached_property
+    def arc_minutes(self) -> Floats:
+        return np.where(self.city.drivable, self.streets.bus_minutes.ravel(), 0.0)
+
+    @cached_property
+    def arc_costs(self) -> Floats:
+        return self.arc_minutes * _RELUCTANCE[np.repeat(self.streets.road_class, 2)]
+
+    @cached_property
+    def graph(self) -> TurnGraph:
+        return build_turn_graph(self.city, self.arc_costs, self.u_turns)
+
+    @cached_property
+    def usual_minutes_per_metre(self) -> float:
+        weights = self.city.drivable * _BUS_ROAD_WEIGHT[np.repeat(self.streets.road_class, 2)]
+        return float(weights @ self.arc_minutes / (weights @ self.city.arc_metres))
 
     def trees(self, arcs: Indices, limit_minutes: float) -> Iterator[Trees]:
         """The trees from these drivable arcs, a batch at a time to bound the memory."""
@@ -54,7 +72,7 @@ class Router:
 
     def paths(self, start: Spots, end: Spots, limit_minutes: float | Floats = np.inf) -> Paths:
         """The best path for each pair of spots. The search for one may be given up past its limit."""
-        steps: list[tuple[Indices, Indices]] = []
+        steps: _Steps = []
         costs = self._search(start, end, limit_minutes, steps)
         pairs, arcs = (np.concatenate(column)[::-1] for column in zip(*steps, strict=True))
         starts = np.concatenate([[0], np.cumsum(np.bincount(pairs, minlength=len(costs)))])
@@ -75,11 +93,7 @@ class Router:
         return norms(self.city.xy(end) - self.city.xy(start))
 
     def _search(
-        self,
-        start: Spots,
-        end: Spots,
-        limit_minutes: float | Floats,
-        steps: list[tuple[Indices, Indices]] | None,
+        self, start: Spots, end: Spots, limit_minutes: float | Floats, steps: _Steps | None
     ) -> Floats:
         """The cost for each pair. `steps` receives (pairs, arcs) for each step back along their paths."""
         drivable = np.append(self.city.drivable, False)  # arc -1 is off the streets

@@ -4,8 +4,6 @@ Its states are the drivable arcs. A restriction that runs through whole streets 
 it, so that the graph itself remembers how a bus came.
 """
 
-from collections import defaultdict
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,23 +22,7 @@ class TurnGraph(NamedTuple):
     costs: csr_array  # from state to state: the turn and then the whole of the next arc
     arcs: Indices  # (states,)
     states: Indices  # (arcs, most states of one arc), padded with the first; -1 where barred
-
-
-class Restrictions:
-    """The sequences of arcs that a bus may not take."""
-
-    def __init__(self, streets: Streets) -> None:
-        self.banned = {tuple(row.tolist()) for row in streets.banned_turns}
-        self._by_first: dict[int, list[tuple[int, ...]]] = defaultdict(list)
-        for row in self.banned:
-            self._by_first[row[0]].append(row)
-
-    def forbid(self, arcs: Sequence[int]) -> bool:
-        return any(
-            tuple(arcs[position : position + len(row)]) == row
-            for position, arc in enumerate(arcs)
-            for row in self._by_first.get(arc, ())
-        )
+    costliest_step: Floats  # (states,) out of each
 
 
 def build_turn_graph(city: StreetMap, arc_costs: Floats, u_turns: bool) -> TurnGraph:
@@ -51,7 +33,7 @@ def build_turn_graph(city: StreetMap, arc_costs: Floats, u_turns: bool) -> TurnG
     state = np.full(len(city.drivable), -1)
     state[arcs] = np.arange(len(arcs))
 
-    banned = {row for row in Restrictions(city.streets).banned if city.drivable[list(row)].all()}
+    banned = {tuple(row.tolist()) for row in city.streets.banned_turns if city.drivable[row].all()}
     stages = sorted({row[:length] for row in banned for length in range(2, len(row))})
     stage_state = {stage: len(arcs) + position for position, stage in enumerate(stages)}
     watched = sorted({row[:1] for row in banned})
@@ -70,7 +52,9 @@ def build_turn_graph(city: StreetMap, arc_costs: Floats, u_turns: bool) -> TurnG
     graph = csr_array(
         (np.append(costs[plain], costs[turns]), np.array(ends, np.int32)), shape=(len(state_arcs),) * 2
     )
-    return TurnGraph(graph, state_arcs, _states_by_arc(state, state_arcs))
+    return TurnGraph(
+        graph, state_arcs, _states_by_arc(state, state_arcs), graph.max(axis=1).toarray().ravel()
+    )
 
 
 def _successions(streets: Streets, arcs: Indices, u_turns: bool) -> tuple[Indices, Indices]:

@@ -82,12 +82,11 @@ def _read_nodes(path: Path, inputs: Inputs, notes: list[str]) -> Stops:
     limits.check_size(count, limits.ZONES, "stops", table.label)
     ids = table.require(*_IDS).unique_ids()
     xy = np.column_stack([table.require(*names).finite(".") for names in (_XS, _YS)])
-    terminal, name = table.find("terminal", "is_terminal"), table.find("name", "stop_name")
-    if terminal:
+    if terminal := table.find("terminal", "is_terminal"):
         terminal.refuse(terminal.blank(), "is neither yes nor no. Write 1 or 0.")
     return Stops(
         ids=tuple(ids),
-        names=tuple(name.texts()) if name else ("",) * count,
+        names=tuple(table.texts("name", "stop_name")),
         xy=xy,
         terminal=terminal.flags() if terminal else np.ones(count, bool),
         required=np.ones(count, bool),
@@ -113,9 +112,7 @@ def _link_minutes(tails: NDArray[np.int64], heads: NDArray[np.int64], column: Co
     times = column.amounts()
     column.refuse((tails == heads) & (times > 0), "is the time from a stop to itself. Delete the row.")
     minutes: LinkMinutes = {}
-    for row, (tail, head, time) in enumerate(
-        zip(tails.tolist(), heads.tolist(), times.tolist(), strict=True)
-    ):
+    for row, (tail, head, time) in enumerate(zip(*(c.tolist() for c in (tails, heads, times)), strict=True)):
         if tail != head and minutes.setdefault((tail, head), time) != time:
             raise InputError(f"{column.table.place(row)} gives a link a second, different time. Keep one.")
     return minutes

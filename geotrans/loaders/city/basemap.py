@@ -1,14 +1,15 @@
 """What every source of a city gives, before stops, zones and a timetable are laid on it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from geotrans.city.stops.platforms import DraftPlatform
 from geotrans.city.streets.pieces import tidy_streets
+from geotrans.city.streets.router import Router
 from geotrans.errors import InputError
 from geotrans.loaders.layers.crs import metric_crs
 from geotrans.loaders.osm.extract import Extract, Feature, feature_shapes
@@ -20,7 +21,8 @@ OSM_CREDIT = "© OpenStreetMap contributors"
 _POND_M2 = 3000.0
 
 
-class Basemap(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Basemap:
     label: str  # how messages name the source
     streets: Streets
     crs: str
@@ -28,6 +30,10 @@ class Basemap(NamedTuple):
     drafts: Sequence[DraftPlatform] = ()
     features: Sequence[Feature] = ()
     credits: tuple[str, ...] = ()
+
+    @cached_property
+    def router(self) -> Router:
+        return Router(self.streets)
 
     def contains(self, xy: Floats) -> Flags:
         return np.ones(len(xy), bool) if self.area is None else shapely.intersects_xy(self.area, *xy.T)
@@ -48,11 +54,8 @@ def of_streets(
 
 def of_extract(extract: Extract, area: shapely.Geometry | None, label: str, notes: list[str]) -> Basemap:
     if not extract.ways:
-        where = (
-            "Give an extract with streets and their nodes"
-            if area is None
-            else "Check --bbox (W,S,E,N) or --boundary"
-        )
+        where = "Give an extract with streets and their nodes"
+        where = where if area is None else "Check --bbox (W,S,E,N) or --boundary"
         raise InputError(f"{label}: found no streets. {where}.")
     crs = metric_crs(*np.median([way.lonlat[0] for way in extract.ways], axis=0))
     basemap = of_streets(build_streets(extract, crs, notes), crs, area, label, notes)
@@ -62,7 +65,7 @@ def of_extract(extract: Extract, area: shapely.Geometry | None, label: str, note
         for stop, (x, y) in zip(extract.stops, xy.tolist(), strict=True)
     ]
     streets = replace(basemap.streets, water=_shores(extract.water, basemap))
-    return basemap._replace(streets=streets, drafts=drafts, features=extract.features, credits=(OSM_CREDIT,))
+    return replace(basemap, streets=streets, drafts=drafts, features=extract.features, credits=(OSM_CREDIT,))
 
 
 def _shores(water: Sequence[Feature], basemap: Basemap) -> Ragged:

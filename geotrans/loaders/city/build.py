@@ -7,11 +7,11 @@ import numpy as np
 from geotrans.city.connect import Connections, connect
 from geotrans.city.stops.grouping import assemble_stops
 from geotrans.city.stops.platforms import DraftPlatform
-from geotrans.city.streets.router import Router
 from geotrans.city.walking import CIRCUITY
 from geotrans.errors import InputError
 from geotrans.loaders.city.basemap import Basemap
 from geotrans.loaders.city.demand import build_travel, zones_at_stops
+from geotrans.loaders.city.source import read_basemap
 from geotrans.loaders.city.stops import build_stops, listed_drafts
 from geotrans.loaders.gtfs.reader import read_timetable
 from geotrans.loaders.gtfs.timetable import Timetable
@@ -19,7 +19,7 @@ from geotrans.loaders.od.reader import read_od
 from geotrans.loaders.od.tables import TripTable
 from geotrans.loaders.places.stops import read_stops
 from geotrans.loaders.places.zones import SourceZones, read_zones
-from geotrans.loaders.today.network import Today
+from geotrans.loaders.today.network import calibrate_streets, match_timetable, todays_lines
 from geotrans.model import Assumptions, Demand, Problem, Provenance, Zones
 from geotrans.model.inputs import Inputs, Source
 from geotrans.projection import LONLAT, project
@@ -37,25 +37,26 @@ class _Given(NamedTuple):
 
 
 def build_city(
-    name: str, basemap: Basemap, source: Source, inputs: Inputs, assumptions: Assumptions, notes: list[str]
+    name: str, source: Source, inputs: Inputs, assumptions: Assumptions, notes: list[str]
 ) -> Problem:
+    basemap = read_basemap(source, inputs, notes)
     given = _read_given(basemap, source, inputs, notes)
-    router, streets = Router(basemap.streets), basemap.streets
-    travel = build_travel(basemap, router.city, given.zones, given.od, notes, split=not given.zones_are_stops)
-    today = None if given.timetable is None else Today(given.timetable, basemap, notes)
-    groups = build_stops(basemap, router, given.stops, today.drafts if today else [], travel.land_use, notes)
+    travel = build_travel(basemap, given.zones, given.od, notes, split=not given.zones_are_stops)
+    timetable, streets = given.timetable, basemap.streets
+    today = None if timetable is None else match_timetable(timetable, basemap, notes)
+    groups = build_stops(basemap, given.stops, today.drafts if today else [], travel.land_use, notes)
     stops, platforms = assemble_stops(groups, basemap.label)
-    if today:
-        platform_of = {draft: row for row, draft in enumerate(draft for group in groups for draft in group)}
-        streets = today.calibrate(platform_of, platforms, assumptions.dwell_minutes)
+    if parts := today.on_platforms(groups, platforms) if today else []:
+        streets = calibrate_streets(parts, streets, platforms, assumptions.dwell_minutes, notes)
     joined = connect(streets, stops, platforms, travel.zones, assumptions=assumptions, crs=basemap.crs)
     _check_connections(joined, travel.zones, basemap.label, notes)
-    if not router.city.has_side_streets:
+    if not basemap.router.city.has_side_streets:
         notes.append(
             f"{basemap.label} has few side streets, so walks are {CIRCUITY:g} times the straight line."
         )
-    buses, fixed_lines = today.lines(joined.network, assumptions, inputs.period) if today else ((), ())
-    timetable = given.timetable
+    buses, fixed_lines = (
+        todays_lines(parts, joined.network, assumptions, inputs.period, notes) if parts else ((), ())
+    )
     agencies = (f"Timetable: {', '.join(timetable.agencies)}",) if timetable and timetable.agencies else ()
     return Problem(
         name=name,

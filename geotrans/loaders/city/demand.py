@@ -12,7 +12,6 @@ from geotrans.city.demand.hexagons import hexagon_zones
 from geotrans.city.demand.land_use import LandUse, join_land_use
 from geotrans.city.demand.splitting import WALKABLE_METRES, split_zones, zone_of_points
 from geotrans.city.stops.platforms import DraftPlatform, draft_points
-from geotrans.city.streets.geometry import StreetMap
 from geotrans.errors import InputError
 from geotrans.loaders.city.basemap import Basemap
 from geotrans.loaders.layers.crs import misplaced_hint
@@ -33,15 +32,10 @@ class Travel(NamedTuple):
 
 
 def build_travel(
-    basemap: Basemap,
-    city: StreetMap,
-    given: SourceZones | None,
-    od: TripTable | None,
-    notes: list[str],
-    split: bool,
+    basemap: Basemap, given: SourceZones | None, od: TripTable | None, notes: list[str], *, split: bool
 ) -> Travel:
     """`od` is between the given zones. With `split`, large zones become several."""
-    land_use, basis = estimate_land_use(basemap.features, city, basemap.crs)
+    land_use, basis = estimate_land_use(basemap.features, basemap.router.city, basemap.crs)
     land_use = land_use.take(basemap.contains(land_use.xy) & (land_use.residents + land_use.jobs > 0))
     if given is None:
         if not len(land_use.xy):
@@ -53,7 +47,7 @@ def build_travel(
         )
         return Travel(zones, _modelled_trips(zones, basemap.label, notes), land_use)
 
-    share = _share_inside(given, basemap, city, notes)
+    share = _share_inside(given, basemap, notes)
     limits.check_size(int(np.count_nonzero(share)), limits.ZONES, "zones", given.label)
     zones = _counted_zones(given, share, land_use, basis, notes)
     trips = None if od is None else _trips_inside(od, given, share, notes)
@@ -87,8 +81,9 @@ def zones_at_stops(drafts: Sequence[DraftPlatform], od: TripTable) -> SourceZone
     return SourceZones("the stops", tuple(draft.id for draft in named), draft_points(named), None, None, None)
 
 
-def _share_inside(given: SourceZones, basemap: Basemap, city: StreetMap, notes: list[str]) -> Floats:
+def _share_inside(given: SourceZones, basemap: Basemap, notes: list[str]) -> Floats:
     """How much of each zone lies in the study area. One far from every road lies outside it."""
+    city = basemap.router.city
     shapes = shapely.points(given.xy) if given.outlines is None else given.outlines
     near, _ = shapely.STRtree(city.lines[city.roads]).query_nearest(
         shapes, _NEAR_A_ROAD_METRES, all_matches=False

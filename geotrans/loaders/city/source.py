@@ -1,5 +1,6 @@
 """Read a city's streets from any kind of source, clipped to the study area."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -11,7 +12,7 @@ from geotrans.loaders.gtfs.reader import is_feed
 from geotrans.loaders.osm.file import is_osm_file, read_osm_file
 from geotrans.loaders.osm.graphs import extract_of_graph, is_graphml, read_graphml
 from geotrans.loaders.places.boundary import read_boundary
-from geotrans.loaders.roads import read_roads
+from geotrans.loaders.roads.reader import read_roads
 from geotrans.model.inputs import Inputs, Source
 from geotrans.model.options import flag_of
 
@@ -59,7 +60,7 @@ def _read_road_layer(source: Source, label: str, inputs: Inputs, notes: list[str
     area = _study_area(inputs, notes)
     streets, crs, from_osm = read_roads(source, inputs, notes, area)
     credits = (basemap.OSM_CREDIT,) if from_osm else ()
-    return basemap.of_streets(streets, crs, area, label, notes)._replace(credits=credits)
+    return replace(basemap.of_streets(streets, crs, area, label, notes), credits=credits)
 
 
 def _study_area(inputs: Inputs, notes: list[str]) -> shapely.Geometry | None:

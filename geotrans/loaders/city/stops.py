@@ -1,4 +1,4 @@
-"""A city's planning stops, from the timetable, the user's list or the map, with new ones in the gaps."""
+"""Make a city's stops from the timetable, the user's list or the map, with new ones in the gaps."""
 
 from collections.abc import Sequence
 
@@ -9,8 +9,6 @@ from geotrans.city.stops.grouping import group_platforms
 from geotrans.city.stops.names import name_after_streets
 from geotrans.city.stops.new_stops import propose_stops
 from geotrans.city.stops.platforms import DraftPlatform, draft_points, snap_drafts, snap_metres
-from geotrans.city.streets.geometry import StreetMap
-from geotrans.city.streets.router import Router
 from geotrans.errors import InputError
 from geotrans.loaders.city.basemap import Basemap
 from geotrans.loaders.layers.crs import misplaced_hint
@@ -30,18 +28,17 @@ def listed_drafts(stops: Stops) -> list[DraftPlatform]:
 
 def build_stops(
     basemap: Basemap,
-    router: Router,
     listed: Sequence[DraftPlatform] | None,
     timetabled: Sequence[DraftPlatform],
     land_use: LandUse,
     notes: list[str],
 ) -> list[list[DraftPlatform]]:
     """The platforms of each stop. A list of stops replaces the mapped ones, and gets no new ones."""
-    city = router.city
+    city = basemap.router.city
     if listed is None:
-        drafts = _on_the_roads(basemap.drafts, basemap, city, snap_metres(city), "mapped stop", notes)
+        drafts = _on_the_roads(basemap.drafts, basemap, snap_metres(city), "mapped stop", notes)
     else:
-        drafts = _on_the_roads(listed, basemap, city, _LISTED_SNAP_METRES, "listed stop", notes)
+        drafts = _on_the_roads(listed, basemap, _LISTED_SNAP_METRES, "listed stop", notes)
         if not drafts:
             raise InputError(
                 f"No stop of --stops lies on the roads of {basemap.label}. {misplaced_hint('stops')}"
@@ -62,7 +59,7 @@ def build_stops(
             f"{counted(len(groups), 'stop')}, and proposed {counted(twins, 'platform')} "
             "where only one direction had one."
         )
-    if listed is None and (proposed := propose_stops(router, groups, land_use)):
+    if listed is None and (proposed := propose_stops(basemap.router, groups, land_use)):
         notes.append(
             f"Proposed {counted(len(proposed), 'new stop')}, where people live or work and none is near."
         )
@@ -77,7 +74,6 @@ def build_stops(
 def _on_the_roads(
     drafts: Sequence[DraftPlatform],
     basemap: Basemap,
-    city: StreetMap,
     metres: float,
     noun: str,
     notes: list[str],
@@ -86,13 +82,12 @@ def _on_the_roads(
         draft for draft, kept in zip(drafts, basemap.contains(draft_points(drafts)), strict=True) if kept
     ]
     limits.check_size(len(inside), 4 * limits.STOPS, "platforms", basemap.label)
-    snapped = snap_drafts(city, inside, metres)
+    snapped = snap_drafts(basemap.router.city, inside, metres)
     lost = [draft for draft in snapped if draft.arc < 0]
     if required := [draft.id for draft in lost if draft.required]:
         raise InputError(
             f'Stop "{required[0]}" of --stops must be served, but is over {metres:g} m '
-            "from any road open to buses. "
-            "Move it, or clear its required column."
+            "from any road open to buses. Move it, or clear its required column."
         )
     if lost:
         notes.append(

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from pathlib import Path
 from typing import Any, NoReturn, SupportsInt
 
 import numpy as np
@@ -20,7 +19,7 @@ from geotrans.loaders.layers.reader import centres
 from geotrans.loaders.layers.request import Request
 from geotrans.loaders.tables.table import Column, Table
 from geotrans.model import Flags, Floats
-from geotrans.model.inputs import Inputs
+from geotrans.model.inputs import Inputs, Source
 from geotrans.projection import project
 from geotrans.storage.schema import Layer
 
@@ -132,18 +131,18 @@ class Features:
         return self.table.find(name, self.layer.fields[name].short or name)
 
 
-def read_features(path: Path, layer: Layer, crs: str | None, request: Request | None = None) -> Features:
+def read_features(source: Source, layer: Layer, crs: str | None, request: Request | None = None) -> Features:
     """The layer of that name, or the one that `request` picks. On a schematic problem no CRS applies."""
     inputs = Inputs(crs=crs)
-    table, geometries, stated = open_layer(path, request or Request(layer.name, layer.name, ()), inputs, [])
+    table, geometries, stated = open_layer(source, request or Request(layer.name, layer.name, ()), inputs, [])
     if geometries is None:
         raise InputError(f"{table.label} has no geometry. Check that it is the right file.")
     if keys := table.find("fid"):  # the numbers that QGIS shows, which deleting a feature does not change
         table = replace(table, rows=keys.values)
     geometries = shapely.force_2d(geometries)
     if crs and not (stated and CRS(stated).equals(crs)) and len(xy := shapely.get_coordinates(geometries)):
-        source = resolve_crs(xy, stated, table.label, "source", inputs, [])
-        geometries = shapely.transform(geometries, lambda points: project(points, source, crs))
+        drawn_in = resolve_crs(xy, stated, table.label, "source", inputs, [])
+        geometries = shapely.transform(geometries, lambda points: project(points, drawn_in, crs))
     return Features(layer, table, geometries, tolerance(crs))
 
 

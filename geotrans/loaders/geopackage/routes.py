@@ -15,6 +15,7 @@ from geotrans.loaders.geopackage.problem import read_stored_problem
 from geotrans.loaders.geopackage.stored import damaged, is_ours, read_stored
 from geotrans.loaders.layers.request import Request
 from geotrans.model import Line, Problem, RouteSet, limits
+from geotrans.model.inputs import Source
 from geotrans.projection import project
 from geotrans.storage import schema
 
@@ -31,19 +32,21 @@ class _RoutesRequest(Request):
         return chosen[0]
 
 
-def read_lines(path: Path, problem: Problem, as_written: bool = False) -> RouteSet:
+def read_lines(source: Source, problem: Problem, as_written: bool = False) -> RouteSet:
     """The routes of a line layer. With `as_written`, those that geotrans stored in it, whatever the edits.
 
     A route that cannot be matched to the problem is left out, and named among the faults with the place.
     """
-    stored, notes = (is_ours(path) and read_stored(path, "routes", tuple[Line, ...])) or (), list[str]()
-    editor = LineEditor(read_stored_problem(path) if stored else problem, problem)
-    drawn = _stored_shapes(path, len(stored), editor)
+    label, notes = source.name if isinstance(source, Path) else "the routes table", list[str]()
+    ours = isinstance(source, Path) and is_ours(source)
+    stored = (ours and read_stored(source, "routes", tuple[Line, ...])) or ()
+    editor = LineEditor(read_stored_problem(source) if stored else problem, problem)
+    drawn = _stored_shapes(source, len(stored), editor)
     if as_written and stored:
         pairs = zip(stored, drawn, strict=True)
-        edits = [(path.name, LineEdit(line.name, shape, line, shape, in_place=True)) for line, shape in pairs]
+        edits = [(label, LineEdit(line.name, shape, line, shape, in_place=True)) for line, shape in pairs]
     else:
-        edits = _find_edits(path, problem, stored, drawn, notes)
+        edits = _find_edits(source, problem, stored, drawn, notes)
     lines, faults = [], []
     for place, edit in edits:
         try:
@@ -53,16 +56,16 @@ def read_lines(path: Path, problem: Problem, as_written: bool = False) -> RouteS
             faults.append(f"{place}: {name} was left out: {error}")
     if not lines:
         raise InputError(
-            f"No route of {path.name} fits {problem.name}. {faults[0]}. Check that both are of one city."
+            f"No route of {label} fits {problem.name}. {faults[0]}. Check that both are of one city."
         )
-    return RouteSet(path.name, with_usual_headway(lines, problem, notes), tuple(faults), tuple(notes))
+    return RouteSet(label, with_usual_headway(lines, problem, notes), tuple(faults), tuple(notes))
 
 
 def _find_edits(
-    path: Path, problem: Problem, stored: Sequence[Line], drawn: Any, notes: list[str]
+    source: Source, problem: Problem, stored: Sequence[Line], drawn: Any, notes: list[str]
 ) -> list[tuple[str, LineEdit]]:
     """For each feature, its place in the file and what it asks for."""
-    features = read_features(path, schema.ROUTES, problem.network.crs, _RoutesRequest("routes", None, (1,)))
+    features = read_features(source, schema.ROUTES, problem.network.crs, _RoutesRequest("routes", None, (1,)))
     if not len(features):
         raise InputError(f"{features.place} has no routes. Draw at least one.")
     limits.check_size(len(features), limits.ROUTES, "routes", features.place)

@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 
 from geotrans.city.streets.geometry import Indices
+from geotrans.city.streets.pieces import arc_map
 from geotrans.city.streets.speeds import bus_kmh
-from geotrans.editing.streets import JOIN_METRES, arc_map, carry_platforms, lay_out
+from geotrans.editing.streets import JOIN_METRES, carry_platforms, lay_out
 from geotrans.errors import InputError, suggest
 from geotrans.loaders.geopackage.features import Features, tally
 from geotrans.model import Floats, Platforms, RoadClass, Streets
@@ -26,7 +27,7 @@ def find_street_edits(
     is_new = origin < 0
     for row in np.flatnonzero(~in_place & (shapely.get_num_geometries(features.geometries) > 1)):
         features.refuse(row, "it has several parts. Make each a street of its own.")
-    redrawn = {row: shapely.get_coordinates(features.geometries[row]) for row in np.flatnonzero(~in_place)}
+    redrawn = {int(k): shapely.get_coordinates(features.geometries[k]) for k in np.flatnonzero(~in_place)}
     laid = lay_out(streets, origin, redrawn, features.tolerance)
     if loose := int((np.bincount(laid.ends.ravel())[len(streets.xy) :] == 1).sum()):
         notes.append(

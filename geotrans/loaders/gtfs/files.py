@@ -1,6 +1,7 @@
 """The tables of a GTFS feed, in a folder or a zip."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -48,34 +49,21 @@ def _stop_times(archive: Archive) -> list[str]:
     ]
 
 
+@dataclass(frozen=True, eq=False)
 class Feed:
     """Reads the columns that geotrans uses."""
 
-    def __init__(self, source: Source, inputs: Inputs, notes: list[str]) -> None:
-        if not isinstance(source, str | os.PathLike):
-            raise InputError(f"gtfs is of type {type(source).__name__}. Give the path of a zip or a folder.")
-        path = Path(source).expanduser()
-        if not path.is_dir():
-            read_bytes(path, 1)  # says so if it is absent
-            path = path.parent if path.stem in _COLUMNS and not is_zip(path) else path
-        self.label, self.inputs, self.notes = path.resolve().name, inputs, notes
-        self._archive = Archive(path)
-        found = _stop_times(self._archive)
-        folders = sorted({name.removesuffix(base_name(name)) for name in found})
-        if not folders:
-            raise InputError(f"{self.label} has no stop_times.txt, so it is no GTFS feed. Check --gtfs.")
-        if len(folders) > 1 and folders[0]:
-            raise InputError(
-                f"{self.label} holds several feeds: {', '.join(folders)}. Give each its own --gtfs."
-            )
-        self._members = {name.casefold(): name for name in self._archive.names}
-        self._folder = folders[0].casefold()
+    label: str
+    archive: Archive
+    folder: str  # in the archive
+    inputs: Inputs
+    notes: list[str]
 
     def optional(self, name: str) -> Table | None:
         """A table, unless it is absent or has no rows."""
-        members = [self._members.get(f"{self._folder}{name}.{suffix}") for suffix in ("txt", "csv")]
-        member = members[0] or members[1]
-        data = self._archive.read(member) if member else b""
+        members = {member.casefold(): member for member in self.archive.names}
+        member = members.get(f"{self.folder}{name}.txt") or members.get(f"{self.folder}{name}.csv")
+        data = self.archive.read(member) if member else b""
         if len(data) < 64 and not data.strip(b"\xef\xbb\xbf\xff\xfe\x00\x1a \t\r\n"):
             return None
         label = f"{self.label}/{name}.txt"
@@ -104,3 +92,19 @@ class Feed:
     def report(self, count: int, noun: str, which: str) -> None:
         if count:
             self.notes.append(f"Left out {counted(count, noun)} {which}.")
+
+
+def open_feed(source: Source, inputs: Inputs, notes: list[str]) -> Feed:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"gtfs is of type {type(source).__name__}. Give the path of a zip or a folder.")
+    path = Path(source).expanduser()
+    if not path.is_dir():
+        read_bytes(path, 1)  # says so if it is absent
+        path = path.parent if path.stem in _COLUMNS and not is_zip(path) else path
+    label, archive = path.resolve().name, Archive(path)
+    folders = sorted({name.removesuffix(base_name(name)) for name in _stop_times(archive)})
+    if not folders:
+        raise InputError(f"{label} has no stop_times.txt, so it is no GTFS feed. Check --gtfs.")
+    if len(folders) > 1 and folders[0]:
+        raise InputError(f"{label} holds several feeds: {', '.join(folders)}. Give each its own --gtfs.")
+    return Feed(label, archive, folders[0].casefold(), inputs, notes)

@@ -2,30 +2,21 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from geotrans.loaders.gtfs.calendar import Calendar
+from geotrans.loaders.gtfs.calendar import Calendar, read_calendar
 from geotrans.loaders.gtfs.files import Feed
 from geotrans.loaders.gtfs.timetable import TimetablePattern
-from geotrans.loaders.gtfs.trips import DAY_MINUTES, Calls, clock_minutes, read_calls
+from geotrans.loaders.gtfs.trips import DAY_MINUTES, clock_minutes, read_calls
 from geotrans.loaders.tables import cells
-from geotrans.loaders.tables.table import Table
+from geotrans.loaders.tables.table import Table, Texts
 from geotrans.model import Flags, Floats
 from geotrans.model.inputs import period_minutes
 
-_BASIC_MODES = {
-    0: "tram",
-    1: "rail",
-    2: "rail",
-    3: "bus",
-    4: "ferry",
-    5: "tram",
-    6: "rail",
-    7: "rail",
-    11: "bus",
-    12: "rail",
-}
+_BASIC_MODES = {0: "tram", 3: "bus", 4: "ferry", 5: "tram", 11: "bus"}
+_BASIC_MODES |= dict.fromkeys((1, 2, 6, 7, 12), "rail")
 # Extended route types, by their hundreds. Air services and taxis are left out.
 _EXTENDED_MODES = {
     **dict.fromkeys((1, 3, 4, 5, 6, 13, 14), "rail"),
@@ -45,40 +36,45 @@ class _Trips:
     shapes: Counter[str] = field(default_factory=Counter)
 
 
-class FeedService:
-    """A feed's stops, routes and calendar, from which to take the patterns of a day."""
+_Groups = dict[tuple[int, int, tuple[int, ...]], _Trips]  # by route, direction and stops
 
-    def __init__(self, feed: Feed) -> None:
-        self.feed = feed
-        self._trips, self._trip_ids = feed.keyed("trips", "trip_id")
-        self.calendar = Calendar(feed, self._trips)
-        self.agencies = feed.optional("agency")
-        stops, self.stop_ids = feed.keyed("stops", "stop_id")
-        self._stops, self.stop_names = stops, _texts(stops, "stop_name")
-        self.lonlat = _lonlat(stops, "stop_lon", "stop_lat")
-        self.departures: list[float] = []  # of every trip on the day last asked for
 
-    def patterns(self, day: int) -> list[TimetablePattern]:
-        """What leaves its first stop within the period. Stops are rows of stops.txt."""
+class DayService(NamedTuple):
+    patterns: list[TimetablePattern]  # within the period; their stops are rows of stops.txt
+    departures: list[float]  # of every trip that day
+
+
+class FeedService(NamedTuple):
+    """A feed's trips, stops and calendar, from which to take the patterns of a day."""
+
+    feed: Feed
+    trips: Table
+    trip_ids: list[str]
+    calendar: Calendar
+    agencies: Table | None
+    stops: Table
+    stop_ids: list[str]
+    stop_names: Texts
+    lonlat: Floats
+
+    def on(self, day: int) -> DayService:
+        """A trip is in the period if it leaves its first stop within it."""
         routes, route_ids = self.feed.keyed("routes", "route_id")
-        column = self._trips.require("route_id")
+        column = self.trips.require("route_id")
         route_of = column.positions(cells.IdIndex(route_ids))
         column.refuse(route_of < 0, "is not in routes.txt. Add it there or delete the row.")
         modes = _modes(routes)
         self.feed.report(
             modes.count(None), "route", f"of {self.feed.label} other than bus, rail, tram or ferry"
         )
-        names = [
-            short or long or route_id
-            for short, long, route_id in zip(
-                _texts(routes, "route_short_name"), _texts(routes, "route_long_name"), route_ids, strict=True
-            )
-        ]
-        groups = self._group(day, route_of.tolist(), np.array([mode is not None for mode in modes])[route_of])
+        titles = routes.texts("route_short_name"), routes.texts("route_long_name"), route_ids
+        names = [short or long or route_id for short, long, route_id in zip(*titles, strict=True)]
+        wanted = np.array([mode is not None for mode in modes])[route_of]
+        groups, departures = self._group(day, route_of.tolist(), wanted)
         shape_of = {key: trips.shapes.most_common(1)[0][0] for key, trips in groups.items()}
         shapes = _read_shapes(self.feed, sorted(set(shape_of.values()) - {""}))
         period = period_minutes(self.feed.inputs.period)
-        return [
+        patterns = [
             TimetablePattern(
                 route_id=route_ids[route],
                 name=names[route],
@@ -91,26 +87,25 @@ class FeedService:
             )
             for (route, direction, stops), trips in sorted(groups.items())
         ]
+        return DayService(patterns, departures)
 
-    def _group(
-        self, day: int, route_of: list[int], wanted: Flags
-    ) -> dict[tuple[int, int, tuple[int, ...]], _Trips]:
+    def _group(self, day: int, route_of: list[int], wanted: Flags) -> tuple[_Groups, list[float]]:
         start, end = period_minutes(self.feed.inputs.period)
         running = {shift: self.calendar.trips_on(day + shift) & wanted for shift in _DAY_SHIFTS}
         if end <= DAY_MINUTES:
             del running[1]
         calls = read_calls(
-            self.feed, self._trip_ids, np.any(list(running.values()), axis=0), self._stops, self.lonlat
+            self.feed, self.trip_ids, np.any(list(running.values()), axis=0), self.stops, self.lonlat
         )
-        windows = _read_frequencies(self.feed, self._trip_ids)
-        directions = [
-            {"0": 0, "1": 1}.get(cells.loose_id(t), -1) for t in _texts(self._trips, "direction_id")
-        ]
-        shape_ids = _texts(self._trips, "shape_id")
-        groups: dict[tuple[int, int, tuple[int, ...]], _Trips] = {}
-        for trip, stops, minutes in _by_trip(calls):
+        windows = _read_frequencies(self.feed, self.trip_ids)
+        directions = [{"0": 0, "1": 1}.get(cells.loose_id(t), -1) for t in self.trips.texts("direction_id")]
+        shape_ids = self.trips.texts("shape_id")
+        groups, departures = _Groups(), list[float]()
+        numbers, starts = np.unique(calls.trip, return_index=True)
+        for trip, rows in zip(numbers.tolist(), map(slice, starts, [*starts[1:], None]), strict=False):
+            stops, minutes = calls.stop[rows].tolist(), calls.minutes[rows]
             if running[0][trip]:
-                self.departures += [t for window in windows.get(trip, ()) for t in window[:2]] or [minutes[0]]
+                departures += [t for window in windows.get(trip, ()) for t in window[:2]] or [minutes[0]]
             for shift in (shift * DAY_MINUTES for shift, runs in running.items() if runs[trip]):
                 if count := _departures_within(minutes[0], windows.get(trip), start - shift, end - shift):
                     trips = groups.setdefault((route_of[trip], directions[trip], tuple(stops)), _Trips())
@@ -118,16 +113,17 @@ class FeedService:
                     trips.minutes = trips.minutes + count * np.diff(minutes)
                     trips.departures.append(np.nan if trip in windows else minutes[0] + shift)
                     trips.shapes[shape_ids[trip]] += 1
-        return groups
+        return groups, departures
 
 
-def _by_trip(calls: Calls) -> list[tuple[int, list[int], Floats]]:
-    trips, starts = np.unique(calls.trip, return_index=True)
-    rows = map(slice, starts, [*starts[1:], None])
-    return [
-        (int(trip), calls.stop[own].tolist(), calls.minutes[own])
-        for trip, own in zip(trips, rows, strict=False)
-    ]
+def read_service(feed: Feed) -> FeedService:
+    trips, trip_ids = feed.keyed("trips", "trip_id")
+    calendar, agencies = read_calendar(feed, trips), feed.optional("agency")
+    stops, stop_ids = feed.keyed("stops", "stop_id")
+    return FeedService(
+        feed, trips, trip_ids, calendar, agencies=agencies, stops=stops, stop_ids=stop_ids,
+        stop_names=stops.texts("stop_name"), lonlat=_lonlat(stops, "stop_lon", "stop_lat"),
+    )  # fmt: skip
 
 
 def _departures_within(
@@ -193,8 +189,3 @@ def _lonlat(table: Table, *names: str) -> Floats:
 def _modes(routes: Table) -> list[str | None]:
     kinds = map(int, routes.require("route_type").amounts())
     return [_BASIC_MODES.get(kind) or _EXTENDED_MODES.get(kind // 100) for kind in kinds]
-
-
-def _texts(table: Table, name: str) -> list[str]:
-    column = table.find(name)
-    return list(column.texts()) if column else [""] * len(table)

@@ -8,8 +8,8 @@ from datetime import date
 import numpy as np
 
 from geotrans.errors import InputError
-from geotrans.loaders.gtfs.files import Feed, is_feed
-from geotrans.loaders.gtfs.patterns import FeedService
+from geotrans.loaders.gtfs.files import is_feed, open_feed
+from geotrans.loaders.gtfs.patterns import FeedService, read_service
 from geotrans.loaders.gtfs.timetable import Timetable, TimetablePattern
 from geotrans.model.inputs import Inputs, Source
 
@@ -18,12 +18,13 @@ __all__ = ["is_feed", "read_timetable"]
 
 def read_timetable(feeds: Sequence[Source], inputs: Inputs, notes: list[str]) -> Timetable:
     """The patterns that run on `inputs.date`, or a typical weekday, during `inputs.period`."""
-    services = [FeedService(Feed(feed, inputs, notes)) for feed in feeds]
+    services = [read_service(open_feed(feed, inputs, notes)) for feed in feeds]
     days = _service_days(services, inputs, notes)
-    patterns = [service.patterns(day) for service, day in zip(services, days, strict=True)]
-    for service, day, own in zip(services, days, patterns, strict=True):
-        if not own:
-            complaint = _no_service(service, day, inputs.period)
+    found = [service.on(day) for service, day in zip(services, days, strict=True)]
+    patterns = [own.patterns for own in found]
+    for service, day, own in zip(services, days, found, strict=True):
+        if not own.patterns:
+            complaint = _no_service(service.feed.label, own.departures, day, inputs.period)
             if not any(patterns):
                 raise InputError(complaint)
             notes.append(complaint)
@@ -52,11 +53,11 @@ def _spelt(day: int) -> str:
     return date.fromordinal(day).strftime("%A %Y-%m-%d")
 
 
-def _no_service(service: FeedService, day: int, period: str) -> str:
-    opening = f"No trip of {service.feed.label} leaves during {period} on {_spelt(day)}."
-    if not service.departures:
+def _no_service(label: str, departures: list[float], day: int, period: str) -> str:
+    opening = f"No trip of {label} leaves during {period} on {_spelt(day)}."
+    if not departures:
         return f"{opening} Check its stop_times.txt, or give another --date."
-    first, last = (f"{int(t // 60):02}:{int(t % 60):02}" for t in np.percentile(service.departures, [0, 100]))
+    first, last = (f"{int(t // 60):02}:{int(t % 60):02}" for t in np.percentile(departures, [0, 100]))
     return f"{opening} They leave from {first} to {last}: give a --period within that."
 
 
@@ -74,7 +75,7 @@ def _merge(services: list[FeedService], patterns: list[list[TimetablePattern]], 
                 replace(pattern, stops=stops, route_id=_apart(pattern.route_id, taken_routes, number))
             )
         ids += [_apart(service.stop_ids[stop], taken_stops, number) for stop in used]
-        names += [service.stop_names[stop] for stop in used]
+        names += list(service.stop_names[used])
         lonlat.append(service.lonlat[used])
     agencies, zones = (_agency_values(services, name) for name in ("agency_name", "agency_timezone"))
     timezone = zones[0] if zones else None
@@ -87,6 +88,6 @@ def _apart(name: str, taken: set[str], feed_number: int) -> str:
 
 def _agency_values(services: list[FeedService], name: str) -> tuple[str, ...]:
     """The values of a column of agency.txt, the commonest first."""
-    columns = (service.agencies.find(name) for service in services if service.agencies is not None)
-    counts = Counter(text for column in columns if column for text in column.texts() if text)
+    tables = (service.agencies for service in services if service.agencies is not None)
+    counts = Counter(text for table in tables for text in table.texts(name) if text)
     return tuple(text for text, _ in counts.most_common())

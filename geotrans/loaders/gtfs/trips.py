@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from geotrans.city.streets.geometry import Indices
 from geotrans.errors import InputError
 from geotrans.loaders.gtfs.files import Feed
 from geotrans.loaders.tables import cells
@@ -15,8 +15,6 @@ from geotrans.wording import counted
 
 DAY_MINUTES = 24 * 60
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
-
-Indices = NDArray[np.int64]
 
 
 class Calls(NamedTuple):

@@ -92,11 +92,8 @@ def _tiles(area: shapely.Geometry) -> Iterator[tuple[float, ...]]:
         return
     x, y = (west + east) / 2, (south + north) / 2
     wide = east - west > north - south
-    for box in (
-        ((west, south, x, north), (x, south, east, north))
-        if wide
-        else ((west, south, east, y), (west, y, east, north))
-    ):
+    first, second = ((x, north), (x, south)) if wide else ((east, y), (west, y))
+    for box in ((west, south, *first), (*second, east, north)):
         if (part := area.intersection(shapely.box(*box))).area:
             yield from _tiles(part)
 

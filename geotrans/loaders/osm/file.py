@@ -7,6 +7,7 @@ import tempfile
 import zlib
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -69,7 +70,8 @@ def _read(path: Path, label: str, bounds: Bounds | None, scratch: Path) -> Extra
     limits.check_size(path.stat().st_size, most_bytes, "bytes", label)
     if kind == "osm":
         _refuse_partial_reply(path, label)
-    file = osmium.io.File(str(path), kind)
+    file, margin = osmium.io.File(str(path), kind), _MARGIN_DEGREES
+    bounds = bounds and (bounds[0] - margin, bounds[1] - margin, bounds[2] + margin, bounds[3] + margin)
     try:
         try:
             return _Reader(file, bounds, label).read()
@@ -132,22 +134,22 @@ def _renumber(source: osmium.io.File, path: Path) -> osmium.io.File:
     return osmium.io.File(str(path))
 
 
+@dataclass(frozen=True, eq=False)
 class _Reader:
     """A pass for each kind of object, since Overpass and some editors write ways before their nodes."""
 
-    def __init__(self, file: osmium.io.File, bounds: Bounds | None, label: str) -> None:
-        self.file, self.label = file, label
-        self.bounds = bounds and (
-            *(edge - _MARGIN_DEGREES for edge in bounds[:2]),
-            *(edge + _MARGIN_DEGREES for edge in bounds[2:]),
-        )
-        self.extract = Extract()
-        self.locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-        self.locations.ignore_errors()
-        self.wkb = osmium.geom.WKBFactory()
-        self.multipolygons: list[tuple[dict[str, str], list[int]]] = []
+    file: osmium.io.File
+    bounds: Bounds | None
+    label: str
+    extract: Extract = field(default_factory=Extract)
+    locations: Any = field(
+        default_factory=lambda: osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    )
+    wkb: Any = field(default_factory=osmium.geom.WKBFactory)
+    multipolygons: list[tuple[dict[str, str], list[int]]] = field(default_factory=list)
 
     def read(self) -> Extract:
+        self.locations.ignore_errors()
         for node in self._pass(osmium.osm.NODE, self.locations, KeyFilter(*_KEYS)):
             if self._is_near(node.location):
                 self._add_node(node)

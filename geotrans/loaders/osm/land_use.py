@@ -36,12 +36,12 @@ _BUILDINGS = {
     "public": "school university college hospital civic public government kindergarten train_station",
     "works": "industrial warehouse factory manufacture hangar church chapel mosque temple sports_centre",
     "empty": "no garage garages shed roof carport hut barn greenhouse farm_auxiliary stable cowshed "
-    "ruins service "
-    "construction parking storage_tank silo grandstand stadium bridge container",
+    "ruins service construction parking storage_tank silo grandstand stadium bridge container",
 }
 _USE_OF_BUILDING = {kind: use for use, kinds in _BUILDINGS.items() for kind in kinds.split()}
 _USE_OF_LAND = {"residential": "house", "retail": "shop", "commercial": "office", "industrial": "works",
                 "port": "works", "railway": "works", "farmyard": "empty", "allotments": "empty"}  # fmt: skip
+_USE_OF_KEY = {"shop": "shop", "office": "office", "amenity": "works"}  # the first that a building has
 _CAMPUSES = {"school", "college", "university", "hospital"}
 _JOBS_AT_AMENITY = {
     "hospital": 800, "university": 800, "college": 300, "school": 120, "townhall": 100, "marketplace": 80,
@@ -109,15 +109,7 @@ def _occupants(tags: Tags, area_m2: float, land_use: str) -> Floats:
     """The residents and jobs of a building, whose tags may say no more than that it is one."""
     use = _USE_OF_BUILDING.get(tags.get("building", ""))
     if use is None:
-        use = (
-            "shop"
-            if "shop" in tags
-            else "office"
-            if "office" in tags
-            else "works"
-            if "amenity" in tags
-            else land_use
-        )
+        use = next((use for key, use in _USE_OF_KEY.items() if key in tags), land_use)
         if area_m2 < _SHED_M2:
             use = "empty"
         elif use in ("", "house"):
@@ -129,9 +121,6 @@ def _occupants(tags: Tags, area_m2: float, land_use: str) -> Floats:
 
 
 def _amenity_jobs(tags: Tags) -> int:
-    shop = (
-        _JOBS_AT_SHOP.get(tags["shop"], _SMALL_SHOP_JOBS)
-        if tags.get("shop", "no") not in ("no", "vacant")
-        else 0
-    )
+    kind = tags.get("shop", "no")
+    shop = 0 if kind in ("no", "vacant") else _JOBS_AT_SHOP.get(kind, _SMALL_SHOP_JOBS)
     return max(_JOBS_AT_AMENITY.get(tags.get("amenity", ""), 0), shop, _OFFICE_JOBS * ("office" in tags))

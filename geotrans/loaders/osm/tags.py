@@ -31,26 +31,11 @@ _NOT_FOR_BUSES = {"parking_aisle", "driveway", "drive-through", "emergency_acces
 _BUS_KEYS = ("bus", "psv", "motor_vehicle", "vehicle", "access")  # the most specific first
 _OPEN = {"yes", "designated", "permissive", "official", "destination", "bus", "psv", "unknown"}
 _SHUT = {
-    "no",
-    "private",
-    "agricultural",
-    "forestry",
-    "delivery",
-    "emergency",
-    "military",
-    "permit",
-    "customers",
-}
+    "no", "private", "agricultural", "forestry", "delivery", "emergency", "military", "permit", "customers",
+}  # fmt: skip
 _BLOCKS = {
-    "bollard",
-    "block",
-    "jersey_barrier",
-    "planter",
-    "cycle_barrier",
-    "kissing_gate",
-    "stile",
-    "debris",
-}
+    "bollard", "block", "jersey_barrier", "planter", "cycle_barrier", "kissing_gate", "stile", "debris",
+}  # fmt: skip
 _BUS_LANE_KEYS = ("lanes:bus", "lanes:psv")
 _BUS_HEIGHT_METRES, _BUS_WIDTH_METRES = 3.0, 2.3
 _ZONE_LIMITS_KMH = {"walk": 7.0, "living_street": 15.0, "urban": 50.0, "rural": 80.0, "nsl_single": 80.0,

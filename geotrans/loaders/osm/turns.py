@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ def banned_turns(
     streets: Streets, node_ids: np.ndarray, way_ids: np.ndarray, extract: Extract, notes: list[str]
 ) -> Ragged:
     """`node_ids` and `way_ids` give the OpenStreetMap id of each node and segment."""
-    junctions = _Junctions(streets, node_ids, way_ids)
+    junctions = _Junctions.of(streets, node_ids, way_ids)
     banned: set[Arcs] = set()
     unmatched = 0
     for restriction in extract.restrictions:
@@ -34,19 +35,24 @@ def banned_turns(
     return Ragged.of_indices(sorted(banned))
 
 
-class _Junctions:
+class _Junctions(NamedTuple):
     """The drivable arcs, by the ids that restrictions use."""
 
-    def __init__(self, streets: Streets, node_ids: np.ndarray, way_ids: np.ndarray) -> None:
-        self.heads: list[int] = node_ids[streets.arc_heads].tolist()
-        self.ways: list[int] = np.repeat(way_ids, 2).tolist()
-        self.arriving: dict[int, list[int]] = defaultdict(list)
-        self.leaving: dict[int, list[int]] = defaultdict(list)
-        self.of_way: dict[int, list[int]] = defaultdict(list)
+    heads: list[int]  # each arc's end node
+    ways: list[int]
+    leaving: dict[int, list[int]]
+    arriving: dict[int, list[int]]
+    of_way: dict[int, list[int]]
+
+    @classmethod
+    def of(cls, streets: Streets, node_ids: np.ndarray, way_ids: np.ndarray) -> "_Junctions":
+        heads, ways = node_ids[streets.arc_heads].tolist(), np.repeat(way_ids, 2).tolist()
+        leaving, arriving, of_way = (defaultdict[int, list[int]](list) for _ in range(3))
         for arc in np.flatnonzero(np.isfinite(streets.bus_minutes)).tolist():
-            self.arriving[self.heads[arc]].append(arc)
-            self.leaving[self.heads[arc ^ 1]].append(arc)
-            self.of_way[self.ways[arc]].append(arc)
+            arriving[heads[arc]].append(arc)
+            leaving[heads[arc ^ 1]].append(arc)
+            of_way[ways[arc]].append(arc)
+        return cls(heads, ways, leaving, arriving, of_way)
 
     def paths(self, restriction: Restriction) -> Iterator[Arcs]:
         """The manoeuvres that a restriction names."""
@@ -57,9 +63,8 @@ class _Junctions:
                 elif self.heads[arc] == restriction.via_node:
                     for after in self._onto(arc, restriction.to_ways):
                         # From a way onto itself means turning back, unless the restriction says straight on.
-                        if self.ways[after] != way or (after == arc ^ 1) == restriction.kind.endswith(
-                            "u_turn"
-                        ):
+                        u_turn = restriction.kind.endswith("u_turn")
+                        if self.ways[after] != way or (after == arc ^ 1) == u_turn:
                             yield arc, after
 
     def departures(self, paths: list[Arcs]) -> Iterator[Arcs]:

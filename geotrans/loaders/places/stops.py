@@ -21,14 +21,14 @@ def read_stops(inputs: Inputs, crs: str, notes: list[str], od: TripTable | None 
     layer = _boarding_places(read_layer(inputs.stops, request, inputs, notes), notes)
     table, xy = layer.table, centres(layer.shapes_in(crs))
     column = choose_id_column(table, inputs.stop_id, "--stop-id", _IDS, od.lies_among if od else None)
-    name, terminal = table.find(*_NAMES), table.find("terminal", "is_terminal", "terminus")
+    terminal = table.find("terminal", "is_terminal", "terminus")
     required = table.find("required", "must_serve")
     ends = terminal.flags() if terminal else np.zeros(len(table), bool)
     if terminal and not ends.any():
         notes.append(f"Column {terminal.name} of {table.label} marks no stop, so routes may end at any.")
     return Stops(
         ids=ids_of(table, column, inputs.stop_id, "--stop-id", notes),
-        names=tuple(name.texts()) if name else ("",) * len(table),
+        names=tuple(table.texts(*_NAMES)),
         xy=xy,
         terminal=ends if ends.any() else ~ends,
         required=required.flags() if required else np.zeros(len(table), bool),

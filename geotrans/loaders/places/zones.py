@@ -21,15 +21,8 @@ from geotrans.wording import counted
 
 _IDS = ("zone_id", "zone", "zone_no", "zone_code", "taz", "taz_id", "z", "zona", "geoid", "geo_code", "code")
 _POPULATION = (
-    "population",
-    "pop",
-    "residents",
-    "inhabitants",
-    "persons",
-    "populacao",
-    "poblacion",
-    "einwohner",
-)
+    "population", "pop", "residents", "inhabitants", "persons", "populacao", "poblacion", "einwohner",
+)  # fmt: skip
 _JOBS = ("jobs", "employment", "emp", "employees", "empregos", "empleos", "emplois")
 
 

@@ -63,11 +63,10 @@ def _files(path: Path) -> dict[str, Path]:
 
 
 def _configured(path: Path | None, inputs: Inputs, notes: list[str]) -> Inputs:
-    if path is None or not len(
-        config := read_delimited(path, inputs, notes, ("dataset_name", "speed", "crs"))
-    ):
+    config = path and read_delimited(path, inputs, notes, ("dataset_name", "speed", "crs"))
+    if not config:
         return inputs
-    speed, crs = (column.texts()[0] if (column := config.find(name)) else "" for name in ("speed", "crs"))
+    speed, crs = config.texts("speed")[0], config.texts("crs")[0]
     unit = {"mph": "mph", "kph": "kmh", "kmh": "kmh", "kmph": "kmh"}.get(cells.fold(speed))
     return replace(inputs, speed_unit=inputs.speed_unit or unit, crs=inputs.crs or crs or None)
 
@@ -98,5 +97,4 @@ def _from_tail_to_head(lines: Geometries, ends_xy: Floats) -> Geometries:
 def _centroids(nodes: Table) -> Flags:
     if flag := nodes.find("is_centroid", "centroid"):
         return flag.flags()
-    kind = nodes.find("node_type")
-    return kind.map(lambda text: "centroid" in text.casefold(), bool) if kind else np.zeros(len(nodes), bool)
+    return np.array(["centroid" in text.casefold() for text in nodes.texts("node_type")], bool)

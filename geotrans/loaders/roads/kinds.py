@@ -32,17 +32,8 @@ _WORDS = (  # the first that matches decides
     (RoadClass.LOCAL, r"local|residential|minor|unclassified"),
 )  # fmt: skip
 _OSM_KEYS = (
-    "access",
-    "bus",
-    "psv",
-    "motor_vehicle",
-    "vehicle",
-    "foot",
-    "service",
-    "junction",
-    "area",
-    "oneway",
-)
+    "access", "bus", "psv", "motor_vehicle", "vehicle", "foot", "service", "junction", "area", "oneway",
+)  # fmt: skip
 _MOTOR_MODES = "auto|cars?|bus|transit|pt|sov|hov|truck|motor|drive|vehicle"
 _FOOT_MODES = "walk|ped|pedestrian|foot"
 _MODES = f"{_MOTOR_MODES}|{_FOOT_MODES}|bike|cycle|rail|tram|ferry"
@@ -63,7 +54,7 @@ class Kinds:
 
 
 def read_kinds(
-    table: Table, lines: Geometries, ends: Ends | None, limit_kmh: Floats, inputs: Inputs, notes: list[str]
+    table: Table, lines: Geometries, ends: Ends | None, limit_kmh: Floats, *, inputs: Inputs, notes: list[str]
 ) -> Kinds:
     column = (
         None if inputs.road_class == "none" else table.choose(inputs.road_class, "--road-class", KIND_COLUMNS)
@@ -106,8 +97,7 @@ def _texts(table: Table, name: str) -> list[str]:
 
 def _of_tags(table: Table, highway: Column, inputs: Inputs) -> Kinds:
     """Rows exported from OpenStreetMap, with tags as columns or packed by GDAL into other_tags."""
-    packed = table.find("other_tags")
-    tags = [dict(_OTHER_TAG.findall(text)) for text in (packed.texts() if packed else [""] * len(table))]
+    tags = [dict(_OTHER_TAG.findall(text)) for text in table.texts("other_tags")]
     for key in (highway.name, *_OSM_KEYS, "oneway:bus", "oneway:psv", "bridge", "tunnel", "layer"):
         for own, text in zip(tags, _texts(table, key), strict=True):
             own.update({key.casefold(): text} if text else {})

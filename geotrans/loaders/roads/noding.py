@@ -8,8 +8,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from geotrans.city.streets.geometry import Indices, ranks
 from geotrans.loaders.layers.request import Geometries
-from geotrans.loaders.roads.segments import Indices, Segments, assemble
+from geotrans.loaders.roads.segments import Segments, assemble
 from geotrans.model import Flags, Floats, Ragged
 from geotrans.wording import counted
 
@@ -147,6 +148,6 @@ def _cut(vertices: _Vertices, node: Indices, row: Indices) -> Segments:
     within = np.flatnonzero(vertices.line[at[:-1]] == vertices.line[at[1:]])
     lengths = at[within + 1] - at[within] + 1
     starts = np.append(0, np.cumsum(lengths))
-    points = vertices.xy[np.arange(starts[-1]) + np.repeat(at[within] - starts[:-1], lengths)]
+    points = vertices.xy[np.repeat(at[within], lengths) + ranks(lengths)]
     ends = np.column_stack([numbers[within], numbers[within + 1]])
     return assemble(vertices.xy[at[first]], ends, Ragged(points, starts), row[vertices.line[at[within]]])

@@ -21,17 +21,9 @@ from geotrans.model.inputs import Inputs, Source
 from geotrans.projection import LONLAT
 
 _NAMES = (
-    "name",
-    "street_name",
-    "road_name",
-    "rte_name",
-    "fullname",
-    "st_name",
-    "street",
-    "name1",
-    "nome",
+    "name", "street_name", "road_name", "rte_name", "fullname", "st_name", "street", "name1", "nome",
     "nombre",
-)
+)  # fmt: skip
 
 
 def read_roads(
@@ -47,7 +39,7 @@ def read_roads(
     table, crs = layer.table, layer.metric_crs()
     lines, ends = numbered_ends(table, layer.shapes_in(crs), notes)
     limit_kmh = read_speeds(layer, inputs, notes)
-    kinds = read_kinds(table, lines, ends, limit_kmh, inputs, notes)
+    kinds = read_kinds(table, lines, ends, limit_kmh, inputs=inputs, notes=notes)
     twinned = has_twin(lines, ends)
     allowed = bus_directions(table, twinned, kinds, inputs, notes)
     if not allowed.any():
@@ -62,8 +54,7 @@ def read_roads(
     if not len(segments.ends):
         raise InputError(f"{table.label} has no road of any length. {misplaced_hint('source')}")
     pace = np.where(allowed, 60 / 1000 / bus_kmh(road_class, limit_kmh)[:, None], np.inf)
-    name = table.find(*_NAMES)
-    names = name.texts() if name else np.full(len(table), "", object)
+    names = table.texts(*_NAMES)
     streets = _streets(segments, pace[rows], kinds.walkable[rows], road_class[rows], names[rows])
     return streets, crs, kinds.tagged
 
@@ -97,8 +88,7 @@ def _streets(
     segments: Segments, minutes_per_metre: Floats, walkable: Flags, road_class: np.ndarray, names: np.ndarray
 ) -> Streets:
     """The arrays hold a value for each row of the layer."""
-    walks = walkable[segments.row]
-    kept, pace, walks = merge_twins(segments, minutes_per_metre[segments.row], walks)
+    kept, pace, walks = merge_twins(segments, minutes_per_metre[segments.row], walkable[segments.row])
     rows, metres = segments.row[kept], segments.metres[kept]
     nodes, ends = np.unique(segments.ends[kept], return_inverse=True)
     return Streets(

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from geotrans.city.streets.geometry import Indices
 from geotrans.loaders.layers.request import Geometries
 from geotrans.loaders.roads.node_ids import Ends, line_tips, node_positions
 from geotrans.model import Flags, Floats, Ragged
 
-Indices = NDArray[np.int64]
 _SHORTEST_LOOP_METRES = 5.0
 _TWIN_METRES = 1.0
 

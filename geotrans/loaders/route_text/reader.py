@@ -15,7 +15,7 @@ from geotrans.wording import counted
 
 
 @dataclass
-class _Block:
+class _WrittenSet:
     """One set as written."""
 
     title: str = ""
@@ -32,41 +32,41 @@ def read_route_text(path: str | Path, problem: Problem, encoding: str | None = N
     """Every set in a file. A route that the network cannot carry is left out and becomes a fault."""
     path, notes, ids = Path(path), list[str](), RouteIds(problem.network)
     text = read_text(path, notes, encoding)
-    blocks = _blocks(text, ids, path.name)
+    sets = _written_sets(text, ids, path.name)
     # Any table of numbers looks like routes written with commas, so those must prove more.
     is_route = ids.known if re.search(r'[\w"] ?- ?[\w"]', text) else ids.is_linked
-    if not any(is_route(route) for block in blocks for route in block.routes):
+    if not any(is_route(route) for written in sets for route in written.routes):
         raise InputError(
             f"{path.name} holds no routes on the stops of {problem.name}. Write one route a line, "
             f"as stop ids joined by hyphens: {'-'.join(problem.network.stops.ids[:3])}."
         )
-    return [replace(_route_set(block, path, problem, ids), notes=tuple(notes)) for block in blocks]
+    return [replace(_route_set(written, path, problem, ids), notes=tuple(notes)) for written in sets]
 
 
-def _blocks(text: str, ids: RouteIds, label: str) -> list[_Block]:
+def _written_sets(text: str, ids: RouteIds, label: str) -> list[_WrittenSet]:
     rows = _rows(text)
-    blocks = [_Block()]
+    sets = [_WrittenSet()]
     for (number, line, gap), (_, following, _) in itertools.pairwise([*rows, (0, "", False)]):
-        block = blocks[-1]
+        written = sets[-1]
         leads_routes = not cells.is_number(following) and ids.split(following, awaited=False) is not None
-        if _is_frequency(line, block, gap, leads_routes):
-            block.frequencies.append(_frequency(line, f"{label} line {number}"))
+        if _is_frequency(line, written, gap, leads_routes):
+            written.frequencies.append(_frequency(line, f"{label} line {number}"))
             continue
-        route, count = ids.split(line, block.awaits_routes), _count(line)
-        opens = (gap or not block.routes) and not block.awaits_routes
+        route, count = ids.split(line, written.awaits_routes), _count(line)
+        opens = (gap or not written.routes) and not written.awaits_routes
         if route and opens and _count(following) is not None and not ids.is_linked(route):
             route = None  # a title such as "2024-03-05"
         if route:
-            is_new = bool(block.frequencies or (block.routes and opens))
+            is_new = bool(written.frequencies or (written.routes and opens))
         else:
-            is_new = bool(block.routes or (count is None and block.stated is not None))
+            is_new = bool(written.routes or (count is None and written.stated is not None))
         if is_new:
-            blocks.append(block := _Block())
+            sets.append(written := _WrittenSet())
         if route:
-            block.routes.append(route)
+            written.routes.append(route)
         else:
-            block.title, block.stated = (line, None) if count is None else (block.title, count)
-    return [block for block in blocks if block.routes or block.stated]
+            written.title, written.stated = (line, None) if count is None else (written.title, count)
+    return [written for written in sets if written.routes or written.stated]
 
 
 def _rows(text: str) -> list[tuple[int, str, bool]]:
@@ -89,13 +89,13 @@ def _count(line: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def _is_frequency(line: str, block: _Block, gap: bool, leads_routes: bool) -> bool:
+def _is_frequency(line: str, written: _WrittenSet, gap: bool, leads_routes: bool) -> bool:
     """A number after a set's routes is a frequency, unless it counts the routes of the next set."""
-    if len(block.frequencies) >= len(block.routes) or not cells.is_number(line):
+    if len(written.frequencies) >= len(written.routes) or not cells.is_number(line):
         return False
-    if "," in line and (block.stated is None or block.awaits_routes):
+    if "," in line and (written.stated is None or written.awaits_routes):
         return False  # a route of two stops
-    return _count(line) is None or not (leads_routes or (gap and not block.frequencies))
+    return _count(line) is None or not (leads_routes or (gap and not written.frequencies))
 
 
 def _frequency(line: str, place: str) -> float:
@@ -105,33 +105,33 @@ def _frequency(line: str, place: str) -> float:
     return value
 
 
-def _route_set(block: _Block, path: Path, problem: Problem, ids: RouteIds) -> RouteSet:
-    title, count = block.title or path.stem, len(block.routes)
+def _route_set(written: _WrittenSet, path: Path, problem: Problem, ids: RouteIds) -> RouteSet:
+    title, count = written.title or path.stem, len(written.routes)
     if count > limits.ROUTES:
         raise InputError(
             f"{path.name}: a set of {count:,} routes is past the limit of {limits.ROUTES:,}. "
             "Put a title or an empty line between sets."
         )
-    if len(block.frequencies) not in (0, count):
+    if len(written.frequencies) not in (0, count):
         raise InputError(
             f'{path.name}: "{title}" has {counted(count, "route")} but '
-            f"{counted(len(block.frequencies), 'frequency', 'frequencies')}. "
+            f"{counted(len(written.frequencies), 'frequency', 'frequencies')}. "
             "Give one for each route, or none."
         )
-    lines, faults = _lines(block, problem, ids)
-    if block.stated not in (None, count):
-        faults.append(f"{path.name} announces {counted(block.stated or 0, 'route')} but lists {count}")
+    lines, faults = _lines(written, problem, ids)
+    if written.stated not in (None, count):
+        faults.append(f"{path.name} announces {counted(written.stated or 0, 'route')} but lists {count}")
     return RouteSet(" ".join(title.replace(TITLE_MARK, "").split()), tuple(lines), tuple(faults))
 
 
-def _lines(block: _Block, problem: Problem, ids: RouteIds) -> tuple[list[Line], list[str]]:
+def _lines(written: _WrittenSet, problem: Problem, ids: RouteIds) -> tuple[list[Line], list[str]]:
     """A route with the stops of one of today's lines is that line, which need not follow the links."""
     unused = list(problem.today)
     taken = {line.name for line in unused}
     names = (str(number) for number in itertools.count(1) if str(number) not in taken)
-    passes_stops = TITLE_MARK in block.title and not problem.is_city
+    passes_stops = TITLE_MARK in written.title and not problem.is_city
     lines, faults = [], []
-    for k, route in enumerate(block.routes):
+    for k, route in enumerate(written.routes):
         try:
             stops = ids.stops(route)
             if line := next((line for line in unused if line.stops.tolist() == stops), None):
@@ -143,7 +143,9 @@ def _lines(block: _Block, problem: Problem, ids: RouteIds) -> tuple[list[Line], 
         except InputError as error:
             faults.append(f"route {k + 1}: {error}")
         else:
-            lines.append(_with_service(line, block.frequencies[k], problem) if block.frequencies else line)
+            lines.append(
+                _with_service(line, written.frequencies[k], problem) if written.frequencies else line
+            )
     return lines, faults
 
 

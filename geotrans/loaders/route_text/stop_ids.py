@@ -2,6 +2,8 @@
 
 import csv
 import re
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from geotrans.errors import InputError
@@ -11,13 +13,19 @@ from geotrans.model import Network
 _DASHES = str.maketrans(dict.fromkeys("\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}\N{NON-BREAKING HYPHEN}", "-"))
 
 
+@dataclass(frozen=True, eq=False)
 class RouteIds:
     """Reads lines against the stops and links of a network."""
 
-    def __init__(self, network: Network) -> None:
-        self._links = network.links.index
-        self._index = cells.IdIndex(network.stops.ids)
-        self._most_pieces = 1 + max(name.count("-") for name in network.stops.ids)
+    network: Network
+
+    @cached_property
+    def _index(self) -> cells.IdIndex:
+        return cells.IdIndex(self.network.stops.ids)
+
+    @cached_property
+    def _most_pieces(self) -> int:
+        return 1 + max(name.count("-") for name in self.network.stops.ids)
 
     def split(self, line: str, awaited: bool) -> list[str] | None:
         """The ids on a line, or None if it is no route. Where one is awaited, ids need not be known."""
@@ -39,7 +47,7 @@ class RouteIds:
         return sum(self._index.position(name) >= 0 for name in names)
 
     def is_linked(self, names: list[str]) -> bool:
-        return all(hop in self._links for hop in pairwise(map(self._index.position, names)))
+        return all(hop in self.network.links.index for hop in pairwise(map(self._index.position, names)))
 
     def stops(self, names: list[str]) -> list[int]:
         positions = [self._index.position(name) for name in names]
@@ -61,7 +69,7 @@ class RouteIds:
                 if stop < 0 and end - start > 1:
                     continue
                 for last, ((unknown, unlinked), names) in best[start].items():
-                    faults = (unknown + (stop < 0), unlinked + ((last, stop) not in self._links))
+                    faults = (unknown + (stop < 0), unlinked + ((last, stop) not in self.network.links.index))
                     if stop not in best[end] or faults < best[end][stop][0]:
                         best[end][stop] = (faults, (*names, name))
         return list(min(best[-1].values())[1])

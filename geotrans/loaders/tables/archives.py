@@ -3,6 +3,8 @@
 import lzma
 import zipfile
 import zlib
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from geotrans.errors import InputError
@@ -18,20 +20,20 @@ def is_zip(path: Path) -> bool:
     return not path.is_dir() and read_bytes(path, 4) in (b"PK\x03\x04", b"PK\x05\x06")
 
 
+@dataclass(frozen=True, eq=False)
 class Archive:
     """A zip's members, or a folder's files and those of the folders directly in it."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._zipped = not path.is_dir()
-        names = self._list_zip() if self._zipped else self._list_folder()
+    path: Path
+
+    @cached_property
+    def names(self) -> list[str]:
+        names = sorted(self._list_folder() if self.path.is_dir() else self._list_zip())
         # macOS adds a hidden twin of each file to the zips that it makes.
-        self.names = [
-            name for name in sorted(names) if "__MACOSX" not in name and not base_name(name).startswith(".")
-        ]
+        return [name for name in names if "__MACOSX" not in name and not base_name(name).startswith(".")]
 
     def read(self, name: str) -> bytes:
-        if not self._zipped:
+        if self.path.is_dir():
             return read_bytes(self.path / name)
         try:
             with zipfile.ZipFile(self.path) as archive, archive.open(name) as member:
@@ -44,7 +46,7 @@ class Archive:
 
     def on_disk(self, name: str, scratch: Path) -> Path:
         """The path of a member, beside those that share its stem, as a shapefile's parts do."""
-        if not self._zipped:
+        if self.path.is_dir():
             return self.path / name
         stem = name.rpartition(".")[0].casefold()
         for other in self.names:

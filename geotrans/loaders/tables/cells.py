@@ -4,6 +4,8 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -100,15 +102,23 @@ def loose_id(name: str) -> str:
     return (name.lstrip("0") or "0") if name.isdigit() else name.casefold()
 
 
+@dataclass(frozen=True, eq=False)
 class IdIndex:
     """Finds ids among known ones: exactly where it can, and else loosely where that leaves no doubt."""
 
-    def __init__(self, known: Iterable[str]) -> None:
-        self._exact = {name: position for position, name in enumerate(known)}
-        self._loose: dict[str, int] = {}
+    known: Iterable[str]
+
+    @cached_property
+    def _exact(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.known)}
+
+    @cached_property
+    def _loose(self) -> dict[str, int]:
+        loose: dict[str, int] = {}
         for name, position in self._exact.items():
             key = loose_id(name)
-            self._loose[key] = -1 if key in self._loose else position
+            loose[key] = -1 if key in loose else position
+        return loose
 
     def position(self, name: str) -> int:
         """Where an id stands among the known ones, or -1."""

@@ -27,7 +27,13 @@ def read_delimited(path: Path, inputs: Inputs, notes: list[str], expect: Collect
 
 
 def parse_table(
-    text: str, label: str, inputs: Inputs, notes: list[str], expect: Collection[str] = (), only: bool = False
+    text: str,
+    label: str,
+    inputs: Inputs,
+    notes: list[str],
+    expect: Collection[str] = (),
+    *,
+    only: bool = False,
 ) -> Table:
     """The table in this text, with `only` the expected columns if asked."""
     lines = _first_lines(text)
@@ -41,7 +47,7 @@ def parse_table(
     wanted = set(map(cells.fold, expect))
     kept = [k for k, name in enumerate(names) if not only or k == 0 or cells.fold(name) in wanted]
     start = sum(len(line) + 1 for line in lines[: header + 1])
-    frame = _parse_rows(text, start, separator, len(names), kept, label, header + 1)
+    frame = _parse_rows(text, start, separator, [*kept, len(names)], label=label, above=header + 1)
     table = Table(
         label,
         names=(*(names[k] for k in kept), ""),
@@ -51,8 +57,7 @@ def parse_table(
         decimal=inputs.decimal,
         semicolons=separator == ";",
     )
-    table = data_rows(table, notes)
-    return _without_surplus(table, separator)
+    return _without_surplus(data_rows(table, notes), separator)
 
 
 def find_header(sample: Sequence[Sequence[str]], expect: Collection[str]) -> int:
@@ -181,15 +186,15 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _parse_rows(
-    text: str, start: int, separator: str, width: int, kept: list[int], label: str, above: int
+    text: str, start: int, separator: str, kept: list[int], *, label: str, above: int
 ) -> pd.DataFrame:
-    """The kept columns, and one past the header's last, which catches the rows that are too long."""
-    header = (" " if separator == _SPACES else separator).join(map(str, range(width + 1)))
+    """The kept columns. The last is one past the header's, and catches the rows that are too long."""
+    header = (" " if separator == _SPACES else separator).join(map(str, range(kept[-1] + 1)))
     try:
         return pd.read_csv(
             io.BytesIO(f"{header}\n".encode() + text[start:].encode()),
             sep=separator,
-            usecols=[*kept, width],
+            usecols=kept,
             index_col=False,
             dtype=object,
             na_filter=False,

@@ -75,6 +75,10 @@ class Table:
                 return found[0]
         return None
 
+    def texts(self, *names: str) -> Texts:
+        """The cells of the column that `find` gives, or empty ones where there is none."""
+        return column.texts() if (column := self.find(*names)) else np.full(len(self), "", object)
+
     def require(self, *names: str) -> "Column":
         """As `find`, for a column that the format demands."""
         if column := self.find(*names):

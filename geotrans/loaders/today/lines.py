@@ -26,7 +26,7 @@ _SAME_POLE_METRES = 5.0
 _SAME_END_METRES = 600.0
 
 
-class Run(NamedTuple):
+class ClippedPattern(NamedTuple):
     """The part of a pattern that lies inside the study area."""
 
     source: TimetablePattern
@@ -35,72 +35,84 @@ class Run(NamedTuple):
     trips_per_hour: float
 
 
-def clip_patterns(patterns: Sequence[TimetablePattern], inside: Flags) -> list[Run]:
-    """A run for each stretch of two stops or more inside."""
-    runs = []
+def stop_points(timetable: Timetable, crs: str | None) -> Floats:
+    """Where the timetable's stops are. One that the CRS cannot hold is put far from everything."""
+    xy = project(timetable.lonlat, LONLAT, crs)
+    return np.where(np.isfinite(xy), xy, 1e12)
+
+
+def clip_patterns(patterns: Sequence[TimetablePattern], inside: Flags) -> list[ClippedPattern]:
+    """A pattern for each stretch of two stops or more inside."""
+    parts = []
     for pattern in patterns:
         calls, clock = np.flatnonzero(inside[pattern.stops]), np.append(0, np.cumsum(pattern.minutes))
         leaves = (np.diff(calls) > 1) & (np.diff(clock[calls]) > _EXCURSION_MINUTES)
         for stretch in np.split(calls, np.flatnonzero(leaves) + 1):
             if len(stretch) > 1:
-                runs.append(Run(pattern, pattern.stops[stretch], clock[stretch], pattern.trips_per_hour))
-    return runs
+                parts.append(
+                    ClippedPattern(pattern, pattern.stops[stretch], clock[stretch], pattern.trips_per_hour)
+                )
+    return parts
 
 
-def pool_runs(runs: Sequence[Run], platforms: Platforms) -> list[Run]:
-    """Runs with one call at each planning stop. Those of a route that are now alike become one."""
-    pooled: dict[tuple[str, bytes], Run] = {}
-    for run in runs:
-        kept = without_repeats(run.calls, platforms.stop)
+def pool_patterns(parts: Sequence[ClippedPattern], platforms: Platforms) -> list[ClippedPattern]:
+    """Patterns with one call at each planning stop. Those of a route that are now alike become one."""
+    pooled: dict[tuple[str, bytes], ClippedPattern] = {}
+    for part in parts:
+        kept = without_repeats(part.calls, platforms.stop)
         if len(kept) > 1:
-            clock = np.append(run.clock[kept[:-1]], run.clock[-1])
-            key = run.source.route_id, platforms.stop[run.calls[kept]].tobytes()
-            first = pooled.get(key, Run(run.source, run.calls[kept], clock, 0.0))
-            pooled[key] = first._replace(trips_per_hour=first.trips_per_hour + run.trips_per_hour)
+            clock = np.append(part.clock[kept[:-1]], part.clock[-1])
+            key = part.source.route_id, platforms.stop[part.calls[kept]].tobytes()
+            first = pooled.get(key, ClippedPattern(part.source, part.calls[kept], clock, 0.0))
+            pooled[key] = first._replace(trips_per_hour=first.trips_per_hour + part.trips_per_hour)
     return list(pooled.values())
 
 
-def scheduled_pattern(run: Run, platforms: Platforms) -> Pattern:
+def scheduled_pattern(part: ClippedPattern, platforms: Platforms) -> Pattern:
     """The pattern of a train, tram or ferry, at its timetabled times."""
-    xy = platforms.xy[run.calls]
+    xy = platforms.xy[part.calls]
     return Pattern(
-        stops=platforms.stop[run.calls],
-        minutes=np.diff(run.clock),
+        stops=platforms.stop[part.calls],
+        minutes=np.diff(part.clock),
         metres=norms(np.diff(xy, axis=0)),
-        platforms=run.calls,
+        platforms=part.calls,
         shapes=Ragged.of_points(list(np.stack([xy[:-1], xy[1:]], axis=1))),
     )
 
 
 def join_directions(
-    runs: Sequence[Run], patterns: Sequence[Pattern], platforms: Platforms, layover_share: float, period: str
+    parts: Sequence[ClippedPattern],
+    patterns: Sequence[Pattern],
+    platforms: Platforms,
+    layover_share: float,
+    period: str,
 ) -> tuple[Line, ...]:
     """Lines of the patterns that go out and back equally often. Any other pattern is a line by itself."""
     start, end = period_minutes(period)
     by_route = defaultdict(list)
-    for row, run in enumerate(runs):
-        by_route[run.source.route_id].append(row)
+    for row, part in enumerate(parts):
+        by_route[part.source.route_id].append(row)
     lines = []
     for rows in by_route.values():
-        for pair in _pair_up(rows, runs, platforms, one_trip=60 / (end - start)):
-            source = runs[pair[0]].source
-            headway = 60 / float(np.mean([runs[row].trips_per_hour for row in pair]))
+        for pair in _pair_up(rows, parts, platforms, one_trip=60 / (end - start)):
+            source = parts[pair[0]].source
+            headway = 60 / float(np.mean([parts[row].trips_per_hour for row in pair]))
             line = Line(tuple(patterns[row] for row in pair), source.name, headway, mode=source.mode)
             lines.append(replace(line, buses=line.cycle_minutes(layover_share) / headway or None))
     return tuple(lines)
 
 
 def _pair_up(
-    rows: list[int], runs: Sequence[Run], platforms: Platforms, one_trip: float
+    rows: list[int], parts: Sequence[ClippedPattern], platforms: Platforms, one_trip: float
 ) -> Iterator[list[int]]:
     """The edges of the period can give one direction a trip more than the other."""
-    waiting = sorted(rows, key=lambda row: (runs[row].source.direction == 1, -runs[row].trips_per_hour))
-    ends = {row: platforms.xy[runs[row].calls[[0, -1]]] for row in rows}
+    waiting = sorted(rows, key=lambda row: (parts[row].source.direction == 1, -parts[row].trips_per_hour))
+    ends = {row: platforms.xy[parts[row].calls[[0, -1]]] for row in rows}
     while waiting:
         out = waiting.pop(0)
         is_loop = norms(ends[out][0] - ends[out][1]) < _SAME_POLE_METRES
         returns = [
-            (abs(runs[row].trips_per_hour - runs[out].trips_per_hour), gap, row)
+            (abs(parts[row].trips_per_hour - parts[out].trips_per_hour), gap, row)
             for row in waiting
             if (gap := norms(ends[out] - ends[row][::-1]).max()) < _SAME_END_METRES
             and gap <= norms(ends[out] - ends[row]).max()
@@ -122,18 +134,16 @@ def read_feed_lines(path: str | Path, problem: Problem) -> RouteSet:
         )
     timetable = _read_for_day(path, problem.provenance.date, period, notes)
     buses = [pattern for pattern in timetable.patterns if pattern.mode == "bus"]
-    stop, platform, misfit = _candidate_platforms(
-        timetable, project(timetable.lonlat, LONLAT, network.crs), platforms
-    )
+    stop, platform, misfit = _candidate_platforms(timetable, stop_points(timetable, network.crs), platforms)
     known = np.isin(np.arange(len(timetable.stop_ids)), stop)
     timer = Timer(streets, platforms, problem.assumptions.dwell_minutes, network.links)
-    runs = clip_patterns(buses, known)
+    parts = clip_patterns(buses, known)
     spots = platform_spots(platforms).take(platform)
-    chosen = choose_spots_in_order(timer.router, stop, spots, misfit, [run.calls for run in runs])
-    runs = pool_runs(
-        [run._replace(calls=platform[rows]) for run, rows in zip(runs, chosen, strict=True)], platforms
+    chosen = choose_spots_in_order(timer.router, stop, spots, misfit, [part.calls for part in parts])
+    parts = pool_patterns(
+        [part._replace(calls=platform[rows]) for part, rows in zip(parts, chosen, strict=True)], platforms
     )
-    if not runs:
+    if not parts:
         raise InputError(
             f"No bus of {path} calls at two stops of {problem.name}. Check that both are of one city."
         )
@@ -146,8 +156,8 @@ def read_feed_lines(path: str | Path, problem: Problem) -> RouteSet:
         notes.append(
             f"Only the buses of {Path(path).name} were read. Give it as --gtfs to add its other modes."
         )
-    patterns = timer.through_platforms([run.calls for run in runs])
-    lines = join_directions(runs, patterns, platforms, problem.assumptions.layover_share, period)
+    patterns = timer.through_platforms([part.calls for part in parts])
+    lines = join_directions(parts, patterns, platforms, problem.assumptions.layover_share, period)
     return RouteSet(Path(path).name, lines, notes=tuple(notes))
 
 
@@ -166,10 +176,7 @@ def _candidate_platforms(
     timetable: Timetable, xy: Floats, platforms: Platforms
 ) -> tuple[Indices, Indices, Floats]:
     """(feed stop, platform, misfit in metres). A stop with a platform's id and place is that pole."""
-    finite = np.where(np.isfinite(xy), xy, 1e12)
-    near = KDTree(finite).sparse_distance_matrix(
-        KDTree(platforms.xy), _PLATFORM_METRES, output_type="ndarray"
-    )
+    near = KDTree(xy).sparse_distance_matrix(KDTree(platforms.xy), _PLATFORM_METRES, output_type="ndarray")
     stop, platform, gap = near["i"], near["j"], near["v"]
     same_id = np.array(timetable.stop_ids, object)[stop] == np.array(platforms.ids, object)[platform]
     on_the_pole = gap < _SAME_POLE_METRES

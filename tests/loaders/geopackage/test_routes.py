@@ -91,6 +91,12 @@ def test_a_rough_single_line_becomes_a_legal_two_way_route(package, plan):
         )
 
 
+def test_routes_are_read_from_a_table_as_from_a_file(plan, tmp_path):
+    frame = geopandas.GeoDataFrame(geometry=[drawn(plan, plan.lines[0])], crs=plan.problem.network.crs)
+    from_file = sketch(tmp_path / "one.gpkg", plan, *frame.geometry)
+    assert_same(read_lines(frame, plan.problem).lines, from_file.lines)
+
+
 def test_a_closed_line_is_a_loop_driven_one_way(plan, tmp_path):
     centre = plan.problem.network.stops.xy.mean(axis=0)
     ring = shapely.Point(centre[0], centre[1] + 1200).buffer(900).exterior

@@ -7,7 +7,8 @@ from scipy.sparse.csgraph import connected_components
 
 from geotrans.city.streets.speeds import bus_kmh
 from geotrans.errors import InputError
-from geotrans.loaders.roads import is_gmns, read_roads
+from geotrans.loaders.roads.gmns import is_gmns
+from geotrans.loaders.roads.reader import read_roads
 from geotrans.model import RoadClass
 from geotrans.model.inputs import Inputs
 from tests.loaders.samples import GMNS, UTM, said, save
