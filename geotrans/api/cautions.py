@@ -1,4 +1,4 @@
-"""What a reader should know before trusting a plan's figures."""
+"""Words the cautions that go with a plan's figures."""
 
 from geotrans.model import Problem
 

@@ -28,8 +28,8 @@ def evaluate(
 ) -> list[Plan]:
     """Score routes exactly, and return a plan for each route set, with its faults in `metrics.faults`.
 
-    `lines` is the path of route text, a line layer or a GTFS feed; or a plan, a list of lines or a list of
-    lists of stop ids. The options are the rules to check. With `output=DIR`, the first set is exported.
+    `lines` is the path of route text, a line layer or a GTFS feed; or a GeoDataFrame, a fiona collection, a
+    plan, a list of lines or a list of lists of stop ids. With `output=DIR`, the first set is exported.
     """
     check_problem(problem)
     values = gather(EVALUATE, options, config)

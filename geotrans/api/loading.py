@@ -21,9 +21,9 @@ def load(
 ) -> Problem:
     """Build a problem: the stop graph, the demand and, with a timetable, today's network.
 
-    `source` is "mandl", "sample-town", a benchmark folder, an OSM file, a road layer, a GeoDataFrame, a graph
-    or a GeoPackage that geotrans wrote. Leave it out to download `place` or `bbox`. The options are the
-    inputs and the assumptions, and beat those in the TOML file `config`.
+    `source` is "mandl", "sample-town", a benchmark folder, an OSM file, a road layer, a GeoDataFrame, a fiona
+    collection, a graph or a GeoPackage that geotrans wrote. Leave it out to download `place` or `bbox`. The
+    options beat those in the TOML file `config`.
     """
     values = gather(SOURCE | LOAD, {"source": source, **options}, config)
     build(Assumptions, values)  # refuses a bad value before the long work

@@ -128,7 +128,8 @@ def _read_start(problem: Problem, method: Method, notes: list[str]) -> tuple[Lin
         return ()
     first, *others = read_routes(start, problem)
     if first.faults:
-        raise InputError(f"--start {start}: {'; '.join(first.faults)}. Mend or remove those routes.")
+        where = start if isinstance(start, str | Path) else first.title
+        raise InputError(f"--start {where}: {'; '.join(first.faults)}. Mend or remove those routes.")
     notes += first.notes
     if others:
         notes.append(f'--start holds {len(others) + 1} route sets. The first, "{first.title}", was used.')

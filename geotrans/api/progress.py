@@ -1,4 +1,4 @@
-"""The line between long work and its caller: progress goes one way, the wish to stop the other."""
+"""Reports the progress of long work to its caller, and passes on a request to stop."""
 
 import time
 from collections.abc import Callable

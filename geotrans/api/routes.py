@@ -1,4 +1,4 @@
-"""Reads whatever a user gives as routes: a file of any kind, a plan, lines or lists of stop ids."""
+"""Reads whatever a user gives as routes: a file, a layer, a plan, lines or lists of stop ids."""
 
 import os
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Any
 
 from geotrans.errors import InputError, suggest
 from geotrans.model import Line, Plan, Problem, RouteSet
+from geotrans.model.inputs import is_collection
 
 _LAYER_SUFFIXES = {".gpkg", ".geojson", ".json", ".shp", ".fgb", ".kml"}
 
@@ -14,16 +15,30 @@ def read_routes(routes: Any, problem: Problem) -> list[RouteSet]:
     """Every route set in `routes`, as lines on the problem's network."""
     if isinstance(routes, str | os.PathLike):
         return _read_file(Path(routes), problem)
+    if is_collection(routes) or hasattr(routes, "geometry"):
+        from geotrans.loaders.geopackage import read_lines
+
+        return [read_lines(_file_if_ours(routes), problem)]
     if isinstance(routes, Plan):
         routes = routes.lines
     if not isinstance(routes, list | tuple) or not routes:
-        raise InputError("Give the routes as a path, a plan, a list of lines or a list of lists of stop ids.")
+        raise InputError(
+            "Give the routes as a path, a layer, a plan, or a list of lines or of lists of stop ids."
+        )
     lines = tuple(
         route if isinstance(route, Line) else _line_through(problem, route, number)
         for number, route in enumerate(routes, 1)
     )
     problem.check_lines(lines)
     return [RouteSet("", lines)]
+
+
+def _file_if_ours(layer: Any) -> Any:
+    """The path in place of a plan.gpkg's open routes, since the file also holds the exact lines."""
+    from geotrans.loaders.geopackage import is_ours
+
+    ours = is_collection(layer) and layer.name == "routes" and is_ours(Path(layer.path))
+    return Path(layer.path) if ours else layer
 
 
 def _read_file(path: Path, problem: Problem) -> list[RouteSet]:

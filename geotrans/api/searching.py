@@ -81,10 +81,7 @@ class Searcher:
             self.watch.interrupt()
         self._save(problem, standing.solutions[0])
         self.watch.tell("evaluating", standing.share)
-        shared: dict[str, Any] = {
-            "search": _report(method, workers, standing),
-            "notes": standing.notes,
-        }
+        shared: dict[str, Any] = {"search": _report(method, workers, standing), "notes": standing.notes}
         if method.objective != "pareto":
             return replace(finish(setup, standing.solutions[0].lines, hurried=standing.interrupted), **shared)
         front = [replace(plan, **shared) for plan in finish_front(setup, standing.solutions, self.watch)]

@@ -4,7 +4,7 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ def assignment_seconds(problem: Problem, lines: Sequence[Line]) -> dict[str, flo
     flows = assign(problem, lines)
     seconds = {"geotrans": _seconds(lambda: assign(problem, lines, workers=1))}
     if find_spec("aequilibrae"):
-        seconds["AequilibraE"] = _seconds(PeerAssignment(problem, lines, flows).run)
+        seconds["AequilibraE"] = _seconds(peer_assignment(problem, lines, flows).run)
     return seconds
 
 
@@ -36,52 +36,57 @@ def _seconds(work: Callable[[], object]) -> float:
     return min(times)
 
 
-class PeerAssignment:
-    """The trips that we send by bus, set up for AequilibraE's `HyperpathGenerating`.
+class PeerAssignment(NamedTuple):
+    """AequilibraE's `HyperpathGenerating`, and the origins, destinations and trips that we send by bus."""
 
-    Its vertices are the zones as origins, the zones as destinations, the stops before a ride, the stops after
-    one, and being on board as each call is reached. It waits a whole headway, so frequencies are scaled.
-    """
-
-    def __init__(
-        self, problem: Problem, lines: Sequence[Line], flows: Assignment, costs: bool = False
-    ) -> None:
-        self._transit = build_transit(problem, (*lines, *problem.fixed_lines))
-        self._hops = np.delete(np.arange(len(self._transit.stops)), self._transit.starts[1:] - 1)
-        zones = len(problem.demand.zones)
-        edges = self._edges(zones, len(problem.network.stops))
-        on_foot = problem.demand.walk_minutes
-        by_bus = flows.minutes < (np.inf if on_foot is None else on_foot[:, flows.destinations])
-        origins, columns = np.nonzero(by_bus & (flows.trips > 0))
-        self._trips = (origins, zones + flows.destinations[columns], flows.trips[origins, columns])
-        with warnings.catch_warnings(action="ignore"):  # about optional parts of it that we do not use
-            from aequilibrae.paths import HyperpathGenerating
-        self.solver = HyperpathGenerating(
-            edges,
-            skim_cols=["trav_time"] if costs else None,
-            o_vert_ids=np.arange(zones),
-            d_vert_ids=zones + np.arange(zones),
-            nodes_to_indices=np.arange(edges["head"].max() + 1),
-        )
+    solver: Any
+    demand: tuple[NDArray[Any], NDArray[Any], Floats]
 
     def run(self) -> None:
-        self.solver.assign(*self._trips, threads=1)
+        self.solver.assign(*self.demand, threads=1)
 
-    def _edges(self, zones: int, stops: int) -> pd.DataFrame:
-        transit, hops = self._transit, self._hops
-        waiting, alighted, on_board = 2 * zones, 2 * zones + stops, 2 * (zones + stops)
-        frequencies = np.repeat(transit.frequencies, np.diff(transit.starts) - 1) / transit.wait_share
-        zone, stop = transit.access.ends.T
-        here, there = transit.changes.ends.T
-        kinds = [
-            _edges(waiting + transit.stops[hops], on_board + hops + 1, transit.minutes[hops], frequencies),
-            _edges(on_board + hops, on_board + hops + 1, transit.minutes[hops]),
-            _edges(on_board + hops + 1, alighted + transit.stops[hops + 1], 0.0),
-            _edges(alighted + here, waiting + there, transit.changes.minutes),
-            _edges(zone, waiting + stop, transit.access.minutes),
-            _edges(alighted + stop, zones + zone, transit.access.minutes),
-        ]
-        return pd.concat(kinds, ignore_index=True)
+
+def peer_assignment(
+    problem: Problem, lines: Sequence[Line], flows: Assignment, *, costs: bool = False
+) -> PeerAssignment:
+    """Set up the same network and trips for AequilibraE."""
+    with warnings.catch_warnings(action="ignore"):  # about optional parts of it that we do not use
+        from aequilibrae.paths import HyperpathGenerating
+    zones, edges, on_foot = len(problem.demand.zones), _graph(problem, lines), problem.demand.walk_minutes
+    by_bus = flows.minutes < (np.inf if on_foot is None else on_foot[:, flows.destinations])
+    origins, columns = np.nonzero(by_bus & (flows.trips > 0))
+    solver = HyperpathGenerating(
+        edges,
+        skim_cols=["trav_time"] if costs else None,
+        o_vert_ids=np.arange(zones),
+        d_vert_ids=zones + np.arange(zones),
+        nodes_to_indices=np.arange(edges["head"].max() + 1),
+    )
+    return PeerAssignment(
+        solver, (origins, zones + flows.destinations[columns], flows.trips[origins, columns])
+    )
+
+
+def _graph(problem: Problem, lines: Sequence[Line]) -> pd.DataFrame:
+    """The vertices are the zones as origins, the zones as destinations, the stops before a ride, the stops
+    after one, and being on board at each call. AequilibraE waits a whole headway, so frequencies are scaled.
+    """
+    transit = build_transit(problem, (*lines, *problem.fixed_lines))
+    hops = np.delete(np.arange(len(transit.stops)), transit.starts[1:] - 1)
+    zones, stops = len(problem.demand.zones), len(problem.network.stops)
+    waiting, alighted, on_board = 2 * zones, 2 * zones + stops, 2 * (zones + stops)
+    frequencies = np.repeat(transit.frequencies, np.diff(transit.starts) - 1) / transit.wait_share
+    zone, stop = transit.access.ends.T
+    here, there = transit.changes.ends.T
+    kinds = [
+        _edges(waiting + transit.stops[hops], on_board + hops + 1, transit.minutes[hops], frequencies),
+        _edges(on_board + hops, on_board + hops + 1, transit.minutes[hops]),
+        _edges(on_board + hops + 1, alighted + transit.stops[hops + 1], 0.0),
+        _edges(alighted + here, waiting + there, transit.changes.minutes),
+        _edges(zone, waiting + stop, transit.access.minutes),
+        _edges(alighted + stop, zones + zone, transit.access.minutes),
+    ]
+    return pd.concat(kinds, ignore_index=True)
 
 
 def _edges(

@@ -1,4 +1,4 @@
-"""Giving up on work that cannot be interrupted, such as a call into GDAL."""
+"""Runs work that cannot be interrupted, such as a call into GDAL, and gives up on it at a deadline."""
 
 import threading
 import time

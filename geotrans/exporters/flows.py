@@ -1,4 +1,4 @@
-"""What a plan means for each link and each zone."""
+"""A plan's riders on each link, and its gain in each zone."""
 
 from dataclasses import dataclass
 

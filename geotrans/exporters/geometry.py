@@ -1,4 +1,4 @@
-"""Where a pattern runs."""
+"""The polylines of hops and patterns."""
 
 import numpy as np
 

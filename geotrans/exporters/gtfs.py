@@ -5,6 +5,7 @@ import io
 import math
 import zipfile
 from collections import defaultdict
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
@@ -32,9 +33,11 @@ Row = dict[str, Any]
 
 def write_gtfs(plan: Plan, path: Path) -> None:
     """Write the plan's own lines. Rail, tram and ferry lines stay in the feeds that they came from."""
-    if plan.problem.network.crs is None:
-        raise InputError(f"{plan.problem.name} has no real coordinates, which GTFS needs. Give --crs.")
-    feed = _Feed(plan.problem, plan.problem.network.crs)
+    problem, crs = plan.problem, plan.problem.network.crs
+    if crs is None:
+        raise InputError(f"{problem.name} has no real coordinates, which GTFS needs. Give --crs.")
+    tables = defaultdict(list, _front_matter(problem, crs))
+    feed = _Feed(problem.network, crs, period_minutes(problem.provenance.period), tables)
     for number, (line, row) in enumerate(zip(plan.lines, plan_table(plan), strict=True), start=1):
         feed.add_line(str(number), line, row)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -42,15 +45,15 @@ def write_gtfs(plan: Plan, path: Path) -> None:
             archive.writestr(f"{name}.txt", _csv(rows))
 
 
+@dataclass
 class _Feed:
     """The tables of a feed, filled line by line."""
 
-    def __init__(self, problem: Problem, crs: str) -> None:
-        self._network, self._crs = problem.network, crs
-        self._period = [60 * minutes for minutes in period_minutes(problem.provenance.period)]
-        self._stop_ids: dict[tuple[int, int], str] = {}
-        longitude = project(problem.network.stops.xy.mean(axis=0), crs, LONLAT)[0, 0]
-        self.tables: dict[str, list[Row]] = defaultdict(list, _front_matter(problem, longitude))
+    network: Network
+    crs: str
+    period_minutes: tuple[int, int]
+    tables: dict[str, list[Row]]
+    _stop_ids: dict[tuple[int, int], str] = field(default_factory=dict)
 
     def add_line(self, route_id: str, line: Line, row: LineRow) -> None:
         self.tables["routes"].append(
@@ -72,7 +75,7 @@ class _Feed:
                     "route_id": route_id,
                     "service_id": _ID,
                     "trip_id": trip_id,
-                    "trip_headsign": stop_name(self._network, pattern.stops[-1]),
+                    "trip_headsign": stop_name(self.network, pattern.stops[-1]),
                     "direction_id": direction,
                     "shape_id": trip_id,
                 }
@@ -81,7 +84,7 @@ class _Feed:
             self._add_shape(trip_id, pattern)
 
     def _add_times(self, trip_id: str, pattern: Pattern, headway_minutes: float) -> None:
-        start, end = self._period
+        start, end = (60 * minutes for minutes in self.period_minutes)
         self.tables["frequencies"].append(
             {
                 "trip_id": trip_id,
@@ -105,7 +108,7 @@ class _Feed:
             )
 
     def _add_shape(self, shape_id: str, pattern: Pattern) -> None:
-        points = project(pattern_shape(self._network, pattern), self._crs, LONLAT)
+        points = project(pattern_shape(self.network, pattern), self.crs, LONLAT)
         self.tables["shapes"] += [
             {
                 "shape_id": shape_id,
@@ -119,18 +122,18 @@ class _Feed:
     def _stop_id(self, stop: int, platform: int) -> str:
         """The id of a platform, or of a stop without one. It joins stops.txt when first asked for."""
         if (stop, platform) not in self._stop_ids:
-            stop_id, name, xy = _kerb(self._network, stop, platform)
+            stop_id, name, xy = _boarding_place(self.network, stop, platform)
             while stop_id in self._stop_ids.values():  # a stop and a platform may share an id
                 stop_id += "_"
             self._stop_ids[stop, platform] = stop_id
-            longitude, latitude = (f"{degrees:.6f}" for degrees in project(xy, self._crs, LONLAT)[0])
+            longitude, latitude = (f"{degrees:.6f}" for degrees in project(xy, self.crs, LONLAT)[0])
             self.tables["stops"].append(
                 {"stop_id": stop_id, "stop_name": name, "stop_lat": latitude, "stop_lon": longitude}
             )
         return self._stop_ids[stop, platform]
 
 
-def _kerb(network: Network, stop: int, platform: int) -> tuple[str, str, Floats]:
+def _boarding_place(network: Network, stop: int, platform: int) -> tuple[str, str, Floats]:
     """The id, name and place of where a bus calls."""
     platforms = network.platforms
     if platforms is None or platform < 0:
@@ -139,8 +142,9 @@ def _kerb(network: Network, stop: int, platform: int) -> tuple[str, str, Floats]
     return platforms.ids[platform], name, platforms.xy[platform]
 
 
-def _front_matter(problem: Problem, longitude: float) -> dict[str, list[Row]]:
+def _front_matter(problem: Problem, crs: str) -> dict[str, list[Row]]:
     """The agency, the calendar and the credits. Service runs from the day planned for to a year from now."""
+    longitude = project(problem.network.stops.xy.mean(axis=0), crs, LONLAT)[0, 0]
     source, today = problem.provenance, date.today()
     day = date.fromisoformat(source.date) if source.date else None
     weekdays = [day.weekday()] if day and day.weekday() >= 5 else range(5)

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from geotrans.exporters import safe
@@ -10,6 +12,7 @@ from geotrans.exporters.geopackage import is_edited
 LEDGER = ".geotrans.json"
 
 
+@dataclass
 class Ledger:
     """The digests of the files written in one folder.
 
@@ -17,9 +20,16 @@ class Ledger:
     whenever the process is killed, the file on disk matches a digest and still counts as ours.
     """
 
-    def __init__(self, directory: Path) -> None:
-        self.directory = directory
-        self._digests = _read(directory / LEDGER)
+    directory: Path
+
+    @cached_property
+    def _digests(self) -> dict[str, list[str]]:
+        """A ledger that is missing or damaged vouches for nothing, and none vouches for another folder."""
+        try:
+            digests = json.loads((self.directory / LEDGER).read_bytes())["sha256"]
+            return {name: list(known) for name, known in digests.items() if Path(name).name == name}
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            return {}
 
     @property
     def names(self) -> list[str]:
@@ -53,15 +63,6 @@ class Ledger:
     def save(self) -> None:
         with safe.replacing(self.directory / LEDGER) as aside:
             aside.write_text(json.dumps({"sha256": self._digests}, indent=2), encoding="utf-8")
-
-
-def _read(path: Path) -> dict[str, list[str]]:
-    """A ledger that is missing or damaged vouches for nothing, and none vouches for another folder."""
-    try:
-        digests = json.loads(path.read_bytes())["sha256"]
-        return {name: list(known) for name, known in digests.items() if Path(name).name == name}
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return {}
 
 
 def _digest(path: Path) -> str:

@@ -1,4 +1,4 @@
-"""What to call lines and stops in front of people."""
+"""The names shown for lines and stops."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Writing that leaves the old file or the new one, never part of either."""
+"""Writes files atomically: a failure leaves the old file or the new one, never part of either."""
 
 import errno
 import os

@@ -1,4 +1,4 @@
-"""Who travels where, and how they reach the stops on foot."""
+"""Zones, the trips between them, and the walks from zones to stops."""
 
 from dataclasses import dataclass
 

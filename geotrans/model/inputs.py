@@ -1,4 +1,4 @@
-"""What to load beside the source, and how to read it."""
+"""The options of `load`: which files to read beside the source, and how."""
 
 import codecs
 import datetime

@@ -1,4 +1,4 @@
-"""Everything that an algorithm is given."""
+"""The problem that an algorithm solves: the network, its demand and the rules."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""What a plan must respect."""
+"""The rules that a plan must meet: bounds on routes, fleet, headways and coverage."""
 
 from dataclasses import dataclass
 

@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geotrans.benchmarking.assignment_speed import PeerAssignment, assignment_seconds
+from geotrans.benchmarking.assignment_speed import assignment_seconds, peer_assignment
 from geotrans.core.assignment.assign import assign
 from geotrans.loaders.load import load_problem
 from geotrans.model.inputs import Inputs
@@ -16,7 +16,7 @@ from tests.support import require, shared
 def assert_agrees_with_aequilibrae(problem, lines):
     require(find_spec("aequilibrae"), "AequilibraE is not installed")
     flows = assign(problem, lines)
-    peer = PeerAssignment(problem, lines, flows, costs=True)
+    peer = peer_assignment(problem, lines, flows, costs=True)
     peer.run()
     minutes = np.array(peer.solver.skim_matrix.matrices[:, :, 0])  # 0 where there is no way
     by_bus = np.where(minutes > 0, minutes, np.inf)

@@ -1,4 +1,4 @@
-"""What the charts have in common."""
+"""The charts' shared figure and axis style."""
 
 from functools import cache
 

@@ -1,4 +1,4 @@
-"""Everything that the map's scripts are given."""
+"""Gathers the data that the map's scripts draw."""
 
 from dataclasses import fields
 from typing import Any

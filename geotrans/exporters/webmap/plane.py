@@ -1,6 +1,7 @@
 """The map's coordinates, and their compact form."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,13 +11,11 @@ from geotrans.projection import project
 _SCHEMATIC_METRES = 20_000
 
 
+@dataclass(frozen=True)
 class Plane:
     """Whole metres of Web Mercator. A schematic network is scaled to a town's size and put at the origin."""
 
-    def __init__(self, network: Network) -> None:
-        self._crs = network.crs
-        self._origin = network.stops.xy.min(axis=0)
-        self._scale = _SCHEMATIC_METRES / (np.ptp(network.stops.xy, axis=0).max() or 1.0)
+    network: Network
 
     def points(self, xy: Floats) -> list[int]:
         """x, y, x, y ..."""
@@ -29,5 +28,7 @@ class Plane:
         return {"lengths": rows.lengths.tolist(), "steps": steps.ravel().tolist()}
 
     def _project(self, xy: Floats) -> np.ndarray:
-        metres = project(xy, self._crs, "EPSG:3857") if self._crs else (xy - self._origin) * self._scale
+        crs, stops = self.network.crs, self.network.stops.xy
+        scale = _SCHEMATIC_METRES / (np.ptp(stops, axis=0).max() or 1.0)
+        metres = project(xy, crs, "EPSG:3857") if crs else (xy - stops.min(axis=0)) * scale
         return metres.round().astype(np.int64)

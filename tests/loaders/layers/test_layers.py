@@ -1,3 +1,4 @@
+import fiona
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -161,3 +162,10 @@ def test_a_large_zip_of_padding_is_refused_unread(tmp_path, monkeypatch):
     monkeypatch.setattr("geotrans.loaders.tables.archives._LARGE_BYTES", 10**5)
     with pytest.raises(InputError, match="times its size"):
         check(zipped(tmp_path / "stops.zip", {"stops.csv": STOPS + "\n" * 10**6}))
+
+
+@pytest.mark.parametrize("suffix", ["shp", "gpkg", "geojson"])
+def test_an_open_fiona_collection_can_be_read_twice(tmp_path, frame, suffix):
+    frame.to_crs(3857).to_file(tmp_path / f"stops.{suffix}")
+    with fiona.open(tmp_path / f"stops.{suffix}") as collection:
+        assert check(collection) == check(collection) == []
