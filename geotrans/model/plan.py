@@ -10,7 +10,7 @@ from geotrans.model.printing import ShortRepr
 from geotrans.model.problem import Problem
 
 if TYPE_CHECKING:
-    from geotrans.exporters.accessors.frames import Frame
+    from geotrans.exporters.accessors.frames import GeoDataFrame
     from geotrans.exporters.accessors.maps import Map
 
 
@@ -48,7 +48,7 @@ class Plan:
     def metrics(self) -> Metrics:
         return self.evaluation.metrics
 
-    def to_gdf(self, layer: str = "routes") -> "Frame":
+    def to_gdf(self, layer: str = "routes") -> "GeoDataFrame":
         """A layer of plan.gpkg as a GeoDataFrame, such as "routes", "stops", "link_loads" or "zones"."""
         from geotrans.exporters.accessors.frames import layer_frame
 

@@ -12,8 +12,8 @@ from geotrans.model.network import Network
 from geotrans.model.rules import Rules
 
 if TYPE_CHECKING:
-    from geotrans.exporters.accessors.frames import Frame
-    from geotrans.exporters.accessors.graphs import Graph
+    from geotrans.exporters.accessors.frames import GeoDataFrame
+    from geotrans.exporters.accessors.graphs import DiGraph
 
 
 @dataclass(frozen=True)
@@ -60,13 +60,13 @@ class Problem:
             for pattern in line.patterns:
                 check_indices(f'Line "{line.name}"', pattern.stops, len(self.network.stops))
 
-    def to_gdf(self, layer: str = "stops") -> "Frame":
+    def to_gdf(self, layer: str = "stops") -> "GeoDataFrame":
         """A layer of the GeoPackage as a GeoDataFrame, such as "stops", "links", "zones" or "streets"."""
         from geotrans.exporters.accessors.frames import layer_frame
 
         return layer_frame(self, layer)
 
-    def to_graph(self, kind: Literal["stops", "streets"] = "stops") -> "Graph":
+    def to_graph(self, kind: Literal["stops", "streets"] = "stops") -> "DiGraph":
         """The stops and links as a `networkx.DiGraph`, or the "streets" as a `MultiDiGraph` for osmnx."""
         from geotrans.exporters.accessors.graphs import problem_graph
 

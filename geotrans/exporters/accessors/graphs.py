@@ -1,14 +1,12 @@
 """A problem's stop graph and its streets, as networkx graphs."""
 
-import networkx as nx
 import numpy as np
 import shapely
+from networkx import DiGraph, MultiDiGraph
 
 from geotrans.errors import InputError, suggest
 from geotrans.model import Problem, Ragged, RoadClass
 from geotrans.projection import LONLAT, project
-
-Graph = nx.DiGraph
 
 _HIGHWAYS = {
     RoadClass.MOTORWAY: "motorway",
@@ -20,7 +18,7 @@ _HIGHWAYS = {
 }
 
 
-def problem_graph(problem: Problem, kind: str) -> Graph:
+def problem_graph(problem: Problem, kind: str) -> DiGraph:
     """The graph of "stops" or of "streets"."""
     builders = {"stops": _stop_graph, "streets": _street_graph}
     if kind not in builders:
@@ -28,9 +26,9 @@ def problem_graph(problem: Problem, kind: str) -> Graph:
     return builders[kind](problem)
 
 
-def _stop_graph(problem: Problem) -> nx.DiGraph:
+def _stop_graph(problem: Problem) -> DiGraph:
     stops, links = problem.network.stops, problem.network.links
-    graph = nx.DiGraph(name=problem.name)
+    graph = DiGraph(name=problem.name)
     if problem.network.crs:
         graph.graph["crs"] = problem.network.crs
     for stop, (x, y) in enumerate(stops.xy.tolist()):
@@ -44,12 +42,12 @@ def _stop_graph(problem: Problem) -> nx.DiGraph:
     return graph
 
 
-def _street_graph(problem: Problem) -> nx.MultiDiGraph:
+def _street_graph(problem: Problem) -> MultiDiGraph:
     """By osmnx's conventions: degrees, OpenStreetMap's tags, and one edge only for a one-way street."""
     streets, crs = problem.network.streets, problem.network.crs
     if streets is None or crs is None:
         raise InputError(f"{problem.name} has no streets. to_graph() gives its stops and links.")
-    graph = nx.MultiDiGraph(name=problem.name, crs=LONLAT, simplified=True)
+    graph = MultiDiGraph(name=problem.name, crs=LONLAT, simplified=True)
     lonlat = project(streets.xy, crs, LONLAT).tolist()
     for node, count in enumerate(np.bincount(streets.ends.ravel()).tolist()):
         if count:
