@@ -9,8 +9,9 @@ import numpy as np
 from geotrans.core.assignment.assign import TIE_MINUTES, Assignment, assign
 from geotrans.core.frequency.allotment import buses_in_service
 from geotrans.core.frequency.capacity import fleet_needed
+from geotrans.core.rules.capacity import is_overloaded
 from geotrans.core.rules.coverage import coverage, frequent_stops, resident_shares, served_stops
-from geotrans.core.rules.faults import find_faults, is_overloaded
+from geotrans.core.rules.feasibility import find_faults
 from geotrans.model import Evaluation, Floats, Line, LineLoad, Metrics, Problem
 
 _JOB_MINUTES = 45

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.jit import inlined
-from geotrans.model import Floats
 
 _QUENCH = 0.05  # the last share of a cooling, in which the heat falls tenfold more
 
@@ -24,24 +23,26 @@ class Cooling(NamedTuple):
         return self.first * (self.last / self.first) ** progress
 
 
-def new_thermometer() -> Floats:
-    """The running median of the rises seen, and their number."""
-    return np.zeros(2)
+class TemperatureScale:
+    """A record, made by `new_record`, of the rises in cost seen so far."""
+
+    median_rise: float
+    samples: int
 
 
-def forget(thermometer: Floats) -> None:
+def forget(scale: TemperatureScale) -> None:
     """Let the median move quickly again, after a change of objective."""
-    thermometer[1] = min(thermometer[1], 1)
+    scale.samples = min(scale.samples, 1)
 
 
 @inlined
-def observe(thermometer: Floats, rise: float) -> None:
+def observe(scale: TemperatureScale, rise: float) -> None:
     """Nudge the median toward a sampled rise, by steps that shrink as samples add up."""
     if not 1e-9 < rise < np.inf:
         return
-    thermometer[1] += 1
-    step = 1 + max(0.002, 3 / thermometer[1])
-    if thermometer[1] == 1:
-        thermometer[0] = rise
+    scale.samples += 1
+    step = 1 + max(0.002, 3 / scale.samples)
+    if scale.samples == 1:
+        scale.median_rise = rise
     else:
-        thermometer[0] *= step if rise > thermometer[0] else 1 / step
+        scale.median_rise *= step if rise > scale.median_rise else 1 / step

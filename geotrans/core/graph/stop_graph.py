@@ -1,4 +1,4 @@
-"""The stop graph and the rules for a single route, as arrays."""
+"""The stop graph as arrays, the bounds on routes, and the time that routes take."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from geotrans.core.graph.link_matrix import two_way_minutes
 from geotrans.core.graph.route_arrays import Routes, route_at
 from geotrans.jit import inlined
 from geotrans.model import Flags, Floats, Ints, Network, Problem, Ragged
+
+Marks = NDArray[np.int64]
 
 
 class Graph(NamedTuple):
@@ -91,6 +92,25 @@ def graph_of(network: Network) -> Graph:
         banned=banned.values,
         on_streets=links.platforms is not None or len(banned.values) > 0,
     )
+
+
+def two_way_minutes(network: Network) -> csr_array:
+    """The minutes of each link whose opposite exists, by the stops at its ends."""
+    links, count = network.links, len(network.stops)
+    two_way = np.array([(head, tail) in links.index for tail, head in links.index], np.bool_)
+    return csr_array((links.minutes[two_way], tuple(links.ends[two_way].T)), shape=(count, count))
+
+
+def new_marks(graph: Graph) -> Marks:
+    """Scratch for one thread's checks: the visit at which each stop or street node was last seen."""
+    return np.zeros(max(len(graph.terminal), graph.junctions.max(initial=0) + 1) + 1, np.int64)
+
+
+@inlined
+def next_visit(marks: Marks) -> int:
+    """A number that no mark holds yet, which is cheaper than clearing them."""
+    marks[-1] += 1
+    return marks[-1]
 
 
 def tails_of(graph: Graph) -> NDArray[np.int64]:

@@ -1,4 +1,4 @@
-"""Annealing on what needs no riders: that routes reach and connect every stop, and their total time.
+"""Anneal total route time, subject to connectivity. Needs no passenger assignment.
 
 It finds a benchmark search its first feasible route set, and it is the operator's search. A route set may
 have gaps along the way. Each kind of gap has a price, which rises while the gap lasts and sinks otherwise.
@@ -9,19 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.core.compiled.random import Random, accepts, below
+from geotrans.core.compiled.records import new_record
 from geotrans.core.compiled.references import by_reference
 from geotrans.core.graph.route_arrays import Routes, cloned, copy_routes, pack, position_of, put, route_at
-from geotrans.core.graph.stop_graph import Bounds, Graph, route_minutes, total_minutes
-from geotrans.core.moves.stop_moves import cross, draft_width, fit, mutate, random_route
-from geotrans.core.rules.feasibility import (
+from geotrans.core.graph.stop_graph import (
+    Bounds,
+    Graph,
     Marks,
-    is_duplicate,
-    is_valid,
-    label_parts,
     new_marks,
     next_visit,
-    same_route,
+    route_minutes,
+    total_minutes,
 )
+from geotrans.core.moves.stop_moves import cross, draft_width, fit, mutate, random_route
+from geotrans.core.rules.connectivity import count_gaps, label_parts
+from geotrans.core.rules.duplicates import is_duplicate, same_route
+from geotrans.core.rules.feasibility import is_valid
 from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Ints
 
@@ -29,24 +32,31 @@ _MOVES = 100  # on one pair of routes, before the next is taken in hand
 _FIRST, _SECOND, _NEW_FIRST, _NEW_SECOND = range(4)  # slots of the drafts
 
 
+class Tally:
+    best_minutes: float  # inf until a route set has had no gap
+    part_price: float  # minutes for each separate part
+
+
 class Connection(NamedTuple):
     """One thread's search. Every slot holds a valid route, and no two the same."""
 
     routes: Routes
     best: Routes
-    best_minutes: Floats  # (1,) inf until a route set has had no gap
-    prices: Floats  # (stops + 1,) minutes for leaving each stop unserved, and last for each separate part
+    tally: Tally
+    prices: Floats  # (stops,) minutes for leaving each stop unserved
     parts: Ints  # (stops,) as `label_parts` gives them for the routes not in hand
     drafts: Routes
     marks: Marks
 
 
-def connection_of(graph: Graph, bounds: Bounds, routes: Routes) -> Connection:
+def connection_of(graph: Graph, bounds: Bounds, routes: Routes, *, gap_links: float = 1.0) -> Connection:
+    """At first a gap costs as much as `gap_links` mean links."""
+    price = gap_links * float(graph.minutes.mean())
     return Connection(
         routes=routes,
         best=cloned(routes),
-        best_minutes=np.full(1, np.inf),
-        prices=np.append(graph.required, True) * float(graph.minutes.mean()),
+        tally=new_record(Tally, best_minutes=np.inf, part_price=price),
+        prices=np.where(graph.required, price, 0.0),
         parts=np.zeros(len(graph.required), np.int32),
         drafts=pack([], 4, draft_width(bounds)),
         marks=new_marks(graph),
@@ -73,7 +83,7 @@ def _cost(graph: Graph, search: Connection, first: Ints, second: Ints) -> tuple[
                 marks[part] = visit
                 joined += 1
     joined -= 1 if meet else 2
-    return cost - joined * search.prices[-1], served + joined
+    return cost - joined * search.tally.part_price, served + joined
 
 
 @inlined
@@ -134,7 +144,7 @@ def _reprice(graph: Graph, search: Connection, step: float) -> None:
     for stop, part in enumerate(search.parts):
         separate += part == stop
         search.prices[stop] = kept * search.prices[stop] + step * (part < 0 and graph.required[stop])
-    search.prices[-1] = kept * search.prices[-1] + step * separate
+    search.tally.part_price = kept * search.tally.part_price + step * separate
 
 
 @hot
@@ -152,11 +162,7 @@ def connect(
     routes, drafts, scored = search.routes, search.drafts, 0
     for _ in range(pairs):
         slot, other = _take_pair(search, random)
-        label_parts(routes, search.parts)
-        gaps, rest = -1, total_minutes(graph, routes)
-        for stop, part in enumerate(search.parts):
-            gaps += part == stop or (part < 0 and graph.required[stop])
-        cost = np.inf
+        gaps, rest, cost = count_gaps(graph, routes, search.parts), total_minutes(graph, routes), np.inf
         put(drafts, _NEW_FIRST, route_at(drafts, _FIRST))
         put(drafts, _NEW_SECOND, route_at(drafts, _SECOND))
         for move in range(_MOVES):
@@ -173,8 +179,8 @@ def connect(
             put(drafts, _FIRST, first)
             put(drafts, _SECOND, second)
             minutes = rest + route_minutes(graph, first) + route_minutes(graph, second)
-            if closed == gaps and minutes < search.best_minutes[0] - 1e-9:
-                search.best_minutes[0] = minutes
+            if closed == gaps and minutes < search.tally.best_minutes - 1e-9:
+                search.tally.best_minutes = minutes
                 copy_routes(routes, search.best)
                 _put_pair(search, search.best, slot, other)
         _put_pair(search, routes, slot, other)

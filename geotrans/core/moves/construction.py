@@ -6,18 +6,13 @@ import numpy as np
 
 from geotrans.core.compiled.random import Random, below
 from geotrans.core.graph.route_arrays import Routes, count_routes, pack, put, unpack
-from geotrans.core.graph.stop_graph import Bounds, Graph, graph_of
+from geotrans.core.graph.stop_graph import Bounds, Graph, Marks, graph_of, new_marks
 from geotrans.core.moves.connection import connect, connection_of
 from geotrans.core.moves.stop_moves import draft_width, random_route
-from geotrans.core.rules.feasibility import (
-    Marks,
-    check_terminals,
-    count_gaps,
-    is_duplicate,
-    is_valid,
-    label_parts,
-    new_marks,
-)
+from geotrans.core.rules.connectivity import count_gaps, label_parts
+from geotrans.core.rules.duplicates import is_duplicate
+from geotrans.core.rules.feasibility import is_valid
+from geotrans.core.rules.terminals import check_terminals
 from geotrans.errors import InfeasibleError
 from geotrans.jit import hot
 from geotrans.model import Ints, Problem
@@ -92,12 +87,19 @@ def feasible_routes(
         )
     if not count_gaps(graph, routes, np.zeros(len(graph.required), np.int32)):
         return routes
-    search = connection_of(graph, bounds, pack(unpack(routes), count, bounds.max_stops))
+    search = connection_of(graph, bounds, pack(unpack(routes), count, bounds.max_stops), gap_links=100)
     link_minutes = max(float(graph.minutes.mean()), 1e-9)
-    search.prices[:] *= 100
     for _ in range(_ROUNDS):
-        connect(graph, bounds, search, random, 4 * link_minutes, 10 * link_minutes, 5 * count)
-        if np.isfinite(search.best_minutes[0]):
+        connect(
+            graph,
+            bounds,
+            search,
+            random,
+            temperature=4 * link_minutes,
+            step=10 * link_minutes,
+            pairs=5 * count,
+        )
+        if np.isfinite(search.tally.best_minutes):
             return pack(unpack(search.best), bounds.max_routes, bounds.max_stops)
         if interrupted():
             raise KeyboardInterrupt

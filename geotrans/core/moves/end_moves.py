@@ -7,7 +7,7 @@ from geotrans.core.compiled.random import below, uniform
 from geotrans.core.graph.route_arrays import reverse
 from geotrans.core.moves.stop_moves import append
 from geotrans.core.moves.workspace import Workspace, is_route
-from geotrans.core.rules.feasibility import is_path
+from geotrans.core.rules.drivability import is_path
 from geotrans.jit import hot
 from geotrans.model import Floats, Ints
 

@@ -18,10 +18,11 @@ from geotrans.core.graph.route_arrays import (
     reverse,
     route_at,
 )
-from geotrans.core.graph.stop_graph import Bounds, Graph, tails_of
+from geotrans.core.graph.stop_graph import Bounds, Graph, Marks, tails_of
 from geotrans.core.moves.stop_moves import append, cross, draft_width, mutate, random_neighbour
 from geotrans.core.moves.takeovers import count_calls, grow_cheaply, spare_route, take_over
-from geotrans.core.rules.feasibility import Marks, is_duplicate, is_valid, same_route
+from geotrans.core.rules.duplicates import is_duplicate, same_route
+from geotrans.core.rules.feasibility import is_valid
 from geotrans.jit import hot, inlined
 from geotrans.model import Ints
 

@@ -1,22 +1,23 @@
 """Brings a city's route set within the fleet, the coverage floor and the required stops.
 
-The published methods know none of these rules, so their starting solutions seldom meet them. Mending pays no
+The published methods know none of these rules, so their starting solutions seldom meet them. Repair pays no
 heed to travel time, and stops at the first feasible route set.
 """
 
 from collections.abc import Callable, Sequence
+from copy import copy
 
 import numpy as np
 
 from geotrans.core.compiled.random import accepts, below
 from geotrans.core.graph.quickest_paths import Paths, drive, paths_of
-from geotrans.core.graph.route_arrays import Routes, count_routes, put, route_at, unpack
+from geotrans.core.graph.route_arrays import Routes, count_routes, put, route_at
 from geotrans.core.graph.stop_graph import route_minutes
 from geotrans.core.moves.stop_moves import copy_either_way
 from geotrans.core.moves.stretch_moves import end_at_terminals, follow, reshape
 from geotrans.core.moves.workspace import (
     Workspace,
-    city_shortfall,
+    count_in,
     drop,
     is_route,
     least_buses,
@@ -25,7 +26,8 @@ from geotrans.core.moves.workspace import (
     shortfall,
 )
 from geotrans.core.rules.coverage_counts import serve
-from geotrans.core.rules.feasibility import is_duplicate
+from geotrans.core.rules.duplicates import is_duplicate
+from geotrans.core.rules.feasibility import total_breach, unmet_rules
 from geotrans.errors import InfeasibleError
 from geotrans.jit import hot, inlined
 from geotrans.model import Ints, Line, Problem
@@ -57,15 +59,13 @@ def _anneal(
 ) -> None:
     """Change, add and drop routes until the rules are met or the moves are used up."""
     graph, service, cover, bounds = space.graph, space.service, space.cover, space.bounds
-    count, buses, covered = count_routes(routes), 0, cover.totals[0]
-    for slot in range(count):
-        buses += least_buses(graph, service, route_at(routes, slot))
-        serve(cover, route_at(routes, slot), 1)
-    short = city_shortfall(service, cover, buses)
+    totals, covered = cover.totals, cover.totals.covered
+    count_in(space, routes, 1)
+    count, short = totals.routes, total_breach(service, cover)
     for _ in range(moves):
-        lacking = count < bounds.min_routes
-        if short == 0 and not lacking:
+        if short == 0:
             break
+        lacking = count < bounds.min_routes
         slot = count if lacking else below(space.random, min(count + 1, bounds.max_routes))
         old, new = route_at(routes, slot), space.draft[:0]
         if slot == count or count == bounds.min_routes or below(space.random, 50):
@@ -74,27 +74,29 @@ def _anneal(
                 continue
         serve(cover, old, -1)
         serve(cover, new, 1)
-        new_buses = buses + least_buses(graph, service, new) - least_buses(graph, service, old)
-        new_short = city_shortfall(service, cover, new_buses)
+        buses = totals.buses
+        totals.buses += least_buses(graph, service, new) - least_buses(graph, service, old)
+        totals.routes += min(len(new), 1) - min(len(old), 1)
+        new_short = total_breach(service, cover)
         rise = new_short - short + price * (route_minutes(graph, new) - route_minutes(graph, old))
         if not (lacking or accepts(space.random, rise, temperature)):
             serve(cover, new, -1)
             serve(cover, old, 1)
+            totals.buses, totals.routes = buses, count
             continue
         if len(new):
             put(routes, slot, new)
         else:
             drop(routes, slot)
-        count, buses, short = count_routes(routes), new_buses, new_short
-    for slot in range(count):
-        serve(cover, route_at(routes, slot), -1)
-    cover.totals[0] = covered
+        count, short = totals.routes, new_short
+    count_in(space, routes, -1)
+    totals.covered = covered
 
 
-def mend(
+def repair_routes(
     problem: Problem, space: Workspace, routes: Routes, coolings: int, interrupted: Callable[[], bool]
 ) -> bool:
-    """Mend the routes in place, in up to three ever slower coolings. Returns whether they are feasible."""
+    """Repair the routes in place, in up to three ever slower coolings. Returns whether they are feasible."""
     paths, price = paths_of(problem.network), _LINK_PRICE / max(float(space.graph.minutes.mean()), 1e-9)
     _anneal(space, paths, routes, 0.0, price, 0)  # compiles it, even with no cooling asked for
     for slices in _SLICES[:coolings]:
@@ -124,28 +126,10 @@ def _followed(space: Workspace, paths: Paths, stops: Ints) -> Ints:
 
 
 def unmet_rule(problem: Problem, space: Workspace, routes: Routes) -> InfeasibleError:
-    """The error that names what routes still lack after mending."""
-    service, bounds, kept = space.service, space.bounds, [np.array(r, np.int32) for r in unpack(routes)]
-    if len(kept) < bounds.min_routes:
-        return InfeasibleError(
-            f"Only {len(kept)} of {bounds.min_routes} routes were found that a bus can drive between "
-            "terminals within the bounds on stops, duration and detour. Lower --routes or widen the bounds."
-        )
-    cover = space.cover._replace(servings=space.cover.servings.copy(), totals=space.cover.totals.copy())
-    serve(cover, np.concatenate(kept), 1)
-    buses, faults = sum(least_buses(space.graph, service, route) for route in kept), []
-    if buses > service.fleet:
-        faults.append(f"need {buses} buses at the longest headway (raise --max-headway or lower --routes)")
-    if cover.totals[0] < service.coverage - 1e-7:
-        faults.append(
-            f"cover {cover.totals[0]:.1f}% of residents, not {service.coverage:.4g}% (see --coverage)"
-        )
-    missed = np.flatnonzero(space.graph.required)[cover.servings[len(cover.residents) :] == 0]
-    if len(missed):
-        faults.append(
-            f"miss required stop {', '.join(problem.network.stops.ids[stop] for stop in missed[:5])}"
-        )
+    """The error that names what routes still lack after repair."""
+    cover = space.cover._replace(servings=space.cover.servings.copy(), totals=copy(space.cover.totals))
+    count_in(space._replace(cover=cover), routes, 1)
+    causes = unmet_rules(problem, space.service, cover)
     return InfeasibleError(
-        f"No routes were found that meet the rules with {service.fleet} buses: the last ones tried "
-        f"{' and '.join(faults)}. Raise --fleet, or loosen that rule."
+        f"No network was found that meets the rules with {space.service.fleet} buses: {causes}"
     )

@@ -45,7 +45,7 @@ def edit_stop(space: Workspace, route: Ints, edit: int, at_ends: bool, allowed: 
 
 
 @hot
-def graft(route: Ints, here: int, other: Ints, there: int, case: int, out: Ints) -> int:
+def splice_at(route: Ints, here: int, other: Ints, there: int, case: int, out: Ints) -> int:
     """A route up to a stop that it shares with another, and the other from there on.
 
     Case 0 takes both as they are, 1 turns the first round, 2 the other, and 3 both.

@@ -1,14 +1,14 @@
 """Changes to a city's routes, a stretch at a time, since single stops are too small a step there.
 
-As in `moves`, each writes a candidate into `out` and returns its length or 0, and it must pass `is_valid`.
+As in `stop_moves`, each writes a candidate, yet to pass `is_valid`, into `out` and returns its length or 0.
 """
 
 from geotrans.core.compiled.random import Random, below, uniform
 from geotrans.core.graph.quickest_paths import Paths, drive
 from geotrans.core.graph.route_arrays import reverse
-from geotrans.core.graph.stop_graph import Bounds, Graph
+from geotrans.core.graph.stop_graph import Bounds, Graph, Marks
 from geotrans.core.moves.stop_moves import append, copy_either_way
-from geotrans.core.rules.feasibility import Marks, is_path
+from geotrans.core.rules.drivability import is_path
 from geotrans.jit import hot, inlined
 from geotrans.model import Ints
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from geotrans.core.graph.route_arrays import Routes, put, route_at
 from geotrans.core.graph.stop_graph import Graph
-from geotrans.core.rules.feasibility import may_follow
+from geotrans.core.rules.drivability import may_follow
 from geotrans.jit import hot, kernel
 from geotrans.model import Flags, Ints
 

@@ -1,12 +1,21 @@
-"""Keeps count, during a city's search, of the residents covered and the required stops left out."""
+"""Running counts of a city's network during a search, which the rules' quick checks read."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from geotrans.core.compiled.records import new_record
 from geotrans.core.rules.coverage import resident_shares, zones_near_stops
 from geotrans.jit import hot
-from geotrans.model import Floats, Ints, Problem
+from geotrans.model import Floats, Ints, Line, Problem
+
+
+class Totals:
+    covered: float  # percent of the residents
+    required_unserved: int
+    buses: float  # this and the next are the search's to keep
+    routes: int
 
 
 class Cover(NamedTuple):
@@ -16,26 +25,27 @@ class Cover(NamedTuple):
     places: Ints  # those that each stop covers
     residents: Floats  # (zones,) percent. The places beyond these are the required stops.
     servings: Ints  # (places,) by the patterns counted so far
-    totals: Floats  # the percentage of residents covered, and the number of required stops unserved
+    totals: Totals
 
 
-def cover_of(problem: Problem) -> Cover:
-    """The counts with no line at all."""
-    near, required, zones = (
-        zones_near_stops(problem),
-        problem.network.stops.required,
-        len(problem.demand.zones),
-    )
+def cover_of(problem: Problem, lines: Sequence[Line] = ()) -> Cover:
+    """The counts with the stops of the problem's fixed lines, and of these, served."""
+    near, zones = zones_near_stops(problem), len(problem.demand.zones)
+    required = problem.network.stops.required
     stops = np.append(near.owners, np.flatnonzero(required))
     places = np.append(near.values, zones + np.arange(required.sum()))
     order = np.argsort(stops, kind="stable")
-    return Cover(
+    cover = Cover(
         starts=np.searchsorted(stops[order], np.arange(len(required) + 1)).astype(np.int32),
         places=places[order].astype(np.int32),
         residents=resident_shares(problem),
         servings=np.zeros(zones + required.sum(), np.int32),
-        totals=np.array([0.0, required.sum()]),
+        totals=new_record(Totals, required_unserved=required.sum()),
     )
+    for line in (*problem.fixed_lines, *lines):
+        for pattern in line.patterns:
+            serve(cover, pattern.stops.copy(), 1)
+    return cover
 
 
 @hot
@@ -47,6 +57,6 @@ def serve(cover: Cover, stops: Ints, change: int) -> None:
             cover.servings[place] += change
             if cover.servings[place] == (change > 0):
                 if place < len(cover.residents):
-                    cover.totals[0] += change * cover.residents[place]
+                    cover.totals.covered += change * cover.residents[place]
                 else:
-                    cover.totals[1] -= change
+                    cover.totals.required_unserved -= change

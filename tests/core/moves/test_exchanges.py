@@ -8,10 +8,9 @@ import pytest
 
 from geotrans.core.compiled.random import seeded
 from geotrans.core.graph.route_arrays import pack, unpack
-from geotrans.core.graph.stop_graph import bounds_of, graph_of
+from geotrans.core.graph.stop_graph import bounds_of, graph_of, new_marks
 from geotrans.core.moves.exchanges import exchange_of, propose
 from geotrans.core.moves.takeovers import count_calls, take_over
-from geotrans.core.rules.feasibility import new_marks
 from tests.core.route_sets import grid, random_benchmark, random_routes
 
 

@@ -8,10 +8,12 @@ import pytest
 from geotrans.core.compiled.random import below, seeded, uniform
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.graph.route_arrays import as_lines, pack, unpack
-from geotrans.core.graph.stop_graph import bounds_of, graph_of
+from geotrans.core.graph.stop_graph import bounds_of, graph_of, new_marks
 from geotrans.core.moves.construction import feasible_routes
 from geotrans.core.moves.stop_moves import cross, draft_width, graft, move_stop, mutate
-from geotrans.core.rules.feasibility import count_gaps, is_valid, new_marks, same_route
+from geotrans.core.rules.connectivity import count_gaps
+from geotrans.core.rules.duplicates import same_route
+from geotrans.core.rules.feasibility import is_valid
 from geotrans.errors import InfeasibleError
 from tests.core.route_sets import grid, random_benchmark
 from tests.core.timetables import benchmark

@@ -1,12 +1,11 @@
-"""Why a city has no network within the rules."""
+"""Refuses, before any search, rules that no network on a city can meet."""
 
 import numpy as np
 
 from geotrans.algorithms.anneal.city.setup import buses_of
-from geotrans.algorithms.anneal.city.state import City, breaches
 from geotrans.core.graph.stop_graph import graph_of
 from geotrans.core.rules.coverage import coverage, served_stops
-from geotrans.core.rules.feasibility import check_terminals
+from geotrans.core.rules.terminals import check_terminals
 from geotrans.errors import InfeasibleError, InputError
 from geotrans.model import Line, Problem
 
@@ -34,20 +33,3 @@ def check_rules(problem: Problem, objective: str, kept: list[Line], existing: li
         raise InfeasibleError(
             f"{rules.min_routes} routes need as many buses. Raise --fleet or lower --routes."
         )
-
-
-def shortfall(city: City) -> str:
-    """Which rules the last network broke."""
-    service, unserved = city.service, round(city.cover.totals[1])
-    over, short, gaps = breaches(city)
-    causes = {
-        f"needed {service.fleet + over:.1f} buses": over > 1e-9,
-        f"covered {service.coverage - short:.1f}% of residents, not {service.coverage:.1f}%": short > 0,
-        f"left {unserved} required stops unserved": unserved > 0,
-        "had too few or too many routes within the bounds on stops, duration and detour": gaps > unserved,
-    }
-    return (
-        f"No network was found for {service.fleet:.0f} buses: the last one tried "
-        f"{' and '.join(cause for cause, holds in causes.items() if holds)}. "
-        "Raise --fleet or --max-headway, or loosen the rule named."
-    )

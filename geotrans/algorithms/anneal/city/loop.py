@@ -5,8 +5,6 @@ The sweep then scores the result, and the Metropolis rule judges whatever the es
 """
 
 from geotrans.algorithms.anneal.city.state import (
-    MINUTES,
-    RETIRED,
     City,
     count_line,
     cycle_minutes,
@@ -24,7 +22,8 @@ from geotrans.core.estimate.city_sweep import add_patterns, door_to_door
 from geotrans.core.graph.route_arrays import put, route_at
 from geotrans.core.moves.stop_moves import append, cross
 from geotrans.core.moves.stretch_moves import end_at_terminals, follow, join, reshape
-from geotrans.core.rules.feasibility import is_duplicate, is_valid, same_route
+from geotrans.core.rules.duplicates import is_duplicate, same_route
+from geotrans.core.rules.feasibility import is_valid
 from geotrans.jit import hot, inlined
 from geotrans.model import Ints
 
@@ -70,7 +69,7 @@ def _improve(city: City, slot: int, buses: int, temperature: float, moves: int) 
         new_cost = _estimate(city, slot, route, new_buses)
         scored += 1
         if scored == 2:
-            observe(city.thermometer, new_cost - cost)
+            observe(city.scale, new_cost - cost)
         if accepts(random, new_cost - cost, temperature) and not is_duplicate(city.now.routes, slot, route):
             cost, buses, cycle = new_cost, new_buses, new_cycle
             put(drafts, _HELD, route)
@@ -81,7 +80,7 @@ def _improve(city: City, slot: int, buses: int, temperature: float, moves: int) 
 def _neglected_stop(city: City) -> int:
     """A required stop that is unserved, or one that would cover someone new, if a few draws find one."""
     cover, stop = city.cover, 0
-    only_required = cover.totals[1] > 0 and below(city.random, 2) == 0
+    only_required = cover.totals.required_unserved > 0 and below(city.random, 2) == 0
     for _ in range(len(cover.starts)):
         stop = below(city.random, len(cover.starts) - 1)
         for entry in range(cover.starts[stop], cover.starts[stop + 1]):
@@ -99,20 +98,19 @@ def _seed(city: City, slot: int, retired: int) -> int:
     for attempt in range(20):
         waypoints = drafts.stops[_OTHER_NEW, : 2 + (below(random, 3) == 0)]
         for end in range(len(waypoints)):
-            waypoints[end] = city.hubs[below(random, len(city.hubs))]
+            waypoints[end] = city.busy_stops[below(random, len(city.busy_stops))]
         if below(random, 2):
             waypoints[-2] = _neglected_stop(city)
         if attempt % 2:  # a short line, for where long ones are not allowed
             waypoints[-1] = city.paths.nearby[waypoints[-2], below(random, city.paths.nearby.shape[1])]
         if retired >= 0 and not attempt:
-            row = existing.starts[retired] + below(
-                random, existing.starts[retired + 1] - existing.starts[retired]
-            )
+            first = existing.starts[retired]
+            row = first + below(random, existing.starts[retired + 1] - first)
             waypoints = city.sweep.patterns.stops[row, : existing.lengths[row]]
-        length = follow(
-            city.graph, city.bounds, city.paths, random, city.marks, waypoints, drafts.stops[_HELD]
+        out = drafts.stops[_HELD]
+        drafts.lengths[_HELD] = follow(
+            city.graph, city.bounds, city.paths, random, city.marks, waypoints, out
         )
-        drafts.lengths[_HELD] = length
         route = route_at(drafts, _HELD)
         if _is_allowed(city, route) and not is_duplicate(city.now.routes, slot, route):
             cycle = cycle_minutes(city, route)
@@ -124,7 +122,7 @@ def _seed(city: City, slot: int, retired: int) -> int:
 def _rework(city: City, slot: int, temperature: float, afresh: bool, retired: int, restored: int) -> int:
     """Anneal, replace or drop the line in a slot, while two existing lines, or -1, go and come back."""
     drafts, tally, random, sweep = city.drafts, city.tally, city.random, city.sweep
-    before, old_buses = tally[MINUTES] + side_costs(city), int(city.now.buses[slot])
+    before, old_buses = tally.rider_minutes + side_costs(city), int(city.now.buses[slot])
     put(drafts, _OLD, route_at(city.now.routes, slot))
     put(drafts, _HELD, route_at(drafts, _OLD))
     nothing, scored = drafts.stops[_OLD, :0], 1
@@ -134,20 +132,19 @@ def _rework(city: City, slot: int, temperature: float, afresh: bool, retired: in
     minutes = door_to_door(sweep)
     rise, is_plain = minutes + side_costs(city) - before, not afresh and retired < 0 and restored < 0
     if (old_buses or retired != restored) and accepts(random, rise, temperature):
-        tally[MINUTES] = minutes
+        tally.rider_minutes = minutes
         return scored
     buses = _seed(city, slot, retired) if afresh else old_buses
     if buses:
         moves = 2 * _MOST_MOVES if afresh else int(_MOST_MOVES ** (0.5 + 0.5 * uniform(random)))
         buses, expected, scored = _improve(city, slot, buses, temperature, moves)
-        if not (
-            is_plain and buses == old_buses and same_route(route_at(drafts, _HELD), route_at(drafts, _OLD))
-        ):
-            replace_line(city, slot, route_at(drafts, _HELD), buses)
+        route = route_at(drafts, _HELD)
+        if not (is_plain and buses == old_buses and same_route(route, route_at(drafts, _OLD))):
+            replace_line(city, slot, route, buses)
             minutes = add_patterns(sweep, 2 * slot, 2 * slot + 2)
             rise = minutes + side_costs(city) - before
             if accepts(random, rise - max(0.0, expected) * is_plain, temperature):
-                tally[MINUTES] = minutes
+                tally.rider_minutes = minutes
                 return scored
     replace_line(city, slot, route_at(drafts, _OLD), old_buses)
     toggle(city, retired)
@@ -190,22 +187,17 @@ def _recombine(city: City, slot: int, other: int, temperature: float) -> int:
     put(drafts, _OTHER_OLD, route_at(now.routes, other))
     if slot == other or not drafts.lengths[_OLD] or not _draft_pair(city):
         return 0
-    before, buses, other_buses = (
-        tally[MINUTES] + side_costs(city),
-        int(now.buses[slot]),
-        int(now.buses[other]),
-    )
-    cycle, other_cycle = (
-        cycle_minutes(city, route_at(drafts, _NEW)),
-        cycle_minutes(city, route_at(drafts, _OTHER_NEW)),
-    )
+    before = tally.rider_minutes + side_costs(city)
+    buses, other_buses = int(now.buses[slot]), int(now.buses[other])
+    cycle = cycle_minutes(city, route_at(drafts, _NEW))
+    other_cycle = cycle_minutes(city, route_at(drafts, _OTHER_NEW))
     share = int((buses + other_buses) * cycle / max(cycle + other_cycle, 1e-9) + uniform(city.random))
     replace_line(city, slot, route_at(drafts, _NEW), enough_buses(city.service, cycle, share))
     rest = enough_buses(city.service, other_cycle, buses + other_buses - share)
     replace_line(city, other, route_at(drafts, _OTHER_NEW), rest)
     minutes = door_to_door(city.sweep)
     if accepts(city.random, minutes + side_costs(city) - before, temperature):
-        tally[MINUTES] = minutes
+        tally.rider_minutes = minutes
     else:
         replace_line(city, slot, route_at(drafts, _OLD), buses)
         replace_line(city, other, route_at(drafts, _OTHER_OLD), other_buses)
@@ -228,14 +220,14 @@ def anneal_city(state: City, heat: float, novelty: float, price_step: float, tur
     """Rework so many lines, a share `novelty` of them from scratch. Returns the candidates scored."""
     city = by_reference(state)
     now, random, scored = city.now, city.random, 0
-    city.tally[MINUTES] = door_to_door(city.sweep)
+    city.tally.rider_minutes = door_to_door(city.sweep)
     take_stock(city, 0.0)
     for _ in range(turns):
-        temperature, afresh = heat * city.thermometer[0], uniform(random) < novelty
+        temperature, afresh = heat * city.scale.median_rise, uniform(random) < novelty
         slot, empty, retired, restored = _draw(city, now.buses, True), _draw(city, now.buses, False), -1, -1
         if len(now.running) and (afresh or slot < 0):
             retired = _draw(city, now.running, True)
-            if city.tally[RETIRED] >= city.service.max_retired or below(random, 4) == 0:
+            if city.tally.retired >= city.existing.max_retired or below(random, 4) == 0:
                 restored = _draw(city, now.running, False)
                 retired = retired if restored >= 0 and below(random, 2) else -1
         if slot < 0 or (afresh and empty >= 0 and below(random, 3)):

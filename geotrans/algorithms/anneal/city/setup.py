@@ -7,33 +7,31 @@ import numpy as np
 from geotrans.algorithms.anneal.city.loop import DRAFTS
 from geotrans.algorithms.anneal.city.shape import shapes_of
 from geotrans.algorithms.anneal.city.state import (
-    BEST_COST,
-    BUS_PRICE,
-    BUSES,
-    COVER_PRICE,
-    GAP_PRICE,
-    LINES,
     City,
     Design,
     Existing,
-    Service,
+    Tally,
+    Weights,
     cycle_minutes,
     enough_buses,
     replace_line,
 )
 from geotrans.algorithms.anneal.parameters import Parameters
-from geotrans.algorithms.anneal.temperature import new_thermometer
+from geotrans.algorithms.anneal.temperature import TemperatureScale
 from geotrans.core.compiled.random import seeded
+from geotrans.core.compiled.records import new_record
 from geotrans.core.estimate.city_pricing import city_pricing_of
 from geotrans.core.estimate.city_sweep import city_sweep_of
 from geotrans.core.frequency.allotment import buses_in_service
 from geotrans.core.graph.quickest_paths import paths_of
 from geotrans.core.graph.route_arrays import count_routes, pack
-from geotrans.core.graph.stop_graph import bounds_of, graph_of
+from geotrans.core.graph.stop_graph import bounds_of, graph_of, new_marks
 from geotrans.core.moves.stop_moves import draft_width
 from geotrans.core.moves.stretch_moves import follow
-from geotrans.core.rules.coverage_counts import cover_of, serve
-from geotrans.core.rules.feasibility import is_duplicate, is_valid, new_marks
+from geotrans.core.rules.coverage_counts import cover_of
+from geotrans.core.rules.duplicates import is_duplicate
+from geotrans.core.rules.feasibility import PENALTIES, is_valid
+from geotrans.core.rules.rule import service_of
 from geotrans.errors import InputError
 from geotrans.model import Ints, Line, Problem
 
@@ -78,16 +76,10 @@ def city_of(
     # The sweep's riders wait for one line. Real ones take the first that will do, and so wait less.
     sweep.patterns.waits[:] = sweep.patterns.waits * parameters.wait_weight
     sweep = sweep._replace(wait_share=sweep.wait_share * parameters.wait_weight)
-    cover = cover_of(problem)
-    for line in given:
-        for pattern in line.patterns:
-            serve(cover, pattern.stops, 1)
-    tally = np.zeros(BEST_COST + 1)
-    tally[[BUSES, LINES]] = (
-        buses_of(problem, given[len(problem.fixed_lines) :]),
-        len(given) - len(problem.fixed_lines),
-    )
-    tally[[BUS_PRICE, COVER_PRICE, GAP_PRICE, BEST_COST]] = 8 / rules.fleet, 0.05, 1.0, np.inf
+    bus_lines = given[len(problem.fixed_lines) :]
+    cover = cover_of(problem, bus_lines)
+    cover.totals.buses, cover.totals.routes = buses_of(problem, bus_lines), len(bus_lines)
+    uncovered = parameters.coverage_weight if rules.coverage is None else 0.0
     first_row = 2 * slots + sum(len(line.patterns) for line in steady)
 
     def design() -> Design:
@@ -100,38 +92,23 @@ def city_of(
         bounds=bounds,
         paths=paths_of(network),
         shapes=shapes_of(network, graph),
-        service=_service(problem, parameters),
+        service=service_of(problem),
+        # The larger the fleet, the less a minute of running time adds to the mean wait.
+        weights=Weights(shape=parameters.shape_weight / rules.fleet, uncovered=float(uncovered)),
         existing=_existing(problem, existing, first_row, sweep.patterns.lengths.copy()),
-        hubs=_hubs(problem),
+        busy_stops=_busy_stops(problem),
         sweep=sweep,
         pricing=city_pricing_of(sweep),
         cover=cover,
         now=design(),
         best=design(),
-        tally=tally,
-        thermometer=new_thermometer(),
+        tally=new_record(Tally, bus_price=8 / rules.fleet, best_cost=np.inf),
+        prices=np.array([penalty.first_price for penalty in PENALTIES]),
+        scale=new_record(TemperatureScale),
         drafts=pack([], DRAFTS, draft_width(bounds)),
         elapsed=np.zeros(bounds.max_stops),
         marks=new_marks(graph),
         random=seeded(seed),
-    )
-
-
-def _service(problem: Problem, parameters: Parameters) -> Service:
-    rules, fleet = problem.rules, float(problem.rules.fleet or 1)
-    return Service(
-        fleet=fleet,
-        coverage=float(rules.coverage or 0),
-        min_lines=rules.min_routes or 1,
-        max_lines=rules.max_routes or 2**31,
-        max_retired=rules.max_changes or 0,
-        layover_share=float(problem.assumptions.layover_share),
-        min_headway=float(rules.min_headway or 0),
-        max_headway=float(rules.max_headway or np.inf),
-        clock_face=rules.clock_face,
-        # The larger the fleet, the less a minute of running time adds to the mean wait.
-        shape_price=parameters.shape_weight / fleet,
-        uncovered_price=parameters.coverage_weight if rules.coverage is None else 0.0,
     )
 
 
@@ -143,10 +120,11 @@ def _existing(problem: Problem, groups: list[list[Line]], first_row: int, length
         buses=np.array([buses_of(problem, group) for group in groups], np.float64),
         branches=np.array([len(group) for group in groups], np.int32),
         route_minutes=np.array([sum(line.route_minutes for line in group) for group in groups], np.float64),
+        max_retired=problem.rules.max_changes or 0,
     )
 
 
-def _hubs(problem: Problem) -> Ints:
+def _busy_stops(problem: Problem) -> Ints:
     """Stops in proportion to the trips that begin and end near them."""
     demand, stops = problem.demand, len(problem.network.stops)
     zone, stop = demand.connectors.ends.T
@@ -162,11 +140,8 @@ def adopt(problem: Problem, city: City, lines: Sequence[Line]) -> int:
         route, slot = line.stops, count_routes(routes)
         if not is_valid(graph, bounds, city.marks, route):
             route = out[: follow(graph, bounds, city.paths, city.random, city.marks, line.stops, out)]
-        if (
-            slot == len(routes.lengths)
-            or not is_valid(graph, bounds, city.marks, route)
-            or is_duplicate(routes, slot, route)
-        ):
+        is_full = slot == len(routes.lengths)
+        if is_full or not is_valid(graph, bounds, city.marks, route) or is_duplicate(routes, slot, route):
             left_out += 1
             continue
         buses = enough_buses(city.service, cycle_minutes(city, route), round(buses_of(problem, [line])))

@@ -1,8 +1,8 @@
 """A city's network during the search, what it costs, and the prices that steer it back within the rules.
 
 Lines choose their buses freely, at a price that rises while the fleet is exceeded and falls while buses are
-spare. So a line can grow, appear or go without another changing in the same move. Coverage is held likewise.
-Only networks within every rule are kept as the best.
+spare. So a line can grow, appear or go without another changing in the same move. Every other network rule
+has such a price. Only networks within every rule are kept as the best.
 """
 
 import math
@@ -11,37 +11,40 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.algorithms.anneal.city.shape import Shapes, shape_minutes
+from geotrans.algorithms.anneal.temperature import TemperatureScale
 from geotrans.core.compiled.random import Random
 from geotrans.core.estimate.city_pricing import CityPricing
 from geotrans.core.estimate.city_sweep import CitySweep, set_route
 from geotrans.core.graph.quickest_paths import Paths
 from geotrans.core.graph.route_arrays import Routes, copy_routes, put, route_at
-from geotrans.core.graph.stop_graph import Bounds, Graph, round_trip_minutes, route_minutes
+from geotrans.core.graph.stop_graph import Bounds, Graph, Marks, round_trip_minutes, route_minutes
 from geotrans.core.rules.coverage_counts import Cover, serve
-from geotrans.core.rules.feasibility import Marks
+from geotrans.core.rules.feasibility import PENALTIES, breach_of
 from geotrans.core.rules.headways import fewest_buses, headway_of
+from geotrans.core.rules.rule import Service
 from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Ints
 
-# The entries of `City.tally`.
-MINUTES, CHARGES, BUSES, LINES, RETIRED, BUS_PRICE, COVER_PRICE, GAP_PRICE, ROUTE_PRICE, BEST_COST = range(10)
 _PRICE_STEP = 0.004
+_RELIEFS = tuple(penalty.relief for penalty in PENALTIES)
 
 
-class Service(NamedTuple):
-    """The rules that concern the network as a whole, and its timetable."""
+class Weights(NamedTuple):
+    """Minutes of the mean trip for a unit of each."""
 
-    fleet: float
-    coverage: float
-    min_lines: int
-    max_lines: int
-    max_retired: int
-    layover_share: float
-    min_headway: float
-    max_headway: float
-    clock_face: bool
-    shape_price: float  # minutes of the mean trip, for each minute that `shape_minutes` charges
-    uncovered_price: float  # the same, for each percent of residents not covered
+    shape: float  # a minute that `shape_minutes` charges
+    uncovered: float  # a percent of residents not covered
+
+
+class Tally:
+    """Costs and prices, in minutes of the mean trip."""
+
+    rider_minutes: float
+    charges: float  # for the lines' shapes and route time
+    bus_price: float
+    route_price: float  # of a minute of route time
+    best_cost: float  # inf until a network has met every rule
+    retired: int  # existing lines
 
 
 class Existing(NamedTuple):
@@ -52,6 +55,7 @@ class Existing(NamedTuple):
     buses: Floats
     branches: Ints
     route_minutes: Floats
+    max_retired: int
 
 
 class Design(NamedTuple):
@@ -70,15 +74,17 @@ class City(NamedTuple):
     paths: Paths
     shapes: Shapes
     service: Service
+    weights: Weights
     existing: Existing
-    hubs: Ints  # stops to draw from, each as often as its share of trip ends suggests
+    busy_stops: Ints  # to draw from, each as often as its share of trip ends suggests
     sweep: CitySweep
     pricing: CityPricing
     cover: Cover
     now: Design
     best: Design
-    tally: Floats
-    thermometer: Floats
+    tally: Tally
+    prices: Floats  # of a unit of breach, for each of the `PENALTIES`
+    scale: TemperatureScale
     drafts: Routes
     elapsed: Floats  # scratch
     marks: Marks
@@ -87,7 +93,7 @@ class City(NamedTuple):
 
 @inlined
 def cycle_minutes(city: City, route: Ints) -> float:
-    return (1 + city.service.layover_share) * round_trip_minutes(city.graph, route)
+    return city.service.cycle_factor * round_trip_minutes(city.graph, route)
 
 
 @inlined
@@ -103,12 +109,12 @@ def count_line(city: City, slot: int, route: Ints, buses: int, change: int) -> N
     service, tally, headway = city.service, city.tally, np.inf
     if len(route):
         serve(city.cover, route, change)
-        charge = service.shape_price * shape_minutes(city.graph, city.shapes, route, city.elapsed)
-        if tally[ROUTE_PRICE]:
-            charge += tally[ROUTE_PRICE] * route_minutes(city.graph, route)
-        tally[CHARGES] += change * charge
-        tally[BUSES] += change * buses
-        tally[LINES] += change
+        charge = city.weights.shape * shape_minutes(city.graph, city.shapes, route, city.elapsed)
+        if tally.route_price:
+            charge += tally.route_price * route_minutes(city.graph, route)
+        tally.charges += change * charge
+        city.cover.totals.buses += change * buses
+        city.cover.totals.routes += change
         if change > 0:
             headway = headway_of(cycle_minutes(city, route), buses, service.min_headway, service.clock_face)
     set_route(city.graph, city.sweep, slot, route[: len(route) * (change > 0)], headway)
@@ -134,48 +140,45 @@ def toggle(city: City, line: int) -> None:
     for row in range(existing.starts[line], existing.starts[line + 1]):
         serve(city.cover, patterns.stops[row, : existing.lengths[row]], change)
         patterns.lengths[row] = existing.lengths[row] * (change > 0)
-    tally[CHARGES] += change * tally[ROUTE_PRICE] * existing.route_minutes[line]
-    tally[BUSES] += change * existing.buses[line]
-    tally[LINES] += change * existing.branches[line]
-    tally[RETIRED] -= change
-
-
-@inlined
-def breaches(city: City) -> tuple[float, float, float]:
-    """Buses over the fleet (below 0 if spare), coverage short, and required stops and lines amiss."""
-    service, lines = city.service, city.tally[LINES]
-    gaps = city.cover.totals[1] + max(0.0, service.min_lines - lines, lines - service.max_lines)
-    return city.tally[BUSES] - service.fleet, max(0.0, service.coverage - city.cover.totals[0]), gaps
+    tally.charges += change * tally.route_price * existing.route_minutes[line]
+    city.cover.totals.buses += change * existing.buses[line]
+    city.cover.totals.routes += change * existing.branches[line]
+    tally.retired -= change
 
 
 @inlined
 def _charges(city: City) -> float:
-    return city.tally[CHARGES] + city.service.uncovered_price * (100 - city.cover.totals[0])
+    return city.tally.charges + city.weights.uncovered * (100 - city.cover.totals.covered)
 
 
 @inlined
 def side_costs(city: City) -> float:
     """All that the search minimises beside the riders' minutes."""
-    tally, (over, short, gaps) = city.tally, breaches(city)
+    over = city.cover.totals.buses - city.service.fleet
     buses = over * (1 + max(-0.5, 2 * over / (city.service.fleet + 10)))
-    return _charges(city) + tally[BUS_PRICE] * buses + tally[COVER_PRICE] * short + tally[GAP_PRICE] * gaps
+    cost = _charges(city) + city.tally.bus_price * buses
+    for penalty in range(len(_RELIEFS)):
+        cost += city.prices[penalty] * breach_of(penalty, city.service, city.cover)
+    return cost
 
 
 @hot
 def take_stock(city: City, step: float) -> None:
-    """Keep the network if it is the best within the rules, and move the prices `step` times their usual."""
-    tally, (over, short, gaps) = city.tally, breaches(city)
-    cost, factor = tally[MINUTES] + _charges(city), math.exp(_PRICE_STEP * step)
-    if over < 1e-9 and short < 1e-10 and not gaps and cost < tally[BEST_COST]:
-        tally[BEST_COST] = cost
+    """Move the prices `step` times their usual, and keep the network if it is the best within the rules."""
+    tally, fleet, factor = city.tally, city.service.fleet, math.exp(_PRICE_STEP * step)
+    over, least = city.cover.totals.buses - fleet, 0.01 / (fleet + 100)
+    # Aim a little under the fleet, so that a network on target is within it.
+    tally.bus_price *= factor ** min(1.0, max(-1.0, (over + 0.25) / (1 + 0.02 * fleet)))
+    tally.bus_price, feasible = min(max(tally.bus_price, least), 1e6), over < 1e-9
+    for penalty in range(len(_RELIEFS)):
+        met = breach_of(penalty, city.service, city.cover) < 1e-10
+        price = city.prices[penalty] * (factor ** -_RELIEFS[penalty] if met else factor)
+        city.prices[penalty], feasible = min(max(price, least), 1e6), feasible and met
+    cost = tally.rider_minutes + _charges(city)
+    if feasible and cost < tally.best_cost:
+        tally.best_cost = cost
         copy_routes(city.now.routes, city.best.routes)
         for slot, buses in enumerate(city.now.buses):
             city.best.buses[slot] = buses
         for line, running in enumerate(city.now.running):
             city.best.running[line] = running
-    # Aim a little under the fleet, so that a network on target is within it.
-    tally[BUS_PRICE] *= factor ** min(1.0, max(-1.0, (over + 0.25) / (1 + 0.02 * city.service.fleet)))
-    tally[COVER_PRICE] *= factor if short >= 1e-10 else factor**-0.5
-    tally[GAP_PRICE] *= factor if gaps else factor**-0.1
-    for price in (BUS_PRICE, COVER_PRICE, GAP_PRICE):
-        tally[price] = min(max(tally[price], 0.01 / (city.service.fleet + 100)), 1e6)
