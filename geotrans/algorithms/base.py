@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from geotrans.model import Line, Problem
+from geotrans.model.options import check_ranges
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,13 @@ class Run:
         """
         if self.listener:
             self.listener(share, cost, best)
+
+
+class CheckedParameters:
+    """A base for dataclasses whose fields are options with ranges."""
+
+    def __post_init__(self) -> None:
+        check_ranges(self)
 
 
 @dataclass(frozen=True)

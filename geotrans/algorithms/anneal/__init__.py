@@ -1,4 +1,4 @@
-"""Simulated annealing that prices many changes to one route against the rest: geotrans's own algorithm."""
+"""Simulated annealing that tries many changes to one route against the rest: geotrans's own algorithm."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,8 +19,9 @@ _SEARCHES: dict[str, type[PassengerSearch | OperatorSearch]] = {
 
 
 def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
-    kind = CitySearch if problem.is_city else _SEARCHES[run.objective]
-    return kind(problem, parameters, run).solve()
+    if problem.is_city:
+        return CitySearch(problem, parameters, run).solve()
+    return _SEARCHES[run.objective].prepare(problem, parameters, run).solve()
 
 
 def merge(handovers: Sequence[Any]) -> Any:

@@ -11,7 +11,7 @@ _REPORT_SECONDS = 0.05
 
 @dataclass(eq=False)
 class Budget:
-    """An iteration is one candidate scored. The size of a slice never depends on the clock."""
+    """An iteration is one candidate evaluated. The size of a slice never depends on the clock."""
 
     run: Run
     evaluations: int = 0

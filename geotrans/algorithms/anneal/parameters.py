@@ -1,12 +1,13 @@
-"""What `--param` sets for `anneal`."""
+"""The parameters of `anneal`, which `--param` sets."""
 
 from dataclasses import dataclass
 
-from geotrans.model.options import check_ranges, option
+from geotrans.algorithms.base import CheckedParameters
+from geotrans.model.options import option
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters:
+class Parameters(CheckedParameters):
     """The defaults serve every instance and city alike."""
 
     heat: float = option(1.0, "Multiplies every temperature. Lower it to stay near --start.", above=0)
@@ -19,6 +20,3 @@ class Parameters:
         0.65, "On cities: the share of one line's wait that the search counts.", above=0, most=1
     )
     search_zones: int = option(256, "On cities: origin zones that the search merges down to.", least=1)
-
-    def __post_init__(self) -> None:
-        check_ranges(self)

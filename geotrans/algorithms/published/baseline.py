@@ -18,7 +18,7 @@ from geotrans.model import Problem
 
 _SLICE_SECONDS = 0.05
 STARTING_SHARE = 0.3  # of a time limit, after which a search makes do with the starting solutions it has
-_ATTEMPTS = 100  # of a method's own construction on a benchmark, before the last is mended
+_ATTEMPTS = 100  # of a method's own construction on a benchmark, before the last is repaired
 
 
 @dataclass(eq=False)
@@ -34,7 +34,7 @@ class Baseline:
 
     @classmethod
     def prepare(cls, problem: Problem, run: Run) -> "Baseline":
-        """Refuse rules that cannot be met, as far as is quickly seen, and compile the mending."""
+        """Refuse rules that cannot be met, as far as is quickly seen, and compile the repair."""
         space, route_count = sized_workspace(problem, run.seed, run.start)
         reserve = no_routes(space)
         if not problem.is_city:
@@ -44,7 +44,7 @@ class Baseline:
             mend(problem, space, reserve, 0, run.interrupted)
         return cls(problem, run, space, route_count, reserve)
 
-    def mended(self, routes: Routes, *, needed: bool = True) -> Routes | None:
+    def repaired(self, routes: Routes, *, needed: bool = True) -> Routes | None:
         """A feasible route set near this one. Only if it is not `needed` may the answer be None."""
         problem, space, interrupted = self.problem, self.space, self.run.interrupted
         if not problem.is_city:
@@ -67,8 +67,8 @@ class Baseline:
             return []
         routes = drivable(self.problem, self.space, self.run.start)
         if shortfall(self.space, routes):
-            self.note("The routes of --start did not meet the rules, and were mended first.")
-            return [self.mended(routes) or routes]
+            self.note("The routes of --start did not meet the rules, and were repaired first.")
+            return [self.repaired(routes) or routes]
         return [routes]
 
     def starting_solutions(self, wanted: int, construct: Callable[[Routes], object]) -> Iterator[Routes]:
@@ -87,15 +87,15 @@ class Baseline:
                     break
             else:
                 attempts = max(1, attempts // 2)  # it is likely to fail again
-                self.note_mending()
-                yield from filter(None, [self.mended(routes, needed=not index)])
+                self.note_repair()
+                yield from filter(None, [self.repaired(routes, needed=not index)])
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
-    def note_mending(self) -> None:
-        self.note("Starting solutions that the method's own construction left infeasible were mended.")
+    def note_repair(self) -> None:
+        self.note("Starting solutions that the method's own construction left infeasible were repaired.")
 
     def is_late(self, share: float = 1.0) -> bool:
         """Whether this share of the time limit is used up, or the run interrupted."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,11 @@ TIE_MINUTES = 1e-8
 _BLOCK = 32  # destinations solved together; a city's rows then stay in the processor's cache
 
 
+class ZoneTotals(NamedTuple):
+    trips: Floats  # from each origin, of those that can be made
+    minutes: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Assignment:
     """The flows of an hour. Lines are those given, followed by the problem's fixed lines."""
@@ -46,12 +52,10 @@ class Assignment:
         return float(self.trips_by_transfers @ np.arange(len(self.trips_by_transfers)))
 
     @property
-    def zone_totals(self) -> tuple[Floats, Floats]:
-        """For each origin, the trips that can be made and their total minutes."""
+    def zone_totals(self) -> ZoneTotals:
         possible = np.isfinite(self.minutes)
-        return (self.trips * possible).sum(axis=1), (self.trips * np.where(possible, self.minutes, 0)).sum(
-            axis=1
-        )
+        minutes = self.trips * np.where(possible, self.minutes, 0)
+        return ZoneTotals((self.trips * possible).sum(axis=1), minutes.sum(axis=1))
 
     @property
     def peak_loads(self) -> Floats:

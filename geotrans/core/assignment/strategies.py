@@ -1,4 +1,4 @@
-"""Optimal strategies (Spiess and Florian, 1989), for a block of destinations at a time.
+"""Passenger assignment by optimal strategies (Spiess and Florian, 1989), a block of destinations at a time.
 
 A rider at a stop takes the first vehicle of any attractive line, and a line is attractive when the cost of
 going on with it is below the cost of waiting on. The paper settles the arcs in order of cost, one destination
@@ -87,7 +87,7 @@ def _attracts(onward: float, waiting: float) -> bool:
 
 @hot
 def _sweep(transit: Transit, best: Strategies) -> None:
-    """Price each pattern from its end backwards, and total the attractive lines at each stop."""
+    """Cost each pattern from its end backwards, and total the attractive lines at each stop."""
     lanes = best.onward.shape[1]
     for pattern in range(len(transit.frequencies)):
         frequency = transit.frequencies[pattern]
@@ -106,7 +106,7 @@ def _sweep(transit: Transit, best: Strategies) -> None:
 
 @hot
 def _lower_waiting(wait_share: float, best: Strategies) -> bool:
-    """Price the wait for the attractive lines, and say whether any stop became cheaper.
+    """Cost the wait for the attractive lines, and say whether any stop became cheaper.
 
     A cheaper stop makes its slowest lines unattractive to the next sweep, so they need no sorting.
     """
@@ -147,12 +147,12 @@ def load_strategies(transit: Transit, best: Strategies, riders: Riders, volumes:
     for rides in range(len(volumes.arrivals)):
         if not _count_waiting(riders):
             break
-        _ride(transit, best, riders.waiting, riders, volumes, np.bool_(False))
+        _ride(transit, best, riders, volumes, record=np.bool_(False))
         _clear(riders.waiting)
         volumes.arrivals[rides] = _leave(best, riders)
         _walk(transit.changes, best.alighted, best.waiting, riders.alighted, riders.waiting)
     # Sums across destinations do not vectorise, so they are taken once, for all rounds together.
-    _ride(transit, best, riders.waited, riders, volumes, np.bool_(True))
+    _ride(transit, best, riders, volumes, record=np.bool_(True))
 
 
 @hot
@@ -179,26 +179,25 @@ def _count_waiting(riders: Riders) -> bool:
 
 
 @hot
-def _ride(
-    transit: Transit, best: Strategies, queues: Floats, riders: Riders, volumes: Volumes, record: np.bool_
-) -> None:
+def _ride(transit: Transit, best: Strategies, riders: Riders, volumes: Volumes, record: np.bool_) -> None:
     """Share the queues among their attractive lines by frequency, and carry each rider to where they alight.
 
     `volumes.waits` gets the minutes that boarders gain over waiting on. These add up to all the waiting, and
     a line's part is the rate at which total travel time grows with the logarithm of its headway.
     """
-    on_board = riders.on_board
+    on_board, queues = riders.on_board, riders.waited if record else riders.waiting
     for pattern in range(len(transit.frequencies)):
         frequency = transit.frequencies[pattern]
         for call in range(transit.starts[pattern], transit.starts[pattern + 1] - 1):
             stop, next_stop = transit.stops[call], transit.stops[call + 1]
             for lane in range(len(on_board)):
                 share = frequency * queues[stop, lane] / best.frequency[stop, lane]
-                on_board[lane] += (
-                    share if _attracts(best.onward[call, lane], best.waiting[stop, lane]) else 0.0
-                )
+                attracts = _attracts(best.onward[call, lane], best.waiting[stop, lane])
+                on_board[lane] += share if attracts else 0.0
             if record:
-                _record(best, queues, on_board, volumes, call, stop, frequency)
+                volumes.loads[call], volumes.boardings[call], volumes.waits[call] = _count_call(
+                    best, riders, call, stop, frequency
+                )
             for lane in range(len(on_board)):
                 present = on_board[lane]
                 alighting = present if best.alighted[next_stop, lane] <= best.onward[call + 1, lane] else 0.0
@@ -207,15 +206,10 @@ def _ride(
 
 
 @hot
-def _record(
-    best: Strategies,
-    queues: Floats,
-    on_board: Floats,
-    volumes: Volumes,
-    call: int,
-    stop: int,
-    frequency: float,
-) -> None:
+def _count_call(
+    best: Strategies, riders: Riders, call: int, stop: int, frequency: float
+) -> tuple[float, float, float]:
+    on_board, queues = riders.on_board, riders.waited
     load = boardings = waits = 0.0
     for lane in range(len(on_board)):
         load += on_board[lane]
@@ -224,7 +218,7 @@ def _record(
             boarders = frequency * queues[stop, lane] / best.frequency[stop, lane]
             boardings += boarders
             waits += boarders * (waiting - onward)
-    volumes.loads[call], volumes.boardings[call], volumes.waits[call] = load, boardings, waits
+    return load, boardings, waits
 
 
 @hot

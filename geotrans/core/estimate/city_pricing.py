@@ -4,19 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotrans.core.compiled.vectors import (
-    add_weighted,
-    aligned,
-    filled,
-    load,
-    lower,
-    minus,
-    no_sums,
-    plus,
-    splat,
-    store,
-    total,
-)
+from geotrans.core.compiled import vectors as v
 from geotrans.core.estimate.city_sweep import UNREACHED, CitySweep, Steps, Ticks, steps_of
 from geotrans.core.estimate.sweep import Table
 from geotrans.jit import hot, inlined
@@ -42,7 +30,7 @@ def city_pricing_of(sweep: CitySweep) -> CityPricing:
     pairs = np.column_stack([egress.ends, np.repeat(np.arange(destinations), np.diff(egress.starts))])
     return CityPricing(
         onward=steps_of(pairs, egress.ticks, len(sweep.lowered)),
-        arrivals=aligned(2 * sweep.patterns.stops.shape[1], sweep.ready.shape[1], np.uint16),
+        arrivals=v.aligned(2 * sweep.patterns.stops.shape[1], sweep.ready.shape[1], np.uint16),
         entry=np.zeros(destinations, np.int32),
         near=np.zeros(destinations, np.int32),
         positions=np.zeros(destinations * _NEAREST, np.int32),
@@ -75,21 +63,21 @@ def _find_destinations(pricing: CityPricing, route: Ints) -> int:
 @inlined
 def _ride(sweep: CitySweep, arrivals: Table, first_row: int, pattern: int) -> None:
     patterns, count = sweep.patterns, sweep.patterns.lengths[pattern]
-    wait = splat(patterns.waits, pattern)
-    on_board = direct = filled(arrivals, -1)
+    wait = v.splat(patterns.waits, pattern)
+    on_board = direct = v.filled(arrivals, -1)
     for position in range(count):
-        hop = splat(patterns.ticks, pattern * patterns.ticks.shape[1] + position)
-        on_board, direct = plus(on_board, hop), plus(direct, hop)
+        hop = v.splat(patterns.ticks, pattern * patterns.ticks.shape[1] + position)
+        on_board, direct = v.plus(on_board, hop), v.plus(direct, hop)
         if pattern % 2:
             row = 2 * (count - 1 - position)
-            store(arrivals, row, lower(on_board, load(arrivals, row)))
-            store(arrivals, row + 1, lower(direct, load(arrivals, row + 1)))
+            v.store(arrivals, row, v.lower(on_board, v.load(arrivals, row)))
+            v.store(arrivals, row + 1, v.lower(direct, v.load(arrivals, row + 1)))
         else:
-            store(arrivals, 2 * position, on_board)
-            store(arrivals, 2 * position + 1, direct)
+            v.store(arrivals, 2 * position, on_board)
+            v.store(arrivals, 2 * position + 1, direct)
         row = first_row + patterns.stops[pattern, position]
-        on_board = lower(on_board, plus(load(sweep.ready, row), wait))
-        direct = lower(direct, plus(load(sweep.access, row), wait))
+        on_board = v.lower(on_board, v.plus(v.load(sweep.ready, row), wait))
+        direct = v.lower(direct, v.plus(v.load(sweep.access, row), wait))
 
 
 @hot
@@ -102,16 +90,18 @@ def city_saving(sweep: CitySweep, pricing: CityPricing, slot: int) -> float:
     """
     arrivals, stops, destinations = pricing.arrivals, len(sweep.lowered), len(pricing.entry)
     count = _find_destinations(pricing, sweep.patterns.stops[2 * slot, : sweep.patterns.lengths[2 * slot]])
-    sums = no_sums(arrivals)
+    sums = v.no_sums(arrivals)
     for block in range(len(sweep.ready) // stops):
         _ride(sweep, arrivals, block * stops, 2 * slot)
         _ride(sweep, arrivals, block * stops, 2 * slot + 1)
         for entry in range(count):
             row = block * destinations + pricing.near[entry]
-            before = after = direct = load(sweep.costs, row)
+            before = after = direct = v.load(sweep.costs, row)
             for place in range(entry * _NEAREST, (entry + 1) * _NEAREST):
-                walk = splat(pricing.walks, place)
-                after = lower(after, plus(load(arrivals, 2 * pricing.positions[place]), walk))
-                direct = lower(direct, plus(load(arrivals, 2 * pricing.positions[place] + 1), walk))
-            sums = add_weighted(sums, plus(minus(before, after), minus(direct, after)), sweep.both_ways, row)
-    return total(sums) / sweep.ticks_per_minute
+                walk = v.splat(pricing.walks, place)
+                after = v.lower(after, v.plus(v.load(arrivals, 2 * pricing.positions[place]), walk))
+                direct = v.lower(direct, v.plus(v.load(arrivals, 2 * pricing.positions[place] + 1), walk))
+            sums = v.add_weighted(
+                sums, v.plus(v.minus(before, after), v.minus(direct, after)), sweep.both_ways, row
+            )
+    return v.total(sums) / sweep.ticks_per_minute

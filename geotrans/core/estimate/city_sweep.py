@@ -1,4 +1,4 @@
-"""The fast evaluator for cities: the line sweep with walking and waiting, in 16-bit lanes.
+"""Estimate door-to-door time in a city, by sweeping the patterns with walks and waits in 16-bit lanes.
 
 Riders wait for their one best line. `ready[stop][origin]` is the cost of standing at a stop before the
 wait, and `alighted[stop][origin]` that of stepping off there. A pattern is ridden again only from the first
@@ -11,21 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geotrans.core.compiled.vectors import (
-    add_weighted,
-    aligned,
-    any_below,
-    filled,
-    in_blocks,
-    lane_count,
-    load,
-    lower,
-    no_sums,
-    plus,
-    splat,
-    store,
-    total,
-)
+from geotrans.core.compiled import vectors as v
 from geotrans.core.estimate.merged_zones import merge_zones
 from geotrans.core.estimate.sweep import Table
 from geotrans.core.graph.stop_graph import Graph, graph_of
@@ -79,6 +65,7 @@ def city_sweep_of(
     slots: int,
     width: int,
     given: Sequence[Line],
+    *,
     origins: int = 256,
     destinations: int = 512,
 ) -> CitySweep:
@@ -89,11 +76,8 @@ def city_sweep_of(
     demand, assumed, stops = problem.demand, problem.assumptions, len(problem.network.stops)
     assert demand.walk_minutes is not None
     scale = float(min(240, _LONGEST_TRIP // max(1.0, demand.walk_minutes.max())))
-    lanes, sources, sinks = (
-        lane_count(np.uint16),
-        merge_zones(problem, origins),
-        merge_zones(problem, destinations),
-    )
+    lanes = v.lane_count(np.uint16)
+    sources, sinks = merge_zones(problem, origins), merge_zones(problem, destinations)
 
     def merged(matrix: Floats) -> Floats:
         return sinks.members @ (sources.members @ matrix).T
@@ -114,16 +98,16 @@ def city_sweep_of(
         ticks_per_minute=scale,
         wait_share=float(assumed.wait_share),
         link_ticks=to_ticks(graph_of(problem.network).minutes, scale),
-        access=in_blocks(access, lanes, np.uint16, UNREACHED),
+        access=v.in_blocks(access, lanes, np.uint16, UNREACHED),
         transfers=steps_of(transfers.ends, to_ticks(transfers.minutes, scale), stops),
         egress=steps_of(sinks.connectors.ends, to_ticks(sinks.connectors.minutes, scale), len(trips)),
-        on_foot=in_blocks(to_ticks(on_foot, scale), lanes, np.uint16),
-        shares=in_blocks(trips / trips.sum(), lanes, np.float32),
-        both_ways=in_blocks((trips + back) / (2 * trips.sum()), lanes, np.float32),
+        on_foot=v.in_blocks(to_ticks(on_foot, scale), lanes, np.uint16),
+        shares=v.in_blocks(trips / trips.sum(), lanes, np.float32),
+        both_ways=v.in_blocks((trips + back) / (2 * trips.sum()), lanes, np.float32),
         patterns=patterns,
-        ready=aligned(blocks * stops, lanes, np.uint16),
-        alighted=aligned(blocks * stops, lanes, np.uint16),
-        costs=aligned(blocks * len(trips), lanes, np.uint16),
+        ready=v.aligned(blocks * stops, lanes, np.uint16),
+        alighted=v.aligned(blocks * stops, lanes, np.uint16),
+        costs=v.aligned(blocks * len(trips), lanes, np.uint16),
         lowered=np.zeros(stops, np.int32),
         ridden=np.zeros(len(patterns.lengths), np.int32),
     )
@@ -168,19 +152,20 @@ def set_route(graph: Graph, sweep: CitySweep, slot: int, route: Ints, headway_mi
 @inlined
 def _ride(sweep: CitySweep, first_row: int, pattern: int, first: int, clock: int) -> None:
     patterns, transfers, ready, alighted = sweep.patterns, sweep.transfers, sweep.ready, sweep.alighted
-    wait, on_board = splat(patterns.waits, pattern), filled(ready, -1)
+    wait, on_board = v.splat(patterns.waits, pattern), v.filled(ready, -1)
     for position in range(first, patterns.lengths[pattern]):
         stop = patterns.stops[pattern, position]
-        on_board = plus(on_board, splat(patterns.ticks, pattern * patterns.ticks.shape[1] + position))
-        boarding, earlier = plus(load(ready, first_row + stop), wait), load(alighted, first_row + stop)
-        if any_below(on_board, earlier):
-            store(alighted, first_row + stop, lower(on_board, earlier))
+        on_board = v.plus(on_board, v.splat(patterns.ticks, pattern * patterns.ticks.shape[1] + position))
+        boarding, earlier = v.plus(v.load(ready, first_row + stop), wait), v.load(alighted, first_row + stop)
+        if v.any_below(on_board, earlier):
+            v.store(alighted, first_row + stop, v.lower(on_board, earlier))
             for step in range(transfers.starts[stop], transfers.starts[stop + 1]):
                 other = transfers.ends[step]
-                walked, waiting = plus(on_board, splat(transfers.ticks, step)), load(ready, first_row + other)
-                store(ready, first_row + other, lower(walked, waiting))
-                sweep.lowered[other] = max(sweep.lowered[other], clock * any_below(walked, waiting))
-        on_board = lower(on_board, boarding)
+                walked = v.plus(on_board, v.splat(transfers.ticks, step))
+                waiting = v.load(ready, first_row + other)
+                v.store(ready, first_row + other, v.lower(walked, waiting))
+                sweep.lowered[other] = max(sweep.lowered[other], clock * v.any_below(walked, waiting))
+        on_board = v.lower(on_board, boarding)
 
 
 @hot
@@ -203,16 +188,16 @@ def add_patterns(sweep: CitySweep, first: int, last: int) -> float:
                         sweep.ridden[pattern] = clock
                         _ride(sweep, block * stops, pattern, position, clock)
                         break
-        sums = no_sums(sweep.costs)
+        sums = v.no_sums(sweep.costs)
         for destination in range(destinations):
             row = block * destinations + destination
-            cost = load(sweep.on_foot, row)
+            cost = v.load(sweep.on_foot, row)
             for step in range(egress.starts[destination], egress.starts[destination + 1]):
-                arrival = load(sweep.alighted, block * stops + egress.ends[step])
-                cost = lower(cost, plus(arrival, splat(egress.ticks, step)))
-            store(sweep.costs, row, cost)
-            sums = add_weighted(sums, cost, sweep.shares, row)
-        ticks += total(sums)
+                arrival = v.load(sweep.alighted, block * stops + egress.ends[step])
+                cost = v.lower(cost, v.plus(arrival, v.splat(egress.ticks, step)))
+            v.store(sweep.costs, row, cost)
+            sums = v.add_weighted(sums, cost, sweep.shares, row)
+        ticks += v.total(sums)
     return ticks / sweep.ticks_per_minute
 
 
@@ -220,6 +205,6 @@ def add_patterns(sweep: CitySweep, first: int, last: int) -> float:
 def door_to_door(sweep: CitySweep) -> float:
     """The mean minutes of a trip, over the patterns that run."""
     for row in range(len(sweep.ready)):
-        store(sweep.ready, row, load(sweep.access, row))
-        store(sweep.alighted, row, filled(sweep.ready, -1))
+        v.store(sweep.ready, row, v.load(sweep.access, row))
+        v.store(sweep.alighted, row, v.filled(sweep.ready, -1))
     return add_patterns(sweep, 0, len(sweep.patterns.lengths))

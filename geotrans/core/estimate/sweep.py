@@ -1,4 +1,4 @@
-"""The fast evaluator under the literature's rules: sweep the routes, with origins in vector lanes.
+"""Average travel time on a benchmark, by sweeping the routes with origins in vector lanes.
 
 `ready[stop][origin]` is the cost of standing at a stop ready to board: every ride so far, and a transfer
 penalty for each. Riding each route in turn lowers it until nothing changes.
@@ -9,23 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geotrans.core.compiled.vectors import (
-    add_weighted,
-    aligned,
-    any_below,
-    filled,
-    higher,
-    in_blocks,
-    lane_count,
-    load,
-    lower,
-    minus,
-    no_sums,
-    plus,
-    splat,
-    store,
-    total,
-)
+from geotrans.core.compiled import vectors as v
 from geotrans.core.graph.route_arrays import Routes, route_at
 from geotrans.core.graph.stop_graph import graph_of
 from geotrans.jit import hot, inlined
@@ -59,27 +43,27 @@ def sweep_of(problem: Problem, *, wide: bool = False) -> Sweep:
     whole = not (np.append(graph.minutes, penalty) % 1).any()
     narrow = whole and not wide and 3 * longest + 4 * penalty < 255
     dtype = np.uint8 if narrow else np.uint16
-    top, lanes = np.iinfo(dtype).max, lane_count(dtype)
+    top, lanes = np.iinfo(dtype).max, v.lane_count(dtype)
     worst = count * (slowest + penalty)  # a trip comes to each stop once at most
     room = (top - 1 - count) / max(1e-6, worst if wide else min(worst, 8 * longest + 12 * penalty))
     ticks_per_minute = 1.0 if narrow else float(np.floor(room) if room >= 1 else room)
     ticks = np.full((count, count), top, dtype)
     ticks[graph.link >= 0] = np.minimum(top, np.rint(graph.minutes * ticks_per_minute))
-    start = in_blocks(np.where(np.eye(count, dtype=bool), 0, top), lanes, dtype)
+    start = v.in_blocks(np.where(np.eye(count, dtype=bool), 0, top), lanes, dtype)
     # Rounding each link can take half a tick off it, so with fractional times the floor must lie lower.
     slack = 0 if whole and ticks_per_minute % 1 == 0 else count
     floor = np.clip(np.floor(graph.quickest.T.astype(np.float64) * ticks_per_minute) - slack, 0, top)
-    shares = in_blocks(problem.demand.trips.T, lanes, np.float32)
+    shares = v.in_blocks(problem.demand.trips.T, lanes, np.float32)
     return Sweep(
         ticks=ticks,
         penalty=min(top, round(penalty * ticks_per_minute)),
         ticks_per_minute=ticks_per_minute,
         start=start,
-        floor=in_blocks(floor, lanes, dtype),
+        floor=v.in_blocks(floor, lanes, dtype),
         shares=shares,
         trips=float(shares.sum(dtype=np.float64)),
-        ready=aligned(len(start), lanes, dtype),
-        before=aligned(count, lanes, dtype),
+        ready=v.aligned(len(start), lanes, dtype),
+        before=v.aligned(count, lanes, dtype),
     )
 
 
@@ -89,19 +73,19 @@ def ride(sweep: Sweep, ready: Table, first_row: int, route: Ints) -> None:
     count, last = len(sweep.ticks), len(route) - 1
     if last < 1:
         return
-    penalty = filled(ready, sweep.penalty)
+    penalty = v.filled(ready, sweep.penalty)
     out_stop, back_stop = route[0], route[last]
-    out, back = load(ready, first_row + out_stop), load(ready, first_row + back_stop)
+    out, back = v.load(ready, first_row + out_stop), v.load(ready, first_row + back_stop)
     for step in range(1, len(route)):
         out_next, back_next = route[step], route[last - step]
-        out = plus(out, splat(sweep.ticks, out_stop * count + out_next))
-        waiting = load(ready, first_row + out_next)
-        store(ready, first_row + out_next, lower(waiting, plus(out, penalty)))
-        out = lower(out, waiting)
-        back = plus(back, splat(sweep.ticks, back_stop * count + back_next))
-        waiting = load(ready, first_row + back_next)
-        store(ready, first_row + back_next, lower(waiting, plus(back, penalty)))
-        back = lower(back, waiting)
+        out = v.plus(out, v.splat(sweep.ticks, out_stop * count + out_next))
+        waiting = v.load(ready, first_row + out_next)
+        v.store(ready, first_row + out_next, v.lower(waiting, v.plus(out, penalty)))
+        out = v.lower(out, waiting)
+        back = v.plus(back, v.splat(sweep.ticks, back_stop * count + back_next))
+        waiting = v.load(ready, first_row + back_next)
+        v.store(ready, first_row + back_next, v.lower(waiting, v.plus(back, penalty)))
+        back = v.lower(back, waiting)
         out_stop, back_stop = out_next, back_next
 
 
@@ -113,14 +97,14 @@ def _is_final(sweep: Sweep, first_row: int, rounds: int) -> bool:
     ride by more than the penalties of a trip with one ride more than there have been rounds.
     """
     ready = sweep.ready
-    fall = excess = filled(ready, 0)
+    fall = excess = v.filled(ready, 0)
     for stop in range(len(sweep.ticks)):
-        cost = load(ready, first_row + stop)
-        fall = higher(fall, minus(load(sweep.before, stop), cost))
-        excess = higher(excess, minus(cost, load(sweep.floor, first_row + stop)))
-        store(sweep.before, stop, cost)
+        cost = v.load(ready, first_row + stop)
+        fall = v.higher(fall, v.minus(v.load(sweep.before, stop), cost))
+        excess = v.higher(excess, v.minus(cost, v.load(sweep.floor, first_row + stop)))
+        v.store(sweep.before, stop, cost)
     penalties = min((rounds + 1) * sweep.penalty, np.iinfo(ready.dtype).max)
-    return not (any_below(filled(ready, 0), fall) and any_below(filled(ready, penalties), excess))
+    return not (v.any_below(v.filled(ready, 0), fall) and v.any_below(v.filled(ready, penalties), excess))
 
 
 @hot
@@ -129,8 +113,8 @@ def settle(sweep: Sweep, routes: Routes) -> None:
     count = len(sweep.ticks)
     for first_row in range(0, len(sweep.ready), count):
         for stop in range(count):
-            store(sweep.ready, first_row + stop, load(sweep.start, first_row + stop))
-            store(sweep.before, stop, load(sweep.start, first_row + stop))
+            v.store(sweep.ready, first_row + stop, v.load(sweep.start, first_row + stop))
+            v.store(sweep.before, stop, v.load(sweep.start, first_row + stop))
         rounds = 0
         while rounds == 0 or not _is_final(sweep, first_row, rounds):
             for slot in range(len(routes.lengths)):
@@ -144,15 +128,15 @@ def mean_minutes(sweep: Sweep, ready: Table) -> tuple[float, bool]:
 
     If not, the mean counts saturated lanes at their face value, and is no travel time.
     """
-    count, ticks, worst = len(sweep.ticks), 0.0, filled(ready, 0)
+    count, ticks, worst = len(sweep.ticks), 0.0, v.filled(ready, 0)
     for first_row in range(0, len(ready), count):
-        sums = no_sums(ready)
+        sums = v.no_sums(ready)
         for row in range(first_row, first_row + count):
-            sums = add_weighted(sums, load(ready, row), sweep.shares, row)
-            worst = higher(worst, load(ready, row))
-        ticks += total(sums)
+            sums = v.add_weighted(sums, v.load(ready, row), sweep.shares, row)
+            worst = v.higher(worst, v.load(ready, row))
+        ticks += v.total(sums)
     minutes = (ticks / sweep.trips - sweep.penalty) / sweep.ticks_per_minute
-    return minutes, not any_below(filled(ready, -2), worst)
+    return minutes, not v.any_below(v.filled(ready, -2), worst)
 
 
 @hot

@@ -1,8 +1,8 @@
-"""Whole buses for fixed routes: which numbers a line may have, and how an allotment turns out."""
+"""The numbers of buses that each line may have, and the loads and travel time that an allotment gives."""
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -80,19 +80,28 @@ def buses_in_service(line: Line, layover_share: float) -> float:
     return line.buses or line.cycle_minutes(layover_share) / (line.headway_minutes or math.inf)
 
 
+@dataclass(frozen=True, eq=False)
 class Allotments:
     """The allotments open to a set of lines. Each is assigned once, however often it is tried."""
 
-    def __init__(self, problem: Problem, lines: Sequence[Line], held: Collection[int]) -> None:
-        self.problem, self.lines = problem, tuple(lines)
+    problem: Problem
+    lines: tuple[Line, ...]
+    free: list[int]  # the positions of the lines that are not held
+    ladders: list[Ladder]  # of those
+    held_buses: int
+    trials: dict[Buses, Trial] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, problem: Problem, lines: Sequence[Line], held: Collection[int]) -> "Allotments":
         layover = problem.assumptions.layover_share
-        self.cycles = [line.cycle_minutes(layover) for line in lines]
-        self.free = [k for k, line in enumerate(lines) if k not in held or line.headway_minutes is None]
-        self.ladders = [Ladder(self.cycles[k], problem.rules) for k in self.free]
-        self.lowest = tuple(ladder.lowest for ladder in self.ladders)
-        held_buses = sum(buses_in_service(lines[k], layover) for k in set(held) - set(self.free))
-        self.held_buses = math.ceil(held_buses - 1e-6)
-        self.trials: dict[Buses, Trial] = {}
+        free = [k for k, line in enumerate(lines) if k not in held or line.headway_minutes is None]
+        ladders = [Ladder(lines[k].cycle_minutes(layover), problem.rules) for k in free]
+        held_buses = sum(buses_in_service(lines[k], layover) for k in set(held) - set(free))
+        return cls(problem, tuple(lines), free, ladders, math.ceil(held_buses - 1e-6))
+
+    @property
+    def lowest(self) -> Buses:
+        return tuple(ladder.lowest for ladder in self.ladders)
 
     @property
     def affordable_trials(self) -> int:
@@ -116,10 +125,11 @@ class Allotments:
             flows = assign(self.problem, lines)
             peaks, capacity = flows.peak_loads[: len(lines)], self.problem.rules.capacity or math.inf
             places = (60 * capacity / (line.headway_minutes or 1) for line in lines)
+            cycles = (line.cycle_minutes(self.problem.assumptions.layover_share) for line in lines)
             self.trials[buses] = Trial(
                 buses=buses,
-                crowding=sum(map(crowding, peaks, places, self.cycles)),
-                minutes=float(flows.zone_totals[1].sum()),
+                crowding=sum(map(crowding, peaks, places, cycles)),
+                minutes=float(flows.zone_totals.minutes.sum()),
                 wait_minutes=flows.wait_minutes[self.free],
                 peak_loads=peaks[self.free],
             )

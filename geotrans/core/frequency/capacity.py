@@ -1,4 +1,4 @@
-"""How many buses it takes to carry everyone."""
+"""Find the fleet that carries every rider without overloading a line."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ _MOST_ROUNDS = 6
 def fleet_needed(problem: Problem, lines: Sequence[Line]) -> int | None:
     """A fleet with which `allot_buses` overloads none of these lines; None where no fleet would do."""
     kept = [index for index, line in enumerate(lines) if line.name in problem.rules.keep]
-    allotments = Allotments(problem, lines, kept)
+    allotments = Allotments.of(problem, lines, kept)
     buses = carrying_allotment(allotments)
     return None if buses is None else sum(buses) + allotments.held_buses
 

@@ -26,13 +26,13 @@ def allot_buses(problem: Problem, lines: Sequence[Line], held: Collection[int] =
     Lines at the `held` positions keep their service. Buses that the others have are the starting point,
     and where those meet the rules the result is no worse.
     """
-    allotments = Allotments(problem, lines, held)
+    allotments = Allotments.of(problem, lines, held)
     if not allotments.free:
         return tuple(lines)
     fleet = _free_fleet(allotments)
     best = _improve(allotments, _first_guess(allotments, fleet), fleet)
-    if best.crowding and (roomy := carrying_allotment(allotments)) and sum(roomy) <= fleet:
-        best = _improve(allotments, roomy, fleet)
+    if best.crowding and (carrying := carrying_allotment(allotments)) and sum(carrying) <= fleet:
+        best = _improve(allotments, carrying, fleet)
     return allotments.served(best.buses)
 
 
@@ -114,8 +114,8 @@ def suggest_fleet(problem: Problem) -> int:
     balanced = math.sqrt(waiting_hours_with_one_bus / _WAITING_HOURS_WORTH_A_BUS_HOUR)
     # Each route may need one bus more than its share, as buses are whole.
     basic = cycle_minutes / (rules.max_headway or _BASIC_HEADWAY_MINUTES) + (rules.min_routes or 1)
-    roomy = _riding_hours(problem) / (_MEAN_OCCUPANCY * rules.capacity) if rules.capacity else 0
-    return min(limits.BUSES, math.ceil(max(balanced, basic, roomy)))
+    carrying = _riding_hours(problem) / (_MEAN_OCCUPANCY * rules.capacity) if rules.capacity else 0
+    return min(limits.BUSES, math.ceil(max(balanced, basic, carrying)))
 
 
 def _riding_hours(problem: Problem) -> float:

@@ -1,12 +1,16 @@
-"""What other allotments would do, foreseen from one trial with each line taken on its own."""
+"""Forecast the crowding and waiting under other allotments of buses, from one assignment."""
 
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from geotrans.core.frequency.allotment import Buses, Ladder, Trial, crowding
 
-Worth = tuple[float, float]  # crowding relieved, then minutes saved, for each bus
+
+class Worth(NamedTuple):
+    crowding: float  # relieved by each bus, which counts first
+    minutes: float  # saved by each
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +35,7 @@ class Forecast:
         gains = {line: self._gain(line, count) for line, count in enumerate(buses)}
         losses = {line: self._loss(line, count) for line, count in enumerate(buses)}
         changes = sorted(
-            (loss[0] - gain[0], loss[1] - gain[1], taker, giver)
+            (loss.crowding - gain.crowding, loss.minutes - gain.minutes, taker, giver)
             for taker, gain in gains.items()
             for giver, loss in losses.items()
             if gain and loss and taker != giver
@@ -60,7 +64,7 @@ class Forecast:
 
         def offer(line: int) -> None:
             if gain := self._gain(line, buses[line]):
-                heapq.heappush(queue, (-gain[0], -gain[1], line))
+                heapq.heappush(queue, (-gain.crowding, -gain.minutes, line))
 
         for line in range(len(buses) if spare else 0):
             offer(line)
@@ -82,13 +86,8 @@ class Forecast:
     def _worth(self, line: int, fewer: int, more: int) -> Worth | None:
         if fewer == more:
             return None
-        before, after = self._costs(line, fewer), self._costs(line, more)
-        return (before[0] - after[0]) / (more - fewer), (before[1] - after[1]) / (more - fewer)
-
-    def _costs(self, line: int, buses: int) -> tuple[float, float]:
-        ladder, trial = self.ladders[line], self.trial
-        stretch = ladder.headway(buses) / ladder.headway(trial.buses[line])
-        return (
-            crowding(trial.peak_loads[line], ladder.places(buses), ladder.cycle_minutes),
-            trial.wait_minutes[line] * stretch**self.curvature / self.curvature,
-        )
+        ladder, peak, power = self.ladders[line], self.trial.peak_loads[line], self.curvature
+        headway, waits = ladder.headway(self.trial.buses[line]), self.trial.wait_minutes[line]
+        crowded, relieved = (crowding(peak, ladder.places(n), ladder.cycle_minutes) for n in (fewer, more))
+        longer, shorter = (waits * (ladder.headway(n) / headway) ** power / power for n in (fewer, more))
+        return Worth((crowded - relieved) / (more - fewer), (longer - shorter) / (more - fewer))

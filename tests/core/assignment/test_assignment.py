@@ -59,7 +59,7 @@ def test_without_walks_each_stop_balances_and_the_parts_of_a_trip_add_up(seed):
             np.subtract.at(surplus, pattern.stops[1:], riders)
     assert surplus == pytest.approx(made.sum(axis=1) - made.sum(axis=0), abs=1e-9)
     parts = flows.wait_minutes.sum() + flows.ride_minutes + 5 * flows.transfers
-    assert parts == pytest.approx(flows.zone_totals[1].sum())
+    assert parts == pytest.approx(flows.zone_totals.minutes.sum())
 
 
 def test_a_lines_waiting_is_the_slope_of_travel_time_against_its_headway():
@@ -67,7 +67,7 @@ def test_a_lines_waiting_is_the_slope_of_travel_time_against_its_headway():
     flows = assign(problem, lines)
     for k, line in enumerate(lines):
         slower = (*lines[:k], replace(line, headway_minutes=line.headway_minutes * 1.000001), *lines[k + 1 :])
-        rise = assign(problem, slower).zone_totals[1].sum() - flows.zone_totals[1].sum()
+        rise = assign(problem, slower).zone_totals.minutes.sum() - flows.zone_totals.minutes.sum()
         assert rise * 1e6 == pytest.approx(flows.wait_minutes[k], rel=1e-4, abs=1e-3)
 
 

@@ -1,4 +1,4 @@
-"""The benchmark sweep and the pricing built on it, held to a plain Dijkstra."""
+"""The benchmark sweep and the tables built on it, held to a plain Dijkstra."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geotrans.core.compiled.vectors import from_blocks
-from geotrans.core.estimate.pricing import minutes_with, pricing_of, saving
+from geotrans.core.estimate.route_saving import minutes_with, saving, saving_tables_of
 from geotrans.core.estimate.sweep import mean_minutes, settle, sweep_of, travel_minutes
 from geotrans.core.graph.route_arrays import pack
 from tests.core.route_sets import average_minutes, least_costs, random_benchmark, random_routes
@@ -71,13 +71,13 @@ def test_a_saturated_lane_is_unreachable_and_wide_tables_score_it(hops):
 
 def assert_priced_as_swept(problem, routes):
     sweep, route = sweep_of(problem), np.array(routes[0], np.int32)
-    pricing, swept = pricing_of(sweep), travel_minutes(sweep, packed(routes))
+    tables, swept = saving_tables_of(sweep), travel_minutes(sweep, packed(routes))
     with_route = mean_minutes(sweep, sweep.ready)[0]
     settle(sweep, packed(routes[1:]))
-    assert minutes_with(sweep, pricing, route) == swept
-    if pricing.symmetric:
+    assert minutes_with(sweep, tables, route) == swept
+    if tables.symmetric:
         without = mean_minutes(sweep, sweep.ready)[0]
-        assert 0 <= saving(sweep, pricing, route) <= without - with_route + 1e-5 * abs(without)
+        assert 0 <= saving(sweep, tables, route) <= without - with_route + 1e-5 * abs(without)
 
 
 @settings(max_examples=150)
@@ -98,11 +98,11 @@ def test_pricing_finds_trips_that_leave_a_route_and_come_back():
     problem = benchmark({(0, 1): 1, (1, 2): 15, (2, 3): 15, (3, 4): 1, (1, 3): 1}, {(0, 4): 1})
     sweep = sweep_of(problem)
     settle(sweep, packed([[1, 3]]))
-    assert minutes_with(sweep, pricing_of(sweep), np.arange(5, dtype=np.int32)) == 13
+    assert minutes_with(sweep, saving_tables_of(sweep), np.arange(5, dtype=np.int32)) == 13
 
 
 def test_the_estimate_is_the_whole_saving_where_no_trip_has_three_rides():
     problem = benchmark({(0, 1): 4, (1, 2): 4, (2, 3): 4, (1, 3): 1}, {(0, 3): 1, (3, 1): 1})
     sweep = sweep_of(problem)
     settle(sweep, packed([[0, 1, 2, 3]]))
-    assert saving(sweep, pricing_of(sweep), np.array([1, 3], np.int32)) == (2 + 7) / 2
+    assert saving(sweep, saving_tables_of(sweep), np.array([1, 3], np.int32)) == (2 + 7) / 2

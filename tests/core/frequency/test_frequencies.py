@@ -111,7 +111,7 @@ def test_the_fleet_needed_suffices(seed, clock_face):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_allotment_is_near_the_best_of_all(seed, clock_face):
     problem, lines = random_city(seed, stops=8, lines=3, fleet=11, clock_face=clock_face)
-    allotments = Allotments(problem, lines, ())
+    allotments = Allotments.of(problem, lines, ())
     every = ((a, b, 11 - a - b) for a, b in product(range(1, 10), repeat=2) if a + b < 11)
     best = min(allotments.trial(counts).minutes for counts in every)
     assert allotments.trial(tuple(buses(allot_buses(problem, lines)))).minutes <= best * 1.001

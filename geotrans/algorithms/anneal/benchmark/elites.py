@@ -15,7 +15,7 @@ RouteLists = list[list[int]]
 
 _NICHE = 0.65  # of the founders' mean distance
 _SHRINKING = 0.8  # the share of the niche that is gone by the end
-_SUITORS = 3
+_MATES = 3
 
 
 class Member(NamedTuple):
@@ -53,9 +53,8 @@ class Population:
             return self
         distances = [_distance(newcomer, member) for member in self.members]
         nearest = int(np.argmin(distances))
-        rival = self.members[
-            nearest if distances[nearest] <= self.niche * (1 - _SHRINKING * progress) else -1
-        ]
+        is_alike = distances[nearest] <= self.niche * (1 - _SHRINKING * progress)
+        rival = self.members[nearest if is_alike else -1]
         if newcomer.minutes >= rival.minutes - 1e-9:
             return self
         members = [newcomer, *(member for member in self.members if member is not rival)]
@@ -63,12 +62,10 @@ class Population:
 
     def child(self, sweep: Sweep, random: Random) -> RouteLists:
         """One member with up to half its routes from another, in place of those that it then misses least."""
-        first, *suitors = (self.members[below(random, len(self.members))] for _ in range(1 + _SUITORS))
+        first, *mates = (self.members[below(random, len(self.members))] for _ in range(1 + _MATES))
         # The routes of a distant member seldom fit.
-        mother, father = (
-            first.routes,
-            min(suitors, key=lambda other: _distance(first, other) or np.inf).routes,
-        )
+        mate = min(mates, key=lambda other: _distance(first, other) or np.inf)
+        mother, father = first.routes, mate.routes
         offered = [route for route in father if route not in mother and route[::-1] not in mother]
         wanted = min(len(offered), 1 + below(random, max(1, len(mother) // 2)))
         gifts = [offered.pop(below(random, len(offered))) for _ in range(wanted)]

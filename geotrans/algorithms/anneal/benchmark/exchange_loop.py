@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from geotrans.algorithms.anneal.benchmark.route_loop import Goal, Search, record
+from geotrans.algorithms.anneal.benchmark.front import Candidate
+from geotrans.algorithms.anneal.benchmark.route_loop import Goal, Search, keep_if_best
 from geotrans.core.compiled.random import tolerance
 from geotrans.core.compiled.references import by_reference
 from geotrans.core.estimate.sweep import travel_minutes
@@ -14,8 +15,8 @@ from geotrans.jit import hot
 
 @hot
 def exchange(state: Search, scratch: Exchange, goal: Goal, temperature: float, moves: int) -> int:
-    """Try so many exchanges. Returns the number of candidates scored."""
-    search, space, scored = by_reference(state), by_reference(scratch), 0
+    """Try so many exchanges. Returns the number of candidates evaluated."""
+    search, space, evaluations = by_reference(state), by_reference(scratch), 0
     graph, trial = search.graph, space.trial
     cost = travel_minutes(search.sweep, search.routes) + goal.price * total_minutes(graph, search.routes)
     for _ in range(moves):
@@ -24,12 +25,12 @@ def exchange(state: Search, scratch: Exchange, goal: Goal, temperature: float, m
         route_time = total_minutes(graph, trial)
         if route_time > goal.ceiling:
             continue
-        scored += 1
+        evaluations += 1
         minutes = travel_minutes(search.sweep, trial)
         if minutes == np.inf:
             continue
-        record(search, goal, trial, 0, route_at(trial, 0), minutes, route_time)
+        keep_if_best(search, goal, trial, Candidate(0, route_at(trial, 0), minutes, route_time))
         if minutes + goal.price * route_time - cost <= tolerance(search.random, temperature):
             cost = minutes + goal.price * route_time
             copy_routes(trial, search.routes)
-    return scored
+    return evaluations

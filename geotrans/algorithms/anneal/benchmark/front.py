@@ -1,4 +1,4 @@
-"""The best route set seen at each total route time."""
+"""Keep the Pareto front: the route set of least travel time seen at each total route time."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,6 +21,15 @@ class Front(NamedTuple):
     envelope: Floats  # (bins,) the least travel time in this bin or a lower one
     stops: Ints  # (bins, slots, width)
     lengths: Ints  # (bins, slots)
+
+
+class Candidate(NamedTuple):
+    """A route for one slot, and the figures of the route set that it makes."""
+
+    slot: int
+    route: Ints
+    minutes: float  # average travel time
+    route_time: float  # in all
 
 
 class Points(NamedTuple):
@@ -65,23 +74,21 @@ def _bin(front: Front, route_time: float) -> int:
 
 
 @inlined
-def improves(front: Front, travel_minutes: float, route_time: float) -> bool:
-    return len(front.envelope) > 0 and travel_minutes < front.envelope[_bin(front, route_time)] - 1e-9
+def improves(front: Front, new: Candidate) -> bool:
+    return len(front.envelope) > 0 and new.minutes < front.envelope[_bin(front, new.route_time)] - 1e-9
 
 
 @hot
-def enter(
-    front: Front, travel_minutes: float, route_time: float, routes: Routes, slot: int, route: Ints
-) -> None:
-    """Keep a route set that `improves` the front: `routes`, with `route` in one slot."""
-    first = _bin(front, route_time)
+def enter(front: Front, routes: Routes, new: Candidate) -> None:
+    """Keep the routes with a candidate that `improves` the front."""
+    first = _bin(front, new.route_time)
     kept = Routes(front.stops[first], front.lengths[first])
     copy_routes(routes, kept)
-    put(kept, slot, route)
+    put(kept, new.slot, new.route)
     for later in range(first, len(front.envelope)):
-        if front.envelope[later] <= travel_minutes:
+        if front.envelope[later] <= new.minutes:
             break
-        front.envelope[later] = travel_minutes
+        front.envelope[later] = new.minutes
 
 
 def steps(front: Front) -> np.ndarray:

@@ -22,7 +22,7 @@ class Probe(NamedTuple):
         return best._replace(turns=min(probe.turns for probe in probes), workers=len(probes))
 
 
-class Brood(NamedTuple):
+class Offspring(NamedTuple):
     """After a later leg: the population that it began with, if any, and the route sets offered to that."""
 
     population: Population | None
@@ -42,6 +42,6 @@ class Brood(NamedTuple):
             population = population.offered(newcomer, self.progress)
         return population
 
-    def joined(self, others: Sequence["Brood"]) -> "Brood":
-        newcomers = tuple(member for brood in (self, *others) for member in brood.newcomers)
+    def joined(self, others: Sequence["Offspring"]) -> "Offspring":
+        newcomers = tuple(member for offspring in (self, *others) for member in offspring.newcomers)
         return self._replace(population=self._replace(newcomers=newcomers).pooled(), newcomers=())

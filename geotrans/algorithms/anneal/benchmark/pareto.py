@@ -1,4 +1,4 @@
-"""The front of travel time against total route time: both ends first, then many coolings between them."""
+"""Trace the Pareto front of travel time against total route time: both ends, then the points between."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _LEG_SHARE = 0.08  # of the run, between two poolings of the workers' fronts
 
 
 class ParetoSearch(OperatorSearch):
-    """One worker's search. Every route set that is priced exactly is offered to the front."""
+    """One worker's search. Every route set that is costed exactly is offered to the front."""
 
     def _find(self) -> Outcome:
         budget, closing = self.budget, self.budget.over  # a last, idle leg thins the pooled front
@@ -39,7 +39,7 @@ class ParetoSearch(OperatorSearch):
 
     def _refine(self) -> None:
         """Reheat one point of the front, at the price that the front's slope there suggests, and cool it."""
-        front, random = self.search.front, self.random
+        front, random = self.search.front, self.search.random
         known = steps(front)
         low, high = known[0] + 1, known[-1] + 1
         aim = int(low * (high / low) ** uniform(random) ** 1.5) - 1

@@ -1,16 +1,18 @@
 """Short coolings from points of a front, which the operator's and the Pareto search share."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 from geotrans.algorithms.anneal.benchmark.exchange_loop import exchange
 from geotrans.algorithms.anneal.benchmark.front import routes_in
 from geotrans.algorithms.anneal.benchmark.route_loop import Goal, anneal
-from geotrans.algorithms.anneal.benchmark.setup import Benchmark
+from geotrans.algorithms.anneal.benchmark.setup import Benchmark, fitting_sweep
 from geotrans.algorithms.anneal.temperature import Cooling, forget
+from geotrans.algorithms.base import Outcome
 from geotrans.core.compiled.random import uniform
-from geotrans.core.estimate.pricing import pricing_of
-from geotrans.core.graph.route_arrays import Routes, copy_routes
-from geotrans.core.moves.exchanges import exchange_of
+from geotrans.core.estimate.route_saving import saving_tables_of
+from geotrans.core.graph.route_arrays import copy_routes
+from geotrans.core.moves.exchanges import Exchange, exchange_of
 from geotrans.core.moves.takeovers import count_calls
 
 _LAST_HEAT = 0.01
@@ -31,20 +33,23 @@ class Reheat(NamedTuple):
 class Reheating(Benchmark):
     """A search that keeps a front and goes back to its points."""
 
-    def _prepare(self, routes: Routes) -> None:
-        super()._prepare(routes)
-        self._exchange = exchange_of(self.graph, self.bounds)
+    @cached_property
+    def _exchange(self) -> Exchange:
+        return exchange_of(self.search.graph, self.search.bounds)
+
+    def solve(self) -> Outcome:
         self._compile()
+        return super().solve()
 
     def _compile(self) -> None:
-        anneal(self.search, Goal(), 0.0, 0)
-        exchange(self.search, self._exchange, Goal(), 0.0, 0)
+        anneal(self.search, Goal(), heat=0.0, turns=0)
+        exchange(self.search, self._exchange, Goal(), temperature=0.0, moves=0)
 
     def _fit_lanes(self) -> None:
         """Change to the lanes that the routes in hand need. Often only the sparsest need wide ones."""
-        sweep = self._sweep_for(self.search.routes)
+        sweep = fitting_sweep(self.sweeps, self.search.routes)
         if sweep is not self.search.sweep:
-            self.search = self.search._replace(sweep=sweep, pricing=pricing_of(sweep))
+            self.search = self.search._replace(sweep=sweep, tables=saving_tables_of(sweep))
             with self.budget.run.clock_stopped():
                 self._compile()
 
@@ -52,12 +57,12 @@ class Reheating(Benchmark):
         """Cool one point of the front. The more of its stops have a single route, the more exchanges."""
         copy_routes(routes_in(self.search.front, step), self.search.routes)
         self._fit_lanes()
-        search, budget, stops = self.search, self.budget, len(self.graph.terminal)
+        search, budget, stops = self.search, self.budget, len(self.search.graph.terminal)
         forget(search.thermometer)
         single = count_calls(search.routes, self._exchange.calls) / stops
         exchanges = _EXCHANGES * max(0.0, single - _DENSE)
-        cooling = Cooling(reheat.heat * reheat.mildest ** uniform(self.random), _LAST_HEAT)
-        work = reheat.turns * 10 ** uniform(self.random) * self.bounds.max_routes * stops
+        cooling = Cooling(reheat.heat * reheat.mildest ** uniform(search.random), _LAST_HEAT)
+        work = reheat.turns * 10 ** uniform(search.random) * search.bounds.max_routes * stops
         effort = 1 + exchanges / _EXCHANGES_LIKE_A_TURN  # of a turn with its exchanges
         turns, most_turns, done = work / effort, int(min(work / 10, 100) / effort) + 1, 0
         for progress in budget.until(budget.spent + reheat.share):

@@ -1,32 +1,23 @@
 """The annealing loop for benchmarks. It minimises travel time plus a price on total route time.
 
-One route at a time is taken out, the rest are swept once, and many changes to that route are priced against
-them. A quick estimate turns most candidates away, and the exact price decides on the others.
+One route at a time is taken out, the rest are swept once, and many changes to that route are tried against
+them. A quick estimate turns most candidates away, and the exact cost decides on the others.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from geotrans.algorithms.anneal.benchmark.front import Front, enter, improves
-from geotrans.algorithms.anneal.temperature import new_thermometer, observe
+from geotrans.algorithms.anneal.benchmark.front import Candidate, Front, enter, improves
+from geotrans.algorithms.anneal.temperature import observe
 from geotrans.core.compiled.random import Random, accepts, below, tolerance
 from geotrans.core.compiled.references import by_reference
-from geotrans.core.estimate.pricing import Pricing, minutes_with, pricing_of, saving
+from geotrans.core.estimate.route_saving import SavingTables, minutes_with, saving
 from geotrans.core.estimate.sweep import Sweep, mean_minutes, settle, travel_minutes
-from geotrans.core.graph.route_arrays import (
-    Routes,
-    cloned,
-    copy_routes,
-    count_routes,
-    pack,
-    put,
-    reverse,
-    route_at,
-)
+from geotrans.core.graph.route_arrays import Routes, copy_routes, count_routes, put, reverse, route_at
 from geotrans.core.graph.stop_graph import Bounds, Graph, route_minutes, total_minutes
-from geotrans.core.moves.stop_moves import cross, draft_width, fit, graft, move_stop, mutate, random_route
-from geotrans.core.rules.feasibility import Marks, is_duplicate, is_valid, new_marks, same_route
+from geotrans.core.moves.stop_moves import cross, fit, graft, move_stop, mutate, random_route
+from geotrans.core.rules.feasibility import Marks, is_duplicate, is_valid, same_route
 from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Ints
 
@@ -43,56 +34,39 @@ class Goal(NamedTuple):
     ceiling: float = np.inf  # the most total route time
 
 
+class Status:
+    best_cost: float
+
+
 class Search(NamedTuple):
     """One thread's search. Its routes are always feasible."""
 
     graph: Graph
     bounds: Bounds
     sweep: Sweep
-    pricing: Pricing
+    tables: SavingTables
     random: Random
     marks: Marks
     thermometer: Floats
     routes: Routes
     drafts: Routes
     best: Routes
-    best_cost: Floats  # (1,)
+    status: Status
     front: Front
 
 
-def search_of(
-    graph: Graph, bounds: Bounds, sweep: Sweep, random: Random, routes: Routes, front: Front
-) -> Search:
-    return Search(
-        graph=graph,
-        bounds=bounds,
-        sweep=sweep,
-        pricing=pricing_of(sweep),
-        random=random,
-        marks=new_marks(graph),
-        thermometer=new_thermometer(),
-        routes=routes,
-        drafts=pack([], 4, draft_width(bounds)),
-        best=cloned(routes),
-        best_cost=np.full(1, np.inf),
-        front=front,
-    )
-
-
 @hot
-def record(
-    search: Search, goal: Goal, routes: Routes, slot: int, route: Ints, minutes: float, route_time: float
-) -> None:
-    """Keep the routes, with this one in its slot, if they are the best so far or belong on the front."""
-    is_best = minutes + goal.price * route_time < search.best_cost[0] - 1e-12
-    is_on_front = improves(search.front, minutes, route_time)
-    if (is_best or is_on_front) and not is_duplicate(routes, slot, route):
+def keep_if_best(search: Search, goal: Goal, routes: Routes, new: Candidate) -> None:
+    """Keep the routes with this candidate, if they are the best so far or belong on the front."""
+    cost = new.minutes + goal.price * new.route_time
+    is_best, is_on_front = cost < search.status.best_cost - 1e-12, improves(search.front, new)
+    if (is_best or is_on_front) and not is_duplicate(routes, new.slot, new.route):
         if is_on_front:
-            enter(search.front, minutes, route_time, routes, slot, route)
+            enter(search.front, routes, new)
         if is_best:
-            search.best_cost[0] = minutes + goal.price * route_time
+            search.status.best_cost = cost
             copy_routes(routes, search.best)
-            put(search.best, slot, route)
+            put(search.best, new.slot, new.route)
 
 
 @inlined
@@ -111,31 +85,23 @@ def _draft(search: Search, held: Ints, may_drop: bool) -> int:
         length = move_stop(graph, random, held, out)
     else:
         length = mutate(graph, bounds, random, held, out)
-    return (
-        length
-        if is_valid(graph, bounds, search.marks, out[:length]) and not same_route(out[:length], held)
-        else -1
-    )
+    is_new = is_valid(graph, bounds, search.marks, out[:length]) and not same_route(out[:length], held)
+    return length if is_new else -1
 
 
 @hot
 def _rework(search: Search, goal: Goal, temperature: float, slot: int) -> tuple[float, int]:
-    """Anneal one route against the rest. Returns the cost afterwards and the number of candidates scored."""
-    graph, sweep, pricing, routes, drafts = (
-        search.graph,
-        search.sweep,
-        search.pricing,
-        search.routes,
-        search.drafts,
-    )
+    """Anneal one route against the rest. Returns the cost afterwards and the candidates evaluated."""
+    graph, sweep, tables = search.graph, search.sweep, search.tables
+    routes, drafts = search.routes, search.drafts
     put(drafts, _HELD, route_at(routes, slot))
     routes.lengths[slot] = 0
     settle(sweep, routes)
-    without, rest = mean_minutes(sweep, sweep.ready)[0], total_minutes(graph, routes)
+    (without, _), rest = mean_minutes(sweep, sweep.ready), total_minutes(graph, routes)
     may_drop, timed = count_routes(routes) >= search.bounds.min_routes, len(search.front.envelope) > 0
-    cost, missed, scored = np.inf, 0.0, 0
+    cost, missed, evaluations = np.inf, 0.0, 0
     for move in range(_MOVES):
-        # The first candidate is the route itself, and the second is priced exactly as a sample of the rises.
+        # The first candidate is the route itself, and the second is costed exactly as a sample of the rises.
         length = _draft(search, route_at(drafts, _HELD), may_drop) if move else drafts.lengths[_HELD]
         if length < 0:
             continue
@@ -143,39 +109,35 @@ def _rework(search: Search, goal: Goal, temperature: float, slot: int) -> tuple[
         route_time = rest + route_minutes(graph, candidate) if timed else 0.0
         if route_time > goal.ceiling and move:
             continue
-        scored += 1
-        estimate = without - saving(sweep, pricing, candidate) if length else without
+        evaluations += 1
+        estimate = without - saving(sweep, tables, candidate) if length else without
         least_rise = estimate - _DOUBT * missed + goal.price * route_time - cost
-        if scored <= 2 or not pricing.symmetric:
+        if evaluations <= 2 or not tables.symmetric:
             least_rise = -np.inf
         if least_rise > 16 * temperature:
             continue
         allowed = tolerance(search.random, temperature)
         if least_rise > allowed:
             continue
-        minutes = minutes_with(sweep, pricing, candidate)
+        minutes = minutes_with(sweep, tables, candidate)
         rise = minutes + goal.price * route_time - cost
-        if scored == 2:
+        if evaluations == 2:
             observe(search.thermometer, rise)
-        record(search, goal, routes, slot, candidate, minutes, route_time)
+        keep_if_best(search, goal, routes, Candidate(slot, candidate, minutes, route_time))
         if not move or (rise <= allowed and not is_duplicate(routes, slot, candidate)):
             cost, missed = minutes + goal.price * route_time, estimate - minutes
             put(drafts, _HELD, candidate)
     put(routes, slot, route_at(drafts, _HELD))
-    return cost, scored
+    return cost, evaluations
 
 
 @inlined
 def _draft_swap(search: Search) -> bool:
     """Draft two valid, new routes from the tails of the two in hand."""
     graph, bounds, drafts, random = search.graph, search.bounds, search.drafts, search.random
-    drafts.lengths[_NEW], drafts.lengths[_NEW_OTHER] = cross(
-        random,
-        route_at(drafts, _HELD),
-        route_at(drafts, _OTHER),
-        drafts.stops[_NEW],
-        drafts.stops[_NEW_OTHER],
-    )
+    held, other = route_at(drafts, _HELD), route_at(drafts, _OTHER)
+    lengths = cross(random, held, other, drafts.stops[_NEW], drafts.stops[_NEW_OTHER])
+    drafts.lengths[_NEW], drafts.lengths[_NEW_OTHER] = lengths
     for draft in (_NEW, _NEW_OTHER):
         length = drafts.lengths[draft]
         if not 0 < length <= bounds.max_stops + 2:
@@ -202,7 +164,7 @@ def _swap_tails(search: Search, goal: Goal, temperature: float, slot: int, cost:
     put(routes, other, route_at(drafts, _NEW_OTHER))
     route_time = total_minutes(search.graph, routes)
     minutes = travel_minutes(search.sweep, routes) if route_time <= goal.ceiling else np.inf
-    record(search, goal, routes, slot, route_at(drafts, _NEW), minutes, route_time)
+    keep_if_best(search, goal, routes, Candidate(slot, route_at(drafts, _NEW), minutes, route_time))
     if accepts(search.random, minutes + goal.price * route_time - cost, temperature):
         return minutes + goal.price * route_time, 1
     put(routes, slot, route_at(drafts, _HELD))
@@ -212,13 +174,13 @@ def _swap_tails(search: Search, goal: Goal, temperature: float, slot: int, cost:
 
 @hot
 def anneal(state: Search, goal: Goal, heat: float, turns: int) -> int:
-    """Rework so many routes at `heat` times the median rise. Returns the number of candidates scored."""
-    search, scored = by_reference(state), 0
+    """Rework so many routes at `heat` times the median rise. Returns the number of candidates evaluated."""
+    search, evaluations = by_reference(state), 0
     for _ in range(turns):
         slot, temperature = below(search.random, len(search.routes.lengths)), heat * search.thermometer[0]
         cost, count = _rework(search, goal, temperature, slot)
-        scored += count
+        evaluations += count
         for _ in range(_SWAPS):
             cost, count = _swap_tails(search, goal, temperature, slot, cost)
-            scored += count
-    return scored
+            evaluations += count
+    return evaluations

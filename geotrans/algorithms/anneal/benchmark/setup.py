@@ -1,46 +1,89 @@
-"""What the three searches under the literature's rules share."""
+"""Set up one worker's annealing on a benchmark, for any of the three objectives."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache, partial
+from typing import Self
 
 import numpy as np
 
 from geotrans.algorithms.anneal.benchmark.front import front_of
-from geotrans.algorithms.anneal.benchmark.route_loop import Goal, anneal, search_of
+from geotrans.algorithms.anneal.benchmark.route_loop import Goal, Search, Status, anneal
 from geotrans.algorithms.anneal.budget import Budget
 from geotrans.algorithms.anneal.parameters import Parameters
-from geotrans.algorithms.anneal.temperature import Cooling
+from geotrans.algorithms.anneal.temperature import Cooling, new_thermometer
 from geotrans.algorithms.base import Outcome, Run, Solution
-from geotrans.core.compiled.random import seeded
+from geotrans.core.compiled.random import Random, seeded
+from geotrans.core.compiled.records import new_record
+from geotrans.core.estimate.route_saving import saving_tables_of
 from geotrans.core.estimate.sweep import Sweep, sweep_of, travel_minutes
-from geotrans.core.graph.route_arrays import Routes, pack, unpack
+from geotrans.core.graph.route_arrays import Routes, cloned, pack, unpack
 from geotrans.core.graph.stop_graph import bounds_of, graph_of, total_minutes
 from geotrans.core.moves.construction import feasible_routes
+from geotrans.core.moves.stop_moves import draft_width
+from geotrans.core.rules.feasibility import new_marks
 from geotrans.errors import InputError
-from geotrans.model import Problem
+from geotrans.model import Line, Problem
 
 COOLING = Cooling(0.2, 0.03)
 _DEFAULT_SECONDS = 10.0
 _SLICE_WORK = 5_000_000  # table entries times turns: some tens of milliseconds
 
 
+def fitting_sweep(sweeps: Callable[..., Sweep], routes: Routes) -> Sweep:
+    """In wide lanes, which are slower, only if these routes overflow the narrow ones."""
+    return sweeps(wide=bool(np.isinf(travel_minutes(sweeps(wide=False), routes))))
+
+
+def search_from(problem: Problem, run: Run, sweep: Sweep, random: Random, routes: Routes) -> Search:
+    """The loop's state at these routes, after one turn that compiles it."""
+    graph, bounds = graph_of(problem.network), bounds_of(problem, max_routes=1)
+    search = Search(
+        graph=graph,
+        bounds=bounds,
+        sweep=sweep,
+        tables=saving_tables_of(sweep),
+        random=random,
+        marks=new_marks(graph),
+        thermometer=new_thermometer(),
+        routes=routes,
+        drafts=pack([], 4, draft_width(bounds)),
+        best=cloned(routes),
+        status=new_record(Status, best_cost=np.inf),
+        front=front_of(graph, bounds, kept=run.objective != "passenger"),
+    )
+    anneal(search, Goal(ceiling=total_minutes(graph, routes) + 1e-9), heat=0.0, turns=1)
+    return search
+
+
+@dataclass(eq=False)
 class Benchmark(ABC):
     """One worker's search."""
 
-    def __init__(self, problem: Problem, parameters: Parameters, run: Run) -> None:
+    problem: Problem
+    parameters: Parameters
+    budget: Budget
+    search: Search
+    sweeps: Callable[..., Sweep]  # this and the next remember their results
+    line: Callable[..., Line]
+
+    @classmethod
+    def prepare(cls, problem: Problem, parameters: Parameters, run: Run) -> Self:
+        """Start from feasible routes, or from those that the workers pooled."""
         if problem.rules.keep or problem.rules.max_changes is not None:
             raise InputError("--keep and --max-changes apply to cities. On a benchmark, use --start alone.")
-        self.problem, self.parameters, self.budget = problem, parameters, Budget(run)
-        self.graph, self.bounds = graph_of(problem.network), bounds_of(problem, max_routes=1)
-        self.random = seeded(run.seed)
-        self._line = cache(problem.network.line)  # the points of a front share routes
-        self._sweep = cache(partial(sweep_of, problem))
-        if run.handover is None:
+        bounds, random, pooled = bounds_of(problem, max_routes=1), seeded(run.seed), run.handover
+        if pooled is None:
             start = [line.stops for line in run.start]
-            self._prepare(feasible_routes(problem, self.bounds, self.random, start, run.interrupted))
+            routes = feasible_routes(problem, bounds, random, start, run.interrupted)
         else:
-            self._prepare(pack(run.handover.start, self.bounds.max_routes, self.bounds.max_stops))
-            self.search.thermometer[:] = run.handover.thermometer
+            routes = pack(pooled.start, bounds.max_routes, bounds.max_stops)
+        sweeps = cache(partial(sweep_of, problem))
+        search = search_from(problem, run, fitting_sweep(sweeps, routes), random, routes)
+        if pooled is not None:
+            search.thermometer[:] = pooled.thermometer
+        return cls(problem, parameters, Budget(run), search, sweeps, cache(problem.network.line))
 
     def solve(self) -> Outcome:
         self.budget.start(_DEFAULT_SECONDS)
@@ -54,18 +97,6 @@ class Benchmark(ABC):
     def _report(self) -> None:
         """Tell the budget of the best solution so far."""
 
-    def _prepare(self, routes: Routes) -> None:
-        """Set up the loop at these routes, and compile it."""
-        sweep = self._sweep_for(routes)
-        front = front_of(self.graph, self.bounds, kept=self.budget.run.objective != "passenger")
-        self.search = search_of(self.graph, self.bounds, sweep, self.random, routes, front)
-        anneal(self.search, Goal(ceiling=total_minutes(self.graph, routes) + 1e-9), 0.0, 1)
-
-    def _sweep_for(self, routes: Routes) -> Sweep:
-        """In wide lanes, which are slower, only if these routes overflow the narrow ones."""
-        narrow = self._sweep(wide=False)
-        return self._sweep(wide=True) if np.isinf(travel_minutes(narrow, routes)) else narrow
-
     def _slice(self, goal: Goal, heat: float, most_turns: int = 400) -> int:
         """Anneal for a moment. Returns the number of turns."""
         turns = self.budget.turns(min(most_turns, _SLICE_WORK // self.search.sweep.ready.size), 50)
@@ -74,4 +105,4 @@ class Benchmark(ABC):
         return turns
 
     def _solution(self, routes: Routes, cost: float) -> Solution:
-        return Solution(tuple(self._line(tuple(route)) for route in unpack(routes)), float(cost))
+        return Solution(tuple(self.line(tuple(route)) for route in unpack(routes)), float(cost))

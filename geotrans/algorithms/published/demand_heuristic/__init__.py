@@ -14,7 +14,7 @@ import math
 from typing import NamedTuple
 
 from geotrans.algorithms.base import Algorithm, Outcome, Run, Solution
-from geotrans.algorithms.published.demand_heuristic.design import direct_share, set_buses
+from geotrans.algorithms.published.demand_heuristic.design import direct_share, empty_design, set_buses
 from geotrans.algorithms.published.demand_heuristic.parameters import Parameters
 from geotrans.algorithms.published.demand_heuristic.search import Search, compile_kernels
 from geotrans.algorithms.published.demand_heuristic.setting import Setting, least_rider_hours, setting_of
@@ -39,7 +39,7 @@ def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
     setting, notes = _prepare(problem, parameters, run)
     compile_kernels(problem, setting)
     run.begin()
-    heuristic = Search(problem, parameters, setting, run)
+    heuristic = Search(problem, parameters, setting, run, empty_design(setting, run.seed))
     _design(heuristic)
     solution, figures = heuristic.solution(), _figures(heuristic)
     if setting.capacity < math.inf and not problem.is_city:
@@ -80,7 +80,7 @@ def _design(heuristic: Search) -> None:
     heuristic.generate(unpack(drivable(problem, space, run.start)) if start and problem.is_city else start)
     heuristic.repair()
     if not heuristic.is_feasible:
-        heuristic.generate(unpack(_mended(heuristic, space)))
+        heuristic.generate(unpack(_repaired(heuristic, space)))
         heuristic.repair()
     if not heuristic.is_feasible:
         raise InfeasibleError(
@@ -90,12 +90,12 @@ def _design(heuristic: Search) -> None:
     heuristic.improve()
 
 
-def _mended(heuristic: Search, space: Workspace) -> Routes:
+def _repaired(heuristic: Search, space: Workspace) -> Routes:
     """Feasible routes from the core, for rules so tight that the demand is no guide."""
     problem, bounds, interrupted = heuristic.problem, space.bounds, heuristic.run.interrupted
     if not problem.is_city:
         bounds = bounds._replace(max_routes=heuristic.setting.route_count)
-        return feasible_routes(problem, bounds, heuristic.random, (), interrupted)
+        return feasible_routes(problem, bounds, heuristic.design.random, (), interrupted)
     routes = cloned(heuristic.design.routes)
     if not mend(problem, space, routes, 3, interrupted):
         raise KeyboardInterrupt if interrupted() else unmet_rule(problem, space, routes)

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geotrans.algorithms.published.demand_heuristic.setting import Setting, hop_minutes
+from geotrans.core.compiled.random import Random, seeded
+from geotrans.core.compiled.records import new_record
 from geotrans.core.graph.route_arrays import Routes, pack, put, route_at
 from geotrans.core.rules.coverage_counts import Cover, serve
 from geotrans.core.rules.feasibility import Marks, count_gaps, new_marks
@@ -17,6 +19,12 @@ from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Ints
 
 SPLICE, STEP, CANDIDATE, FORMER = DRAFTS = range(4)  # what each of a design's drafts is for
+
+
+class Status:
+    objective: float
+    gaps: float  # this and the next as `take_stock` last found them, while routes are being tried
+    buses_short: float
 
 
 class Design(NamedTuple):
@@ -29,8 +37,7 @@ class Design(NamedTuple):
     frequency: Floats  # (stops, stops) buses a minute that serve both; lower stop first, as in the next
     riding: Floats  # (stops, stops) rider-minutes both ways on each such route, times its frequency
     met: NDArray[np.int16]  # (stops, stops) the routes that join them within the upper bound
-    objective: Floats  # (1,)
-    standing: Floats  # (2,) the gaps and the buses short, while routes are being tried
+    status: Status
     cover: Cover
     loads: Floats  # (routes, 2, stops a route) on the hop after each stop, outward and back; see `assign`
     differences: Ints  # (routes,) see `vehicle_differences`
@@ -40,9 +47,10 @@ class Design(NamedTuple):
     parts: Ints  # (stops,)
     drafts: Routes
     marks: Marks
+    random: Random
 
 
-def empty_design(setting: Setting) -> Design:
+def empty_design(setting: Setting, seed: int) -> Design:
     slots, width, stops = setting.bounds.max_routes, setting.bounds.max_stops, len(setting.trips)
     cover = setting.cover
     return Design(
@@ -53,8 +61,7 @@ def empty_design(setting: Setting) -> Design:
         frequency=np.zeros((stops, stops)),
         riding=np.zeros((stops, stops)),
         met=np.zeros((stops, stops), np.int16),
-        objective=np.array([setting.w1 * setting.trips.sum(dtype=np.float64)]),
-        standing=np.zeros(2),
+        status=new_record(Status, objective=setting.w1 * setting.trips.sum(dtype=np.float64)),
         cover=cover._replace(servings=cover.servings.copy(), totals=cover.totals.copy()),
         loads=np.zeros((slots, 2, width)),
         differences=np.zeros(slots, np.int32),
@@ -63,6 +70,7 @@ def empty_design(setting: Setting) -> Design:
         parts=np.zeros(stops, np.int32),
         drafts=pack([], len(DRAFTS), width),
         marks=new_marks(setting.graph),
+        random=seeded(seed),
     )
 
 
@@ -105,11 +113,8 @@ def _count_route(setting: Setting, design: Design, slot: int, change: int) -> No
 @inlined
 def route_frequency(setting: Setting, design: Design, slot: int) -> float:
     """Buses a minute."""
-    if not design.buses[slot]:
-        return 0.0
-    return 1 / headway_of(
-        design.cycles[slot], int(design.buses[slot]), setting.min_headway, setting.clock_face
-    )
+    cycle, buses = design.cycles[slot], int(design.buses[slot])
+    return 1 / headway_of(cycle, buses, setting.min_headway, setting.clock_face) if buses else 0.0
 
 
 @inlined
@@ -141,7 +146,7 @@ def set_buses(setting: Setting, design: Design, slot: int, buses: int) -> None:
             if design.frequency[a, b] < 1e-9:  # what rounding leaves of the last route
                 design.frequency[a, b] = design.riding[a, b] = 0.0
             rise += _pair_cost(setting, out + back, design.frequency[a, b], design.riding[a, b])
-    design.objective[0] += rise
+    design.status.objective += rise
 
 
 @hot

@@ -15,7 +15,7 @@ from geotrans.algorithms.published.demand_heuristic.selection import add_stop
 from geotrans.algorithms.published.demand_heuristic.sequencing import is_formed, remove_stop
 from geotrans.algorithms.published.demand_heuristic.setting import Setting
 from geotrans.algorithms.published.demand_heuristic.vehicles import is_lower, regulate, vehicle_differences
-from geotrans.core.compiled.random import Random, below
+from geotrans.core.compiled.random import below
 from geotrans.core.graph.route_arrays import put, route_at
 from geotrans.core.rules.feasibility import is_duplicate
 from geotrans.jit import hot
@@ -31,7 +31,8 @@ def is_usable(setting: Setting, design: Design, slot: int, route: Ints) -> bool:
 
 def take_stock(setting: Setting, design: Design) -> None:
     """Note the gaps and the buses short, which `try_route` then keeps up to date."""
-    design.standing[:] = gaps(setting, design), vehicle_differences(setting, design)
+    design.status.gaps = gaps(setting, design)
+    design.status.buses_short = vehicle_differences(setting, design)
 
 
 @hot
@@ -42,18 +43,18 @@ def try_route(setting: Setting, design: Design, slot: int, route: Ints) -> bool:
     """
     if not is_usable(setting, design, slot, route):
         return False
-    gap, short, objective = design.standing[0], design.standing[1], design.objective[0]
+    gap, short, objective = design.status.gaps, design.status.buses_short, design.status.objective
     put(design.drafts, FORMER, route_at(design.routes, slot))
     for other in range(len(design.buses)):
         design.saved_buses[other] = design.buses[other]
     set_route(setting, design, slot, route)
-    is_promising = gap > 0 or short > 0 or is_lower(design.objective[0], objective)
+    is_promising = gap > 0 or short > 0 or is_lower(design.status.objective, objective)
     new_gap = gaps(setting, design) if is_promising else np.inf
     if not is_lower(gap, new_gap):
         new_short = regulate(setting, design)
-        is_cheaper = new_short <= short and is_lower(design.objective[0], objective)
+        is_cheaper = new_short <= short and is_lower(design.status.objective, objective)
         if is_lower(new_gap, gap) or is_lower(new_short, short) or is_cheaper:
-            design.standing[0], design.standing[1] = new_gap, new_short
+            design.status.gaps, design.status.buses_short = new_gap, new_short
             return True
     set_route(setting, design, slot, route_at(design.drafts, FORMER))
     for other in range(len(design.buses)):
@@ -63,16 +64,17 @@ def try_route(setting: Setting, design: Design, slot: int, route: Ints) -> bool:
 
 
 @hot
-def vary_route(setting: Setting, design: Design, random: Random, slot: int) -> int:
+def vary_route(setting: Setting, design: Design, slot: int) -> int:
     """Try a route without a random stop, with another in its place, and with one more. Returns the tries."""
     shorter, candidate = design.drafts.stops[STEP], design.drafts.stops[CANDIDATE]
     route = route_at(design.routes, slot)
-    length = remove_stop(setting, design, random, route, below(random, len(route)), shorter)
+    length = remove_stop(setting, design, route, below(design.random, len(route)), shorter)
     tried = 1 if length else 0
     exchanging = length > 0 and not try_route(setting, design, slot, shorter[:length])
     for step in range(0 if exchanging else 1, 2):
         route = route_at(design.routes, slot) if step else shorter[:length]
-        count = add_stop(setting, design, random, route, _SKIP_CHANCE, design.standing[0] > 0, candidate)
+        repair = design.status.gaps > 0
+        count = add_stop(setting, design, route, skip_chance=_SKIP_CHANCE, repair=repair, out=candidate)
         if count:
             try_route(setting, design, slot, candidate[:count])
             tried += 1

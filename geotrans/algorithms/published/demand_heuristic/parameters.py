@@ -1,12 +1,13 @@
-"""What `--param` sets."""
+"""The parameters of `demand-heuristic`, which `--param` sets."""
 
 from dataclasses import dataclass
 
-from geotrans.model.options import check_ranges, option
+from geotrans.algorithms.base import CheckedParameters
+from geotrans.model.options import option
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters:
+class Parameters(CheckedParameters):
     """The stopping rule is the paper's. It gives no weights and no single gamma."""
 
     w1: float = option(80.0, "Cost of a trip with no direct service.", least=0)
@@ -18,6 +19,3 @@ class Parameters:
     patience: int = option(10, "Stop when this many generations in a row gain under the tolerance.", least=1)
     tolerance: float = option(0.01, "Least gain in the objective that counts.", least=0)
     attempts: int = option(40, "Most designs to try for one with room for those who transfer.", least=1)
-
-    def __post_init__(self) -> None:
-        check_ranges(self)

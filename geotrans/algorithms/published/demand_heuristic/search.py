@@ -1,13 +1,14 @@
 """The paper's general scheme (section 3.1), from the first routes to the last generation."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geotrans.algorithms.base import Run, Solution
 from geotrans.algorithms.published.demand_heuristic.design import (
     CANDIDATE,
+    Design,
     empty_design,
     gaps,
     least_buses,
@@ -29,7 +30,6 @@ from geotrans.algorithms.published.demand_heuristic.vehicles import (
     share_by_flow,
     vehicle_differences,
 )
-from geotrans.core.compiled.random import seeded
 from geotrans.core.frequency.allotment import Ladder
 from geotrans.core.graph.route_arrays import count_routes, route_at, unpack
 from geotrans.model import Ints, Problem
@@ -40,13 +40,17 @@ _PROGRESS = 0.98  # of a gap or a shortfall: a generation that leaves more has g
 _NO_ROUTE = np.empty(0, np.int32)
 
 
+@dataclass(eq=False)
 class Search:
     """One worker's design, and the steps that change it."""
 
-    def __init__(self, problem: Problem, parameters: Parameters, setting: Setting, run: Run) -> None:
-        self.problem, self.parameters, self.setting, self.run = problem, parameters, setting, run
-        self.design, self.random = empty_design(setting), seeded(run.seed)
-        self.generations = self.evaluations = 0
+    problem: Problem
+    parameters: Parameters
+    setting: Setting
+    run: Run
+    design: Design
+    generations: int = 0
+    evaluations: int = 0
 
     @property
     def count(self) -> int:
@@ -54,7 +58,7 @@ class Search:
 
     @property
     def objective(self) -> float:
-        return float(self.design.objective[0])
+        return float(self.design.status.objective)
 
     @property
     def gaps(self) -> float:
@@ -91,7 +95,7 @@ class Search:
 
     def _allocate(self) -> None:
         if self.count:
-            share_by_flow(self.setting, self.design, self.random)
+            share_by_flow(self.setting, self.design)
             regulate(self.setting, self.design)
 
     def form_route(self, slot: int, repair: bool) -> Ints:
@@ -100,7 +104,7 @@ class Search:
         partners, worths = np.zeros(stops, np.int32), np.zeros(stops)
         find_partners(setting, design, repair, partners, worths)
         for first in np.argsort(-worths, kind="stable")[: np.count_nonzero(worths >= 0)].tolist():
-            length = grow_route(setting, design, self.random, first, int(partners[first]), repair)
+            length = grow_route(setting, design, first, int(partners[first]), repair)
             route = design.drafts.stops[CANDIDATE, :length].copy()
             if is_usable(setting, design, slot, route):
                 return route
@@ -116,7 +120,7 @@ class Search:
             for slot in reversed(range(self.count if stalled or self.problem.is_city else 0)):
                 if self.gaps and not self.run.interrupted():
                     self._reform(slot)
-            self._vary_routes(until=lambda: not self.design.standing[0] or self.run.interrupted())
+            self._vary_routes(until=lambda: not self.design.status.gaps or self.run.interrupted())
             self._allocate()
             stalled = stalled + 1 if self.gaps > _PROGRESS * before else 0
 
@@ -157,7 +161,7 @@ class Search:
         take_stock(self.setting, self.design)
         for slot in np.argsort(self.design.cycles[: self.count], kind="stable").tolist():
             for _ in range(0 if until() else self.design.routes.lengths[slot]):
-                self.evaluations += vary_route(self.setting, self.design, self.random, slot)
+                self.evaluations += vary_route(self.setting, self.design, slot)
 
     def _report(self) -> None:
         share = max(self.run.spent(self.generations), self.generations / max(1, self.parameters.generations))
@@ -177,6 +181,7 @@ class Search:
 
 def compile_kernels(problem: Problem, setting: Setting) -> None:
     """Compile, or load from the cache, what a search calls, so that its clock times the search alone."""
-    search = Search(problem, Parameters(generations=1), setting._replace(route_count=1), Run(seed=0))
+    setting = setting._replace(route_count=1)
+    search = Search(problem, Parameters(generations=1), setting, Run(seed=0), empty_design(setting, 0))
     search.generate()
     search.improve()

@@ -5,7 +5,7 @@ import numpy as np
 from geotrans.algorithms.published.demand_heuristic.design import CANDIDATE, STEP, Design, gaps
 from geotrans.algorithms.published.demand_heuristic.sequencing import insert_stop, trip_minutes
 from geotrans.algorithms.published.demand_heuristic.setting import Setting
-from geotrans.core.compiled.random import Random, uniform
+from geotrans.core.compiled.random import uniform
 from geotrans.core.graph.quickest_paths import drive
 from geotrans.core.graph.route_arrays import position_of
 from geotrans.jit import hot, inlined
@@ -19,9 +19,8 @@ _URGENT = 1e12  # trips: what closing a gap is worth, which is more than any dem
 @inlined
 def unmet_trips(setting: Setting, design: Design, a: int, b: int) -> float:
     """The changing demand matrix, both ways: the trips that no route yet carries within the upper bound."""
-    return float(
-        setting.trips[a, b] * (design.met[a, b] == 0) + setting.trips[b, a] * (design.met[b, a] == 0)
-    )
+    there, back = design.met[a, b] == 0, design.met[b, a] == 0
+    return float(setting.trips[a, b] * there + setting.trips[b, a] * back)
 
 
 @inlined
@@ -52,7 +51,7 @@ def weigh_gaps(setting: Setting, design: Design, anchor: int, repair: bool) -> N
 
 @hot
 def add_stop(
-    setting: Setting, design: Design, random: Random, route: Ints, skip_chance: float, repair: bool, out: Ints
+    setting: Setting, design: Design, route: Ints, skip_chance: float, repair: bool, out: Ints
 ) -> int:
     """Write into `out` the route with the most rewarding stop that fits. Returns its length, or 0.
 
@@ -60,16 +59,14 @@ def add_stop(
     """
     if len(route) >= setting.full_stops:
         return 0
-    gains = design.gains
+    gains, random = design.gains, design.random
     weigh_gaps(setting, design, route[0], repair)
     for stop in range(len(gains)):
         nearest = np.inf
         for served in route:
             nearest = min(nearest, setting.quickest[served, stop])
-        if (
-            nearest < setting.reach_minutes * (setting.full_stops - len(route))
-            and position_of(route, stop) < 0
-        ):
+        is_near = nearest < setting.reach_minutes * (setting.full_stops - len(route))
+        if is_near and position_of(route, stop) < 0:
             for served in route:
                 gains[stop] += unmet_trips(setting, design, served, stop)
         else:
@@ -81,9 +78,7 @@ def add_stop(
         if gains[best] < 0:
             break
         gains[best] = -1.0
-        length = (
-            insert_stop(setting, design, random, route, best, out) if uniform(random) >= skip_chance else 0
-        )
+        length = insert_stop(setting, design, route, best, out) if uniform(random) >= skip_chance else 0
         if length:
             return length
     return 0
@@ -104,13 +99,14 @@ def find_partners(setting: Setting, design: Design, repair: bool, partners: Ints
                     partners[a], worths[a] = b, worth
 
 
-def grow_route(setting: Setting, design: Design, random: Random, first: int, last: int, repair: bool) -> int:
+def grow_route(setting: Setting, design: Design, first: int, last: int, repair: bool) -> int:
     """Grow a route from a pair of stops until none more fits. It is left in the `CANDIDATE` draft."""
     route, longer = design.drafts.stops[CANDIDATE, : setting.full_stops], design.drafts.stops[STEP]
     route[0], route[1] = first, last
-    length = drive(setting.graph, setting.paths, random, route, 1, last, -1) if setting.on_streets else 2
+    graph, paths, random = setting.graph, setting.paths, design.random
+    length = drive(graph, paths, random, route, 1, last, -1) if setting.on_streets else 2
     if trip_minutes(setting, design, route[:length]) == np.inf:
         return 0
-    while count := add_stop(setting, design, random, route[:length], 0.0, repair, longer):
+    while count := add_stop(setting, design, route[:length], skip_chance=0.0, repair=repair, out=longer):
         route[:count], length = longer[:count], count
     return length

@@ -1,5 +1,7 @@
 """Where in a route a stop goes, and what is left without one (sections 3.2.2 and 3.10.1)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from geotrans.algorithms.published.demand_heuristic.design import SPLICE, Design
@@ -33,17 +35,21 @@ def trip_minutes(setting: Setting, design: Design, route: Ints) -> float:
 @inlined
 def is_formed(setting: Setting, design: Design, route: Ints) -> bool:
     """Whether a route meets every rule that concerns it alone."""
-    bounds = setting.bounds
-    return (
-        len(route) >= bounds.min_stops and bounds.min_minutes <= trip_minutes(setting, design, route) < np.inf
-    )
+    if len(route) < setting.bounds.min_stops:
+        return False
+    return setting.bounds.min_minutes <= trip_minutes(setting, design, route) < np.inf
+
+
+class Splice(NamedTuple):
+    leave: int  # the last position kept before the change
+    via: int  # the stop that comes next, or -1
+    rejoin: int  # the first position kept after it
 
 
 @hot
-def _splice(
-    setting: Setting, random: Random, route: Ints, leave: int, via: int, rejoin: int, out: Ints
-) -> int:
-    """The route up to position `leave`, then `via` unless it is -1, then the route from `rejoin` on."""
+def _splice(setting: Setting, random: Random, route: Ints, splice: Splice, out: Ints) -> int:
+    """Write the changed route into `out`. Returns its length, or 0."""
+    leave, via, rejoin = splice
     rest = len(route) - rejoin
     if not setting.on_streets:
         if leave + 1 + (via >= 0) + rest > len(out):
@@ -72,7 +78,7 @@ def _splice(
 
 
 @hot
-def insert_stop(setting: Setting, design: Design, random: Random, route: Ints, stop: int, out: Ints) -> int:
+def insert_stop(setting: Setting, design: Design, route: Ints, stop: int, out: Ints) -> int:
     """Try a stop at each position, and write the quickest route into `out`. Returns its length, or 0."""
     draft, least, length = design.drafts.stops[SPLICE, : setting.full_stops], np.inf, 0
     nearest = 0
@@ -84,7 +90,7 @@ def insert_stop(setting: Setting, design: Design, random: Random, route: Ints, s
         if is_inner and not nearest - _BYPASSED <= leave <= nearest:  # from further off, it would be a spur
             continue
         for rejoin in range(leave + 1, min(leave + 2 + _BYPASSED, len(route)) if is_inner else leave + 2):
-            count = _splice(setting, random, route, leave, stop, rejoin, draft)
+            count = _splice(setting, design.random, route, Splice(leave, stop, rejoin), draft)
             minutes = trip_minutes(setting, design, draft[:count]) if count > len(route) else np.inf
             longest = setting.full_detour * setting.graph.quickest[draft[0], draft[max(0, count - 1)]]
             if minutes < least and minutes <= longest:
@@ -93,9 +99,7 @@ def insert_stop(setting: Setting, design: Design, random: Random, route: Ints, s
 
 
 @hot
-def remove_stop(
-    setting: Setting, design: Design, random: Random, route: Ints, position: int, out: Ints
-) -> int:
+def remove_stop(setting: Setting, design: Design, route: Ints, position: int, out: Ints) -> int:
     """Write the route without one stop into `out`. Returns its length, or 0.
 
     An end goes back to the next terminal. On streets, the bus takes the quickest way that avoids the stop.
@@ -106,11 +110,9 @@ def remove_stop(
     while rejoin == len(route) and leave >= 0 and not terminal[route[leave]]:
         leave -= 1
     for _ in range(1 + _BYPASSED * setting.on_streets):
-        length = _splice(setting, random, route, leave, -1, rejoin, out)
-        if (
-            position_of(out[:length], route[position]) < 0
-            and trip_minutes(setting, design, out[:length]) < np.inf
-        ):
+        length = _splice(setting, design.random, route, Splice(leave, -1, rejoin), out)
+        is_gone = position_of(out[:length], route[position]) < 0
+        if is_gone and trip_minutes(setting, design, out[:length]) < np.inf:
             return length
         if not 0 <= leave < rejoin < len(route):
             break

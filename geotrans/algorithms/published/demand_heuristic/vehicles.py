@@ -10,7 +10,7 @@ from geotrans.algorithms.published.demand_heuristic.design import (
     set_buses,
 )
 from geotrans.algorithms.published.demand_heuristic.setting import Setting
-from geotrans.core.compiled.random import Random, below
+from geotrans.core.compiled.random import below
 from geotrans.core.graph.route_arrays import unpack
 from geotrans.core.rules.headways import fewest_buses
 from geotrans.jit import hot, inlined
@@ -18,7 +18,7 @@ from geotrans.jit import hot, inlined
 NOISE = 1e-9  # relative: a smaller change in a running sum is rounding
 
 
-def share_by_flow(setting: Setting, design: Design, random: Random) -> None:
+def share_by_flow(setting: Setting, design: Design) -> None:
     """Equation 17: each route's share of the trips that routes serve, rounded down. The rest go at random."""
     routes = unpack(design.routes)
     flows = np.array([setting.trips[np.ix_(route, route)].sum(dtype=np.float64) for route in routes])
@@ -27,7 +27,7 @@ def share_by_flow(setting: Setting, design: Design, random: Random) -> None:
     while buses.sum() > setting.fleet and (buses > least).any():
         buses[np.argmax(buses - least)] -= 1
     for _ in range(setting.fleet - buses.sum()):
-        buses[below(random, len(routes))] += 1
+        buses[below(design.random, len(routes))] += 1
     for slot, count in enumerate(buses.tolist()):
         set_buses(setting, design, slot, count)
 
@@ -40,9 +40,8 @@ def vehicle_differences(setting: Setting, design: Design) -> float:
         least = needed = least_buses(setting, design, slot)
         peak = assign(setting, design, slot) if setting.capacity < np.inf else 0.0
         if peak > 0:
-            needed = max(
-                least, fewest_buses(design.cycles[slot], 60 * setting.capacity / peak, setting.clock_face)
-            )
+            headway = 60 * setting.capacity / peak
+            needed = max(least, fewest_buses(design.cycles[slot], headway, setting.clock_face))
             lacking = peak / (60 * setting.capacity) - route_frequency(setting, design, slot)
             short += lacking * design.cycles[slot] if lacking > NOISE else 0.0
         short += max(0, least - design.buses[slot])
@@ -82,18 +81,18 @@ def is_lower(value: float, than: float) -> bool:
 def offer_buses(setting: Setting, design: Design, giver: int) -> int:
     """Move a route's buses to the others one by one, keeping each move that helps. Returns the tries."""
     buses, least, tried = design.buses, least_buses(setting, design, giver), 0
-    short, objective, in_hand = vehicle_differences(setting, design), design.objective[0], False
+    short, objective, in_hand = vehicle_differences(setting, design), design.status.objective, False
     for taker in range(len(buses)):
         while taker != giver and design.routes.lengths[taker] and (in_hand or buses[giver] > least):
             if not in_hand:  # a bus stays in hand from one refusal to the next, which halves the work
                 set_buses(setting, design, giver, buses[giver] - 1)
             set_buses(setting, design, taker, buses[taker] + 1)
-            cheaper, tried = is_lower(design.objective[0], objective), tried + 1
+            cheaper, tried = is_lower(design.status.objective, objective), tried + 1
             now_short = vehicle_differences(setting, design) if cheaper or short else np.inf
             in_hand = not (is_lower(now_short, short) or (cheaper and now_short <= short))
             if in_hand:
                 set_buses(setting, design, taker, buses[taker] - 1)
                 break
-            short, objective = now_short, design.objective[0]
+            short, objective = now_short, design.status.objective
     set_buses(setting, design, giver, buses[giver] + in_hand)
     return tried

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from geotrans.core.estimate.estimator import Estimator
 from geotrans.core.estimate.ideal_trips import busiest_pairs, ideal_trips
-from geotrans.core.estimate.scorer import Scorer
 from geotrans.core.graph.route_arrays import Routes, pack
 from geotrans.core.graph.stop_graph import Graph
 from geotrans.core.moves.workspace import Workspace
@@ -20,13 +20,13 @@ class Candidates(NamedTuple):
     paths: Routes  # empty where the path has more stops than a route may
     shares: Floats  # of all demand, between each one's ends
     hosts: csr_array  # (paths, paths) 1 where the row's path is the column's or a stretch of it
-    of_trips: Ints  # the path for each of the scorer's trips, or -1
+    of_trips: Ints  # the path for each of the estimator's trips, or -1
     ideal_ticks: Floats  # and its cost by road
 
 
-def candidates_of(space: Workspace, scorer: Scorer) -> Candidates:
-    ideal = ideal_trips(space.graph, scorer)
-    pairs = busiest_pairs(space.graph, scorer, ideal, _MOST_PAIRS)
+def candidates_of(space: Workspace, estimator: Estimator) -> Candidates:
+    ideal = ideal_trips(space.graph, estimator)
+    pairs = busiest_pairs(space.graph, estimator, ideal, _MOST_PAIRS)
     paths, minutes = pack([], len(pairs.ends), space.bounds.max_stops), np.zeros(1)
     for row, (first, last) in enumerate(pairs.ends.tolist()):
         slot = Routes(paths.stops[row : row + 1], paths.lengths[row : row + 1])

@@ -1,4 +1,4 @@
-"""The paper's four feasibility checks, and its repair.
+"""Check that an NSGA-II offspring is feasible, and repair one that misses stops.
 
 `place_unique` checks a route and its uniqueness; `repair` checks coverage and connectivity.
 """

@@ -19,9 +19,8 @@ def construct(space: Workspace, candidates: Candidates, count: int, routes: Rout
     """Fill `count` slots with the busiest combined routes, and repair them if they miss stops."""
     paths, hosts, shares = candidates.paths, candidates.hosts, candidates.shares.copy()
     shortest_first = np.argsort(paths.lengths, kind="stable")
-    absorb(
-        space.random, shortest_first, hosts.indptr.astype(np.int32), hosts.indices.astype(np.int32), shares
-    )
+    starts, longer = hosts.indptr.astype(np.int32), hosts.indices.astype(np.int32)
+    absorb(space.random, shortest_first, starts, longer, shares)
     busiest = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
     pool, shares = Routes(paths.stops[busiest], paths.lengths[busiest]), shares[busiest]
     combine(space, pool, shares[: _POOL * count], count)
@@ -84,11 +83,8 @@ def combine(space: Workspace, pool: Routes, shares: Floats, fewest: int) -> None
         while pool.lengths[row] and remaining > fewest:
             chosen, total = -1, 0.0
             for other in range(len(shares)):
-                if (
-                    other != row
-                    and pool.lengths[other]
-                    and union(space, route_at(pool, row), route_at(pool, other))
-                ):
+                is_open = other != row and pool.lengths[other] > 0
+                if is_open and union(space, route_at(pool, row), route_at(pool, other)):
                     total += shares[other]
                     if uniform(space.random) * total < shares[other]:
                         chosen = other

@@ -1,6 +1,7 @@
-"""The generations: breed, resize, evaluate, select."""
+"""NSGA-II's generations: breed route sets, add or delete routes, evaluate, select."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from geotrans.algorithms.published.nsga2.parameters import Parameters
 from geotrans.algorithms.published.nsga2.resizing import with_route_added, with_route_deleted
 from geotrans.algorithms.published.nsga2.selection import Individual, admit, survivors
 from geotrans.core.compiled.random import below
-from geotrans.core.estimate.scorer import Scorer, score, scorer_of
+from geotrans.core.estimate.estimator import Estimator, estimate, estimator_of
 from geotrans.core.graph.route_arrays import Routes, cloned, count_routes, pack
 from geotrans.core.graph.stop_graph import total_minutes
 from geotrans.core.moves.workspace import no_routes
@@ -26,7 +27,7 @@ _DIGITS = 9  # kept of each objective, since the same times summed in another or
 class Evolution:
     baseline: Baseline
     parameters: Parameters
-    scorer: Scorer
+    estimator: Estimator
     candidates: Candidates
     detours: Detours
     population: list[Individual] = field(default_factory=list)
@@ -45,28 +46,27 @@ class Evolution:
             )
         if wanted or not baseline.problem.is_city:
             baseline.route_count = wanted or (bounds.min_routes + baseline.route_count + 1) // 2
-        scorer = scorer_of(baseline.problem, space)
+        estimator = estimator_of(baseline.problem, space)
         detours = Detours(pack([], parameters.paths, bounds.max_stops), np.zeros(parameters.paths))
-        evolution = cls(baseline, parameters, scorer, candidates_of(space, scorer), detours)
-        evolution._rehearse()
+        evolution = cls(baseline, parameters, estimator, candidates_of(space, estimator), detours)
+        evolution._warm_up()
         return evolution
 
-    def _rehearse(self) -> None:
+    def _warm_up(self) -> None:
         """Call every kernel once, so that none is compiled on the clock."""
         space, routes = self.baseline.space, no_routes(self.baseline.space)
         construct(space, self.candidates, 1, routes)
         breed(space, no_routes(space), routes, Rates(0.0, 0.0, 0.0, 0.0), self.detours)
         self._evaluated(routes)
         if count_routes(routes) and space.bounds.min_routes < space.bounds.max_routes:
-            with_route_added(space, self.scorer, self.candidates, routes)
-            with_route_deleted(space, self.scorer, routes)
+            with_route_added(space, self.estimator, self.candidates, routes)
+            with_route_deleted(space, self.estimator, routes)
         self.evaluations = 0
 
     def populate(self) -> None:
         space, count = self.baseline.space, self.baseline.route_count
-        for routes in self.baseline.starting_solutions(
-            self.parameters.population, lambda routes: construct(space, self.candidates, count, routes)
-        ):
+        build = partial(construct, space, self.candidates, count)
+        for routes in self.baseline.starting_solutions(self.parameters.population, build):
             self.population.append(self._evaluated(routes))
             admit(self.front, self.population[-1])
 
@@ -102,15 +102,15 @@ class Evolution:
         adding = below(space.random, 2)
         if count == (space.bounds.max_routes if adding else space.bounds.min_routes):
             return None
-        self._evaluated(routes)
+        self.evaluations += 1
         if adding:
-            resized = with_route_added(space, self.scorer, self.candidates, routes)
+            resized = with_route_added(space, self.estimator, self.candidates, routes)
         else:
-            resized = with_route_deleted(space, self.scorer, routes)
+            resized = with_route_deleted(space, self.estimator, routes)
         return resized if resized and repair(space, resized) else None
 
     def _evaluated(self, routes: Routes) -> Individual:
         space = self.baseline.space
-        minutes = score(space.graph, space.service, self.scorer, routes).minutes
+        minutes = estimate(space, self.estimator, routes).minutes
         self.evaluations += 1
         return Individual(routes, round(minutes, _DIGITS), round(total_minutes(space.graph, routes), _DIGITS))

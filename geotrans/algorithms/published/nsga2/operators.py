@@ -43,20 +43,17 @@ def reroute(space: Workspace, route: Ints, detours: Detours) -> int:
 @kernel
 def breed(space: Workspace, child: Routes, mate: Routes, rates: Rates, detours: Detours) -> bool:
     """Turn a copy of one parent into its offspring with another. Returns whether any operator took effect."""
-    random, draft, changed = space.random, space.draft, False
+    random, draft, any_stop, changed = space.random, space.draft, space.graph.terminal[:0], False
     for slot in range(count_routes(child)):
         if uniform(random) < rates.crossover:
             changed |= place_unique(space, child, slot, route_at(mate, below(random, count_routes(mate))))
     for slot in range(count_routes(child)):
         if uniform(random) < rates.sequence:
-            changed |= place_unique(
-                space, child, slot, draft[: reroute(space, route_at(child, slot), detours)]
-            )
+            length = reroute(space, route_at(child, slot), detours)
+            changed |= place_unique(space, child, slot, draft[:length])
         for edit, rate in ((ADD, rates.insert), (REMOVE, rates.delete)):
             for _ in range(child.lengths[slot]):
                 if uniform(random) < rate:
-                    length = edit_stop(
-                        space, route_at(child, slot), edit, edit == REMOVE, space.graph.terminal[:0]
-                    )
+                    length = edit_stop(space, route_at(child, slot), edit, edit == REMOVE, any_stop)
                     changed |= place_unique(space, child, slot, draft[:length])
     return changed

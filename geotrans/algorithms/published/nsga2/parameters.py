@@ -1,12 +1,13 @@
-"""What `--param` sets, with the paper's defaults."""
+"""The parameters of `nsga2`, which `--param` sets, with the paper's defaults."""
 
 from dataclasses import dataclass
 
-from geotrans.model.options import check_ranges, option
+from geotrans.algorithms.base import CheckedParameters
+from geotrans.model.options import option
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters:
+class Parameters(CheckedParameters):
     population: int = option(20, "Route sets in a generation.", least=2, most=10**4)
     starting_routes: int | None = option(None, "Routes at first. Default: midway in --routes.", least=1)
     crossover_rate: float | None = option(None, "For each route. Default: 1 / routes.", least=0, most=1)
@@ -16,6 +17,3 @@ class Parameters:
     paths: int = option(5, "Quickest paths that the sequence mutation draws from.", least=1, most=100)
     resize_after: int = option(5, "Generations unimproved before a route is added or deleted.", least=1)
     patience: int = option(100, "Generations without a better front that end the search.", least=1)
-
-    def __post_init__(self) -> None:
-        check_ranges(self)

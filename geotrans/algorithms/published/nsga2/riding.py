@@ -3,15 +3,15 @@
 import numpy as np
 
 from geotrans.core.estimate.city_sweep import UNREACHED, CitySweep
-from geotrans.core.estimate.scorer import RADIX
+from geotrans.core.estimate.estimator import RADIX
 from geotrans.jit import inlined, kernel
-from geotrans.model import Floats, Ints
+from geotrans.model import Floats
 
-_PATTERN, _BOARDED_AT, _RIDE_TICKS, _WALKED_FROM = range(4)
+_LEG = np.dtype([(name, np.int32) for name in ("pattern", "boarded_at", "ride_ticks", "walked_from")])
 
 
 @inlined
-def _find_legs(sweep: CitySweep, first_row: int, lane: int, legs: Ints) -> None:
+def _find_legs(sweep: CitySweep, first_row: int, lane: int, legs: np.ndarray) -> None:
     """For one origin: the ride that brings it to each stop, and the stop from which it changes to each."""
     patterns, transfers = sweep.patterns, sweep.transfers
     for pattern in range(len(patterns.lengths)):
@@ -20,11 +20,7 @@ def _find_legs(sweep: CitySweep, first_row: int, lane: int, legs: Ints) -> None:
             stop = patterns.stops[pattern, position]
             ride += int(patterns.ticks[pattern, position])
             if boarding + ride == sweep.alighted[first_row + stop, lane]:
-                legs[stop, _PATTERN], legs[stop, _BOARDED_AT], legs[stop, _RIDE_TICKS] = (
-                    pattern,
-                    boarded_at,
-                    ride,
-                )
+                legs[stop].pattern, legs[stop].boarded_at, legs[stop].ride_ticks = pattern, boarded_at, ride
             here = int(np.int64(sweep.ready[first_row + stop, lane]) + np.int64(patterns.waits[pattern]))
             if here < boarding + ride:
                 boarding, boarded_at, ride = here, stop, 0
@@ -32,14 +28,14 @@ def _find_legs(sweep: CitySweep, first_row: int, lane: int, legs: Ints) -> None:
         alighted = np.int64(sweep.alighted[first_row + stop, lane])
         for step in range(transfers.starts[stop], transfers.starts[stop + 1]):
             if alighted + transfers.ticks[step] == sweep.ready[first_row + transfers.ends[step], lane]:
-                legs[transfers.ends[step], _WALKED_FROM] = stop
+                legs[transfers.ends[step]].walked_from = stop
 
 
 @kernel
 def riding_ticks(sweep: CitySweep) -> Floats:
     """(patterns,) the ticks on board, as a mean over all trips, each of which takes one best way."""
     egress, stops, destinations = sweep.egress, len(sweep.transfers.starts) - 1, len(sweep.egress.starts) - 1
-    ridden, legs = np.zeros(len(sweep.patterns.lengths)), np.zeros((stops, 4), np.int32)
+    ridden, legs = np.zeros(len(sweep.patterns.lengths)), np.zeros(stops, _LEG)
     for block in range(len(sweep.ready) // stops):
         for lane in range(sweep.ready.shape[1]):
             traced = False
@@ -55,6 +51,6 @@ def riding_ticks(sweep: CitySweep) -> Floats:
                     if cost - egress.ticks[step] == sweep.alighted[block * stops + egress.ends[step], lane]:
                         stop = egress.ends[step]
                 for _ in range(cost % RADIX):
-                    ridden[legs[stop, _PATTERN]] += share * legs[stop, _RIDE_TICKS]
-                    stop = legs[legs[stop, _BOARDED_AT], _WALKED_FROM]
+                    ridden[legs[stop].pattern] += share * legs[stop].ride_ticks
+                    stop = legs[legs[stop].boarded_at].walked_from
     return ridden

@@ -31,10 +31,8 @@ def spread_out(front: list[Individual], count: int) -> list[Individual]:
     """The least crowded members of a front, its two ends among them, in the front's order."""
     if len(front) <= count:
         return front
-    minutes, route_minutes = (
-        front[0].minutes - front[-1].minutes,
-        front[-1].route_minutes - front[0].route_minutes,
-    )
+    minutes = front[0].minutes - front[-1].minutes
+    route_minutes = front[-1].route_minutes - front[0].route_minutes
     inner = [
         (left.minutes - right.minutes) / minutes + (right.route_minutes - left.route_minutes) / route_minutes
         for left, right in zip(front, front[2:], strict=False)

@@ -5,26 +5,27 @@ flowchart is lost: docs/algorithms/pso.md lists what was chosen in its place.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from geotrans.algorithms.base import Algorithm, Outcome, Run
+from geotrans.algorithms.base import Algorithm, CheckedParameters, Outcome, Run
 from geotrans.algorithms.published.baseline import Baseline
 from geotrans.algorithms.published.pso.construction import construct
-from geotrans.algorithms.published.pso.fitness import Judge, Weights, fitness, judge_of
+from geotrans.algorithms.published.pso.fitness import Objective, Weights, fitness, objective_of
 from geotrans.algorithms.published.pso.flight import REFINEMENTS, Swarm, fly, refine, swarm_of
 from geotrans.core.estimate.archive import fingerprint
-from geotrans.core.estimate.scorer import Scorer, scorer_of
+from geotrans.core.estimate.estimator import estimator_of
 from geotrans.core.graph.route_arrays import Routes
 from geotrans.core.moves.workspace import no_routes
 from geotrans.model import Problem
-from geotrans.model.options import check_ranges, option
+from geotrans.model.options import option
 
 _FLIGHT_SHARE = 0.8  # of a time limit; the rest is for the last pass
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters:
+class Parameters(CheckedParameters):
     particles: int = option(200, "Route sets in the swarm.", least=1, most=10**4)
     draws: int = option(3, "Route sets built for each particle; the best are kept.", least=1, most=100)
     time_weight: float = option(2.0, "omega 1, on F1.", least=0)
@@ -40,54 +41,42 @@ class Parameters:
     k3: float = option(10.0, "F3 with all demand satisfied.", above=0)
     beta3: float = option(-1.0, "Its change with the share unsatisfied.", most=0)
 
-    def __post_init__(self) -> None:
-        check_ranges(self)
-
     def weights(self) -> Weights:
         return Weights(*(float(getattr(self, name)) for name in Weights._fields))
 
 
 def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
     baseline = Baseline.prepare(problem, run)
-    space, scorer = baseline.space, scorer_of(problem, baseline.space)
-    judge = judge_of(space, scorer, parameters.weights())
-    idle = swarm_of([no_routes(space)], [0.0])
+    space = baseline.space
+    objective = objective_of(space, estimator_of(problem, space), parameters.weights())
+    idle = swarm_of(space, [no_routes(space)], [0.0])  # for compiling
     construct(space, 0, idle.trial)
-    fly(space, scorer, judge, idle, 0, 0)
-    refine(space, scorer, judge, idle, 0, 0)
+    fly(objective, idle, first=0, last=0)
+    refine(objective, idle, first=0, last=0)
     run.begin()
-    swarm = _best_swarm(baseline, scorer, judge, parameters)
-    iterations, particles = run.iterations or (100 if baseline.route_count <= 4 else 150), len(swarm.records)
+    swarm = _best_swarm(baseline, objective, parameters)
+    iterations = run.iterations or (100 if baseline.route_count <= 4 else 150)
+    particles = len(swarm.best_fitness)
 
     def best() -> tuple[Routes, float]:
-        return swarm.leader, -swarm.record[0]
+        return swarm.leader, -swarm.fittest.leader
 
-    baseline.work(
-        iterations * particles,
-        lambda first, last: fly(space, scorer, judge, swarm, first, last),
-        best,
-        (0.0, _FLIGHT_SHARE),
-    )
-    baseline.work(
-        particles * REFINEMENTS * space.bounds.max_routes,
-        lambda first, last: refine(space, scorer, judge, swarm, first, last),
-        best,
-        (_FLIGHT_SHARE, 1.0),
-    )
-    return baseline.outcome(*best(), judge.evaluations[0])
+    refinements = particles * REFINEMENTS * space.bounds.max_routes
+    baseline.work(iterations * particles, partial(fly, objective, swarm), best, shares=(0.0, _FLIGHT_SHARE))
+    baseline.work(refinements, partial(refine, objective, swarm), best, shares=(_FLIGHT_SHARE, 1.0))
+    return baseline.outcome(*best(), objective.counts.evaluations)
 
 
-def _best_swarm(baseline: Baseline, scorer: Scorer, judge: Judge, parameters: Parameters) -> Swarm:
+def _best_swarm(baseline: Baseline, objective: Objective, parameters: Parameters) -> Swarm:
     """The fittest of many distinct starting solutions."""
     space, pool = baseline.space, {}
-    draws = 1 if baseline.problem.is_city else parameters.draws  # where mending takes most of the time
-    for routes in baseline.starting_solutions(
-        draws * parameters.particles, lambda routes: construct(space, baseline.route_count, routes)
-    ):
-        pool[fingerprint(routes)] = routes, fitness(space, scorer, judge, routes)
+    draws = 1 if baseline.problem.is_city else parameters.draws  # where repair takes most of the time
+    build = partial(construct, space, baseline.route_count)
+    for routes in baseline.starting_solutions(draws * parameters.particles, build):
+        pool[fingerprint(routes)] = routes, fitness(objective, routes)
     members, values = zip(*pool.values(), strict=True)
     fittest = np.argsort(np.negative(values), kind="stable")[: parameters.particles]
-    return swarm_of([members[index] for index in fittest], [values[index] for index in fittest])
+    return swarm_of(space, [members[index] for index in fittest], [values[index] for index in fittest])
 
 
 ALGORITHM = Algorithm(search, Parameters)

@@ -28,9 +28,8 @@ def construct(space: Workspace, count: int, routes: Routes) -> None:
         wanted = space.full_stops if full else least + below(random, space.full_stops - least + 1)
         for attempt in range(_ATTEMPTS):
             length = walk(space, _first_stop(space, routes, slot), wanted, evenly)
-            if (length >= wanted or 2 * attempt >= _ATTEMPTS) and place(
-                space, routes, slot, space.draft[:length]
-            ):
+            will_do = length >= wanted or 2 * attempt >= _ATTEMPTS
+            if will_do and place(space, routes, slot, space.draft[:length]):
                 break
         else:
             return

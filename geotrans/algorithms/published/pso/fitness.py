@@ -1,14 +1,12 @@
-"""The fitness of equations 1 to 6, which is to be maximised, with its cache."""
+"""A route set's fitness for the swarm (equations 1 to 6), which is to be maximised."""
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from geotrans.core.compiled.records import new_record
 from geotrans.core.estimate.archive import Archive, fingerprint, new_archive, recall, remember
+from geotrans.core.estimate.estimator import RADIX, Estimator, estimate
 from geotrans.core.estimate.ideal_trips import ideal_trips
-from geotrans.core.estimate.scorer import RADIX, Scorer, score
 from geotrans.core.graph.route_arrays import Routes
 from geotrans.core.moves.workspace import Workspace
 from geotrans.jit import hot, inlined
@@ -32,27 +30,34 @@ class Weights(NamedTuple):
     beta3: float
 
 
-class Judge(NamedTuple):
+class Counts:
+    evaluations: int
+
+
+class Objective(NamedTuple):
+    space: Workspace
+    estimator: Estimator
     weights: Weights
     ideal_ticks: Floats  # (trips,) by road
     archive: Archive
-    evaluations: NDArray[np.int64]  # (1,)
+    counts: Counts
 
 
-def judge_of(space: Workspace, scorer: Scorer, weights: Weights) -> Judge:
-    ideal = ideal_trips(space.graph, scorer)
-    return Judge(weights, ideal.ticks, new_archive(), np.zeros(1, np.int64))
+def objective_of(space: Workspace, estimator: Estimator, weights: Weights) -> Objective:
+    ideal = ideal_trips(space.graph, estimator)
+    return Objective(space, estimator, weights, ideal.ticks, new_archive(), new_record(Counts))
 
 
 @inlined
-def _f1(scorer: Scorer, judge: Judge) -> float:
+def _f1(estimator: Estimator, objective: Objective) -> float:
     """The mean score for directness of the trips that the last sweep served."""
-    costs, weights, scale = scorer.sweep.costs.reshape(-1), judge.weights, scorer.sweep.ticks_per_minute
+    costs, scale = estimator.sweep.costs.reshape(-1), estimator.sweep.ticks_per_minute
+    weights = objective.weights
     served, acceptable, excess_ticks = 0.0, 0.0, 0.0
-    for trip, cell in enumerate(scorer.cells):
+    for trip, cell in enumerate(estimator.cells):
         cost = int(costs[cell])
-        excess = max(0.0, (cost & -RADIX) - judge.ideal_ticks[trip])
-        share = scorer.shares[trip] * (cost & (RADIX - 1) > 0)
+        excess = max(0.0, (cost & -RADIX) - objective.ideal_ticks[trip])
+        share = estimator.shares[trip] * (cost & (RADIX - 1) > 0)
         served += share
         share *= excess <= weights.max_excess_minutes * scale
         acceptable += share
@@ -61,15 +66,16 @@ def _f1(scorer: Scorer, judge: Judge) -> float:
 
 
 @hot
-def fitness(space: Workspace, scorer: Scorer, judge: Judge, routes: Routes) -> float:
-    key, w = fingerprint(routes), judge.weights
-    value = recall(judge.archive, key)
+def fitness(objective: Objective, routes: Routes) -> float:
+    key, estimator, w = fingerprint(routes), objective.estimator, objective.weights
+    value = recall(objective.archive, key)
     if math.isnan(value):
-        scored = score(space.graph, space.service, scorer, routes)
-        shares = w.direct_weight * scored.d0 + w.one_transfer_weight * scored.d1
-        f2 = w.beta2 * (shares + w.two_transfers_weight * scored.d2)
-        f3 = w.beta3 * (scored.d3 + scored.unserved) + w.k3
-        value = w.time_weight * _f1(scorer, judge) + w.transfer_weight * f2 + w.unsatisfied_weight * f3
-        remember(judge.archive, key, value)
-        judge.evaluations[0] += 1
+        figures = estimate(objective.space, estimator, routes)
+        shares = w.direct_weight * figures.d0 + w.one_transfer_weight * figures.d1
+        f2 = w.beta2 * (shares + w.two_transfers_weight * figures.d2)
+        f3 = w.beta3 * (figures.d3 + figures.unserved) + w.k3
+        f1 = _f1(estimator, objective)
+        value = w.time_weight * f1 + w.transfer_weight * f2 + w.unsatisfied_weight * f3
+        remember(objective.archive, key, value)
+        objective.counts.evaluations += 1
     return value

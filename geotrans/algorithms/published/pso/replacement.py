@@ -18,9 +18,8 @@ def try_draft(space: Workspace, routes: Routes, slot: int, length: int) -> bool:
     route = space.draft[:length]
     if same_route(route, route_at(routes, slot)) or length > space.bounds.max_stops:
         return False
-    former = space.draft[
-        length : append(space.draft, length, route_at(routes, slot), 0, routes.lengths[slot], 1)
-    ]
+    end = append(space.draft, length, route_at(routes, slot), 0, routes.lengths[slot], 1)
+    former = space.draft[length:end]
     if not place(space, routes, slot, route):
         return False
     if shortfall(space, routes):

@@ -3,22 +3,24 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from geotrans.algorithms.published.rvns.neighbourhoods import NEIGHBOURHOODS, REVERSAL, neighbour
 from geotrans.core.compiled.random import below
+from geotrans.core.compiled.records import new_record
 from geotrans.core.estimate.archive import Archive, fingerprint, new_archive, recall, remember
-from geotrans.core.estimate.scorer import RADIX, Scorer, score
+from geotrans.core.estimate.estimator import RADIX, Estimator, estimate
 from geotrans.core.graph.route_arrays import Routes, copy_routes, count_routes, put, route_at
 from geotrans.core.moves.workspace import Workspace, no_routes, place, shortfall
 from geotrans.jit import hot, inlined
-from geotrans.model import Floats
 
 _REDRAWS = 10  # of archived solutions from one neighbourhood, before the next has its turn
 _UNSATISFIED_MINUTES = 1e6  # on a benchmark, which puts any gain in satisfied demand before any in time
 _GAIN_MINUTES = 1e-9
-_EVALUATIONS, _LAST_GAIN = range(2)
+
+
+class Progress:
+    best_cost: float
+    evaluations: int
+    last_gain: int  # the generations that had passed
 
 
 class Schedule(NamedTuple):
@@ -28,53 +30,57 @@ class Schedule(NamedTuple):
 
 
 class State(NamedTuple):
+    space: Workspace
+    estimator: Estimator
     best: Routes
     current: Routes
     trial: Routes
-    least: Floats  # (1,) the cost of the best
-    counts: NDArray[np.int64]  # the evaluations, and the generations that had passed at the last gain
+    progress: Progress
     archive: Archive
 
 
-def new_state(space: Workspace) -> State:
+def new_state(space: Workspace, estimator: Estimator) -> State:
     best, current, trial = (no_routes(space) for _ in range(3))
-    return State(best, current, trial, np.full(1, math.inf), np.zeros(2, np.int64), new_archive())
+    return State(
+        space, estimator, best, current, trial, new_record(Progress, best_cost=math.inf), new_archive()
+    )
 
 
 @inlined
-def _unsatisfied_minutes(scorer: Scorer) -> float:
+def _unsatisfied_minutes(estimator: Estimator) -> float:
     """What walking would add to a city's mean trip, for those who were just found to need three transfers."""
-    costs, on_foot, ticks = scorer.sweep.costs.reshape(-1), scorer.sweep.on_foot.reshape(-1), 0.0
-    for trip, cell in enumerate(scorer.cells):
+    costs, on_foot, ticks = estimator.sweep.costs.reshape(-1), estimator.sweep.on_foot.reshape(-1), 0.0
+    for trip, cell in enumerate(estimator.cells):
         if costs[cell] % RADIX > 3:
-            ticks += scorer.shares[trip] * (float(on_foot[cell]) - costs[cell] // RADIX * RADIX)
-    return ticks / scorer.sweep.ticks_per_minute
+            ticks += estimator.shares[trip] * (float(on_foot[cell]) - costs[cell] // RADIX * RADIX)
+    return ticks / estimator.sweep.ticks_per_minute
 
 
 @hot
-def consider(space: Workspace, scorer: Scorer, state: State, routes: Routes) -> bool:
+def consider(state: State, routes: Routes) -> bool:
     """Evaluate and archive a solution, make it the current one, and the best unless it is worse.
 
     Returns whether it was a gain.
     """
-    scored = score(space.graph, space.service, scorer, routes)
-    cost = scored.minutes
-    if scored.d3:
-        cost += _unsatisfied_minutes(scorer) if space.service.fleet else _UNSATISFIED_MINUTES * scored.d3
-    state.counts[_EVALUATIONS] += 1
+    space, estimator = state.space, state.estimator
+    figures = estimate(space, estimator, routes)
+    cost = figures.minutes
+    if figures.d3:
+        cost += _unsatisfied_minutes(estimator) if space.service.fleet else _UNSATISFIED_MINUTES * figures.d3
+    state.progress.evaluations += 1
     remember(state.archive, fingerprint(routes), cost)
     copy_routes(routes, state.current)
-    gain = state.least[0] - cost
+    gain = state.progress.best_cost - cost
     if gain > -_GAIN_MINUTES:
-        state.least[0] = min(cost, state.least[0])
+        state.progress.best_cost = min(cost, state.progress.best_cost)
         copy_routes(routes, state.best)
     return gain > _GAIN_MINUTES
 
 
 @inlined
-def _shake(space: Workspace, state: State, on_best: bool) -> bool:
+def _shake(state: State, on_best: bool) -> bool:
     """Make `trial` a feasible neighbour that is not in the archive, if one is drawn."""
-    routes, trial = state.best if on_best else state.current, state.trial
+    space, routes, trial = state.space, state.best if on_best else state.current, state.trial
     copy_routes(routes, trial)
     first = below(space.random, NEIGHBOURHOODS)
     for turn in range(NEIGHBOURHOODS):
@@ -98,12 +104,12 @@ def _shake(space: Workspace, state: State, on_best: bool) -> bool:
 
 
 @hot
-def advance(space: Workspace, scorer: Scorer, schedule: Schedule, state: State, first: int, last: int) -> int:
+def advance(state: State, schedule: Schedule, first: int, last: int) -> int:
     """Run the generations from `first` up to `last`, or until the search stagnates. Returns the next."""
     for generation in range(first, last):
-        if generation - state.counts[_LAST_GAIN] >= schedule.patience:
+        if generation - state.progress.last_gain >= schedule.patience:
             return generation
         on_best = generation % (schedule.on_best + schedule.on_current) < schedule.on_best
-        if _shake(space, state, on_best) and consider(space, scorer, state, state.trial):
-            state.counts[_LAST_GAIN] = generation + 1
+        if _shake(state, on_best) and consider(state, state.trial):
+            state.progress.last_gain = generation + 1
     return last

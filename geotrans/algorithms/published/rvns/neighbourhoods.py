@@ -1,4 +1,4 @@
-"""The six neighbourhoods. Each leaves a random candidate in `space.draft` and returns its length, or 0."""
+"""Six random changes to a route. Each leaves its candidate in `space.draft` and returns its length, or 0."""
 
 from geotrans.core.compiled.random import below
 from geotrans.core.graph.route_arrays import Routes, count_routes, route_at
@@ -56,9 +56,8 @@ def neighbour(space: Workspace, routes: Routes, slot: int, neighbourhood: int) -
     if neighbourhood == SWAP:
         return _swap_stops(space, route)
     if neighbourhood == PARTIAL_INSERTION:
-        return _insert_part(
-            space, route, route_at(routes, (slot + 1 + below(space.random, count - 1)) % count)
-        )
+        other = (slot + 1 + below(space.random, count - 1)) % count
+        return _insert_part(space, route, route_at(routes, other))
     if neighbourhood == REVERSAL:
         return append(space.draft, 0, route, len(route) - 1, len(route), -1)
     edit = REPLACE if neighbourhood == REPLACEMENT else REMOVE if neighbourhood == REMOVAL else ADD

@@ -10,20 +10,20 @@ from typing import Literal
 
 import numpy as np
 
-from geotrans.algorithms.base import Algorithm, Outcome, Run
+from geotrans.algorithms.base import Algorithm, CheckedParameters, Outcome, Run
 from geotrans.algorithms.published.baseline import Baseline
 from geotrans.algorithms.published.vns_sa.iterations import Schedule, Weights, advance, new_state, settle_on
 from geotrans.algorithms.published.vns_sa.savings import link_flows, savings_routes
-from geotrans.core.estimate.scorer import scorer_of
+from geotrans.core.estimate.estimator import estimator_of
 from geotrans.core.moves.workspace import shortfall
 from geotrans.model import Problem
-from geotrans.model.options import check_ranges, option
+from geotrans.model.options import option
 
 ITERATIONS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters:
+class Parameters(CheckedParameters):
     neighbourhood_type: Literal["1", "R"] = option("1", "1 changes k stops, and R any number up to k.")
     neighbourhoods: int = option(3, "The largest k.", least=1, most=10**4)
     paths: int = option(3, "Quickest paths over which each pair's demand is spread.", least=1, most=100)
@@ -35,9 +35,6 @@ class Parameters:
     unserved_penalty: float = option(10_000.0, "The same for demand without a path.", least=0)
     temperature_share: float = option(0.05, "First temperature over the first objective value.", least=0)
     stage_iterations: int = option(1000, "Iterations at each temperature.", least=1, most=10**18)
-
-    def __post_init__(self) -> None:
-        check_ranges(self)
 
 
 def weights_of(problem: Problem, parameters: Parameters) -> Weights:
@@ -55,8 +52,8 @@ def weights_of(problem: Problem, parameters: Parameters) -> Weights:
 def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
     baseline = Baseline.prepare(problem, run)
     space, weights = baseline.space, weights_of(problem, parameters)
-    scorer, iterations = scorer_of(problem, space, transfer_penalty=False), run.iterations or ITERATIONS
-    state = new_state(space)
+    estimator, iterations = estimator_of(problem, space, transfer_penalty=False), run.iterations or ITERATIONS
+    state = new_state(space, estimator, weights)
     schedule = Schedule(
         temperature=0.0,
         stage_iterations=parameters.stage_iterations,
@@ -65,30 +62,28 @@ def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
         up_to=parameters.neighbourhood_type == "R",
         may_stall=run.iterations is None,
     )
-    advance(space, scorer, weights, schedule, state, 0, 0, 0.0)
+    advance(state, schedule, first=0, last=0, hurry=0.0)  # this and the next two only compile
     savings_routes(space, np.zeros(len(space.graph.heads)), 1)
-    link_flows(baseline, scorer, 1, most_pairs=0)
+    link_flows(baseline, estimator, 1, most_pairs=0)
     run.begin()
-    starts = baseline.given_start() or [
-        savings_routes(space, link_flows(baseline, scorer, parameters.paths), baseline.route_count)
+    [start] = baseline.given_start() or [
+        savings_routes(space, link_flows(baseline, estimator, parameters.paths), baseline.route_count)
     ]
-    start = starts[0]
     if shortfall(space, start):
         # The search may begin infeasible, but needs a solution to hand in whenever it is stopped.
-        feasible = baseline.mended(start) or start
-        settle_on(space, scorer, weights, state, feasible)
+        feasible = baseline.repaired(start) or start
+        settle_on(state, feasible)
         if problem.is_city or not start.lengths[baseline.route_count - 1]:
-            baseline.note_mending()
+            baseline.note_repair()
             start = feasible
-    first_cost = settle_on(space, scorer, weights, state, start)
+    first_cost = settle_on(state, start)
     schedule = schedule._replace(temperature=parameters.temperature_share * first_cost)
 
     def take_steps(first: int, last: int) -> int:
-        hurry = 0.0 if run.iterations else run.spent(0)
-        return advance(space, scorer, weights, schedule, state, first, last, hurry)
+        return advance(state, schedule, first, last, hurry=0.0 if run.iterations else run.spent(0))
 
-    baseline.work(iterations, take_steps, lambda: (state.best, state.costs[0]))
-    return baseline.outcome(state.best, state.costs[0], state.counts[0])
+    baseline.work(iterations, take_steps, lambda: (state.best, state.progress.best_cost))
+    return baseline.outcome(state.best, state.progress.best_cost, state.progress.evaluations)
 
 
 ALGORITHM = Algorithm(search, Parameters)

@@ -3,25 +3,20 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from geotrans.core.compiled.random import accepts, below
+from geotrans.core.compiled.records import new_record
 from geotrans.core.estimate.archive import Archive, fingerprint, new_archive, recall, remember
-from geotrans.core.estimate.scorer import Scorer, score
+from geotrans.core.estimate.estimator import Estimator, estimate
 from geotrans.core.graph.route_arrays import Routes, copy_routes, count_routes, pack, put, reverse, route_at
 from geotrans.core.moves.end_moves import change_ends
 from geotrans.core.moves.workspace import Workspace, no_routes, place, shortfall
 from geotrans.jit import hot, inlined
-from geotrans.model import Floats
 
-_BEST, _CURRENT = range(2)
-_EVALUATIONS, _LAST_GAIN, _NEIGHBOURHOOD = range(3)
-_FORMER, _CHOSEN = range(2)
+_FORMER, _CHOSEN = range(2)  # slots of `State.spare`
 
 
 class Weights(NamedTuple):
-    """The objective's weights on the means and shares of a `Score`."""
+    """The objective's weights on the means and shares of an `Estimate`."""
 
     minute: float
     transfer: float
@@ -40,48 +35,58 @@ class Schedule(NamedTuple):
     may_stall: bool  # whether a stage that never improves on the current solution ends the search
 
 
+class Progress:
+    best_cost: float
+    current_cost: float
+    evaluations: int
+    last_gain: int  # the stages that had begun
+    neighbourhood: int  # k - 1
+
+
 class State(NamedTuple):
+    space: Workspace
+    estimator: Estimator  # without a penalty for transfers
+    weights: Weights
     best: Routes  # of the feasible ones
     current: Routes
     trial: Routes
     spare: Routes  # two slots
-    costs: Floats  # of the best and of the current one
-    counts: NDArray[np.int64]  # the evaluations, the stages begun by the last gain, and k - 1
+    progress: Progress
     archive: Archive
 
 
 @hot
-def objective(space: Workspace, scorer: Scorer, weights: Weights, state: State, routes: Routes) -> float:
-    """The penalised cost. The scorer must add no penalty for a transfer."""
-    key = fingerprint(routes)
+def objective(state: State, routes: Routes) -> float:
+    """The penalised cost."""
+    space, estimator, weights, key = state.space, state.estimator, state.weights, fingerprint(routes)
     cost = recall(state.archive, key)
     if math.isnan(cost):
-        scored = score(space.graph, space.service, scorer, routes)
+        figures = estimate(space, estimator, routes)
         if space.service.fleet:  # on a city anyone can walk, and it is the rules that go unmet
-            minutes, unserved = scored.minutes, shortfall(space, routes) / 100
+            minutes, unserved = figures.minutes, shortfall(space, routes) / 100
         else:
-            no_path = scorer.sweep.on_foot[0, 0] / scorer.sweep.ticks_per_minute
-            minutes, unserved = scored.minutes - scored.unserved * no_path, scored.unserved
-        cost = weights.minute * minutes + weights.transfer * scored.transfers + weights.unserved * unserved
-        cost += weights.d1 * scored.d1 + weights.d2 * scored.d2 + weights.d3 * scored.d3
+            no_path = estimator.sweep.on_foot[0, 0] / estimator.sweep.ticks_per_minute
+            minutes, unserved = figures.minutes - figures.unserved * no_path, figures.unserved
+        cost = weights.minute * minutes + weights.transfer * figures.transfers + weights.unserved * unserved
+        cost += weights.d1 * figures.d1 + weights.d2 * figures.d2 + weights.d3 * figures.d3
         remember(state.archive, key, cost)
-        state.counts[_EVALUATIONS] += 1
-    if cost < state.costs[_BEST] and not shortfall(space, routes):
-        state.costs[_BEST] = cost
+        state.progress.evaluations += 1
+    if cost < state.progress.best_cost and not shortfall(space, routes):
+        state.progress.best_cost = cost
         copy_routes(routes, state.best)
     return cost
 
 
-def new_state(space: Workspace) -> State:
+def new_state(space: Workspace, estimator: Estimator, weights: Weights) -> State:
     best, current, trial = (no_routes(space) for _ in range(3))
-    spare, archive = pack([], 2, space.bounds.max_stops), new_archive()
-    return State(best, current, trial, spare, np.full(2, math.inf), np.zeros(3, np.int64), archive)
+    spare, progress = pack([], 2, space.bounds.max_stops), new_record(Progress, best_cost=math.inf)
+    return State(space, estimator, weights, best, current, trial, spare, progress, new_archive())
 
 
-def settle_on(space: Workspace, scorer: Scorer, weights: Weights, state: State, routes: Routes) -> float:
+def settle_on(state: State, routes: Routes) -> float:
     """Make a route set the current solution. Returns its cost."""
     state.current.stops[:], state.current.lengths[:] = routes
-    cost = state.costs[_CURRENT] = objective(space, scorer, weights, state, routes)
+    cost = state.progress.current_cost = objective(state, routes)
     return cost
 
 
@@ -100,14 +105,14 @@ def _make_k_changes(space: Workspace, routes: Routes, slot: int, k: int) -> bool
 
 
 @inlined
-def _search_locally(space: Workspace, scorer: Scorer, weights: Weights, state: State) -> float:
+def _search_locally(state: State) -> float:
     """Try one small change to each route of `trial`, and make the best one if it gains. Returns the cost."""
-    trial, spare, chosen = state.trial, state.spare, -1
-    least = objective(space, scorer, weights, state, trial)
+    space, trial, spare, chosen = state.space, state.trial, state.spare, -1
+    least = objective(state, trial)
     for slot in range(count_routes(trial)):
         put(spare, _FORMER, route_at(trial, slot))
         if _make_k_changes(space, trial, slot, 1):
-            cost = objective(space, scorer, weights, state, trial)
+            cost = objective(state, trial)
             if cost < least:
                 least, chosen = cost, slot
                 put(spare, _CHOSEN, route_at(trial, slot))
@@ -118,38 +123,27 @@ def _search_locally(space: Workspace, scorer: Scorer, weights: Weights, state: S
 
 
 @hot
-def advance(
-    space: Workspace,
-    scorer: Scorer,
-    weights: Weights,
-    schedule: Schedule,
-    state: State,
-    first: int,
-    last: int,
-    hurry: float,
-) -> int:
+def advance(state: State, schedule: Schedule, first: int, last: int, hurry: float) -> int:
     """Run the iterations from `first` up to `last`, or until a stage has brought no gain. Returns the next.
 
     The temperature is at least `hurry` of the way down, so that the cooling can keep up with a time limit.
     """
-    random, costs, counts = space.random, state.costs, state.counts
+    space, random, progress = state.space, state.space.random, state.progress
     for iteration in range(first, last):
         stage = iteration // schedule.stage_iterations
-        if schedule.may_stall and counts[_LAST_GAIN] < stage:
+        if schedule.may_stall and progress.last_gain < stage:
             return iteration
-        k, slot = 1 + counts[_NEIGHBOURHOOD], below(random, count_routes(state.current))
+        k, slot = 1 + progress.neighbourhood, below(random, count_routes(state.current))
         copy_routes(state.current, state.trial)
         _make_k_changes(space, state.trial, slot, 1 + below(random, k) if schedule.up_to else k)
-        cost = _search_locally(space, scorer, weights, state)
-        if cost < costs[_CURRENT]:
-            counts[_LAST_GAIN] = stage + 1
-        rise, temperature = (
-            cost - costs[_CURRENT],
-            temperature_at(schedule, max(stage, int(hurry * schedule.stages))),
-        )
+        cost = _search_locally(state)
+        if cost < progress.current_cost:
+            progress.last_gain = stage + 1
+        rise = cost - progress.current_cost
+        temperature = temperature_at(schedule, max(stage, int(hurry * schedule.stages)))
         if accepts(random, rise, temperature):
             copy_routes(state.trial, state.current)
-            costs[_CURRENT] = cost
+            progress.current_cost = cost
             k *= rise == 0  # a change that changes nothing leads on to the next neighbourhood
-        counts[_NEIGHBOURHOOD] = k % schedule.neighbourhoods
+        progress.neighbourhood = k % schedule.neighbourhoods
     return last

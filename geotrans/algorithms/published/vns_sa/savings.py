@@ -3,8 +3,8 @@
 import numpy as np
 
 from geotrans.algorithms.published.baseline import STARTING_SHARE, Baseline
+from geotrans.core.estimate.estimator import Estimator
 from geotrans.core.estimate.ideal_trips import busiest_pairs, ideal_trips
-from geotrans.core.estimate.scorer import Scorer
 from geotrans.core.graph.route_arrays import Routes, count_routes, pack
 from geotrans.core.graph.stop_graph import tails_of
 from geotrans.core.moves.end_moves import complete, is_walk
@@ -15,12 +15,12 @@ from geotrans.model import Floats
 _MOST_PAIRS_BY_STOPS = 1_500_000  # a pair's paths take longer to find the more stops there are
 
 
-def link_flows(baseline: Baseline, scorer: Scorer, paths: int, most_pairs: int | None = None) -> Floats:
+def link_flows(baseline: Baseline, estimator: Estimator, paths: int, most_pairs: int | None = None) -> Floats:
     """The share of all demand that would use each link, either way."""
     graph = baseline.space.graph
     stops, flows = len(graph.terminal), np.zeros(len(graph.heads))
     most_pairs = _MOST_PAIRS_BY_STOPS // stops if most_pairs is None else most_pairs
-    pairs = busiest_pairs(graph, scorer, ideal_trips(graph, scorer), most_pairs)
+    pairs = busiest_pairs(graph, estimator, ideal_trips(graph, estimator), most_pairs)
     found, minutes = pack([], paths, stops), np.zeros(paths)
     quickest_paths(graph, 0, 1, found, minutes)  # compiles it, even with no pair to spread
     for (first, last), share in zip(pairs.ends.tolist(), pairs.shares, strict=True):

@@ -95,8 +95,8 @@ def test_a_front_spans_sets_that_overflow_narrow_lanes_and_sets_that_fit():
     trips = {(a, b): 1 for a in range(30) for b in range(30) if a != b}
     problem = benchmark(links, trips, min_routes=3, max_routes=8, max_stops=12)
     run = Run(1, "pareto", iterations=400_000)
-    points = ParetoSearch(problem, Parameters(), run).solve().handover
-    search = ParetoSearch(problem, Parameters(), replace(run, handover=points))
+    points = ParetoSearch.prepare(problem, Parameters(), run).solve().handover
+    search = ParetoSearch.prepare(problem, Parameters(), replace(run, handover=points))
     widths = [search.search.sweep.ready.itemsize]
     search._report = lambda: widths.append(search.search.sweep.ready.itemsize)
     points = search.solve().handover

@@ -1,4 +1,4 @@
-"""What the workers of a benchmark search share: herds, populations and fronts."""
+"""What the workers of a benchmark search share: walkers, populations and fronts."""
 
 from collections import Counter
 from dataclasses import replace
@@ -10,8 +10,8 @@ import geotrans
 from geotrans.algorithms.anneal import ALGORITHM, Parameters
 from geotrans.algorithms.anneal.benchmark.elites import Population, member_of
 from geotrans.algorithms.anneal.benchmark.front import Points, front_of, points_of, restore, steps
-from geotrans.algorithms.anneal.benchmark.handovers import Brood, Probe
-from geotrans.algorithms.anneal.benchmark.population import Walker, resampled
+from geotrans.algorithms.anneal.benchmark.handovers import Offspring, Probe
+from geotrans.algorithms.anneal.benchmark.walkers import Walker, resampled
 from geotrans.algorithms.base import Run
 from geotrans.algorithms.running.pool import thread_pool
 from geotrans.algorithms.running.runner import run_searches
@@ -41,9 +41,9 @@ def test_a_long_run_breeds_from_both_workers_founders_and_keeps_its_best():
     problem = grid(3, min_routes=2, max_routes=2, max_stops=6)
     standing, (probes, founders, *later) = watched(problem, Run(1, iterations=500_000))
     assert (type(probes[1]), probes[1].workers) == (Probe, 2)
-    offered = [member for brood in founders[0] for member in brood.newcomers]
+    offered = [member for offspring in founders[0] for member in offspring.newcomers]
     assert set(map(id, founders[1].population.members)) == set(map(id, offered))
-    assert all(brood.newcomers for brood in founders[0])
+    assert all(offspring.newcomers for offspring in founders[0])
     assert len(later) > 5
     members = later[-1][1].population.members
     for member in members:
@@ -52,7 +52,7 @@ def test_a_long_run_breeds_from_both_workers_founders_and_keeps_its_best():
     assert 1_000_000 <= standing.evaluations < 1_020_000
 
 
-def test_a_start_that_the_herd_cannot_match_is_kept():
+def test_a_start_that_the_walkers_cannot_match_is_kept():
     problem = grid(3, min_routes=3, max_routes=3, max_stops=5)
     start = geotrans.plan(problem, iterations=100_000, workers=1)
     run = Run(1, iterations=600_000, start=start.lines)
@@ -67,10 +67,10 @@ def test_a_short_run_is_one_cooling_after_the_probe():
 
 def test_walkers_multiply_by_their_boltzmann_weights():
     minutes = [10, 10 + np.log(2), 10 + np.log(2), np.inf]
-    herd = [Walker(family, ROWS, each) for family, each in enumerate(minutes)]
+    walkers = [Walker(family, ROWS, each) for family, each in enumerate(minutes)]
     for seed in range(10):
-        assert Counter(each.family for each in resampled(herd, 1, 0.5, seeded(seed))) == {0: 2, 1: 1, 2: 1}
-    assert resampled(herd, 0, 0, seeded(0)) == herd
+        assert Counter(each.family for each in resampled(walkers, 1, 0.5, seeded(seed))) == {0: 2, 1: 1, 2: 1}
+    assert resampled(walkers, 0, 0, seeded(0)) == walkers
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_a_newcomer_competes_with_its_like_or_else_the_worst(minutes, routes, af
 def test_every_workers_children_are_offered_to_the_shared_population():
     shared = Population.founded([member_of(12, COLUMNS, 9), member_of(10, ROWS, 9)])
     children = member_of(9, ROWS, 9), member_of(8, COLUMNS, 9)
-    merged = ALGORITHM.merge([Brood(shared, (child,), 0.0, np.zeros(2)) for child in children])
+    merged = ALGORITHM.merge([Offspring(shared, (child,), 0.0, np.zeros(2)) for child in children])
     assert ([each.minutes for each in merged.population.members], merged.start) == ([8, 9], COLUMNS)
 
 

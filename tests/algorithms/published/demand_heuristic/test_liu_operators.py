@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geotrans.algorithms.base import Run
-from geotrans.algorithms.published.demand_heuristic.design import assign, set_buses, set_route
+from geotrans.algorithms.published.demand_heuristic.design import assign, empty_design, set_buses, set_route
 from geotrans.algorithms.published.demand_heuristic.neighbours import take_stock, try_route
 from geotrans.algorithms.published.demand_heuristic.parameters import Parameters
 from geotrans.algorithms.published.demand_heuristic.search import Search
@@ -34,7 +34,8 @@ def stops(*route):
 def search_on(links, trips, routes=(), buses=(), gamma=2.0, **rules):
     problem = benchmark(links, trips, **{"fleet": sum(buses) or 10, "max_routes": len(routes) or 1} | rules)
     parameters = Parameters(gamma=gamma)
-    search = Search(problem, parameters, setting_of(problem, parameters, problem.rules.fleet), Run(seed=1))
+    setting = setting_of(problem, parameters, problem.rules.fleet)
+    search = Search(problem, parameters, setting, Run(seed=1), empty_design(setting, 1))
     for slot, (route, count) in enumerate(zip(routes, buses, strict=True)):
         set_route(search.setting, search.design, slot, stops(*route))
         set_buses(search.setting, search.design, slot, count)
@@ -74,7 +75,7 @@ def test_a_ride_beyond_the_upper_bound_leaves_its_demand_in_the_matrix(gamma, un
 @pytest.mark.parametrize(("route", "stop"), [((1, 2, 3), 0), ((0, 1, 3), 2), ((0, 1, 2), 3)])
 def test_a_stop_goes_where_the_route_is_quickest(route, stop):
     search, out = search_on(CORRIDOR, {(0, 1): 1}), stops(0, 0, 0, 0)
-    assert insert_stop(search.setting, search.design, search.random, stops(*route), stop, out) == 4
+    assert insert_stop(search.setting, search.design, stops(*route), stop, out) == 4
     assert out.tolist() == [0, 1, 2, 3]
 
 
@@ -82,13 +83,13 @@ def test_a_stop_goes_where_the_route_is_quickest(route, stop):
 def test_a_removed_stop_is_passed_and_a_removed_end_goes_back_to_a_terminal(position, expected):
     search, out = search_on(CORRIDOR, {(0, 1): 1}), stops(0, 0, 0, 0)
     search.setting.graph.terminal[1] = False
-    length = remove_stop(search.setting, search.design, search.random, stops(0, 1, 2, 3), position, out)
+    length = remove_stop(search.setting, search.design, stops(0, 1, 2, 3), position, out)
     assert out[:length].tolist() == expected
 
 
 def test_vehicles_go_by_flow_share_rounded_down_and_the_rest_at_random():
     search = search_on(CORRIDOR, {(0, 1): 55, (1, 2): 25, (2, 3): 20}, [(0, 1), (1, 2), (2, 3)], [1, 1, 8])
-    share_by_flow(search.setting, search.design, search.random)
+    share_by_flow(search.setting, search.design)
     assert sorted(search.design.buses - [5, 2, 2]) == [0, 0, 1]
 
 

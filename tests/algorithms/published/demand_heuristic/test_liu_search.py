@@ -5,7 +5,12 @@ import pytest
 
 from geotrans.algorithms.base import Run
 from geotrans.algorithms.published.demand_heuristic import ALGORITHM
-from geotrans.algorithms.published.demand_heuristic.design import direct_share, set_buses, set_route
+from geotrans.algorithms.published.demand_heuristic.design import (
+    direct_share,
+    empty_design,
+    set_buses,
+    set_route,
+)
 from geotrans.algorithms.published.demand_heuristic.parameters import Parameters
 from geotrans.algorithms.published.demand_heuristic.search import Search
 from geotrans.algorithms.published.demand_heuristic.setting import setting_of
@@ -40,9 +45,10 @@ def table_3(problem):
     return tuple(replace(limited_stop_line(problem, np.subtract(r, 1)), buses=n) for r, n in TABLE_3)
 
 
-def scored(problem, lines):
+def figures(problem, lines):
     """The paper's objective and direct share."""
-    search = Search(problem, Parameters(), setting_of(problem, Parameters(), 60), Run(seed=0))
+    setting = setting_of(problem, Parameters(), 60)
+    search = Search(problem, Parameters(), setting, Run(seed=0), empty_design(setting, 0))
     for slot, line in enumerate(lines):
         set_route(search.setting, search.design, slot, line.stops)
         set_buses(search.setting, search.design, slot, line.buses)
@@ -61,7 +67,7 @@ def routes(lines):
 def test_table_3_has_the_printed_direct_share_and_the_trip_times_of_equation_13():
     problem = mandl()
     lines = table_3(problem)
-    assert scored(problem, lines)[1] == pytest.approx(92.42, abs=0.005)
+    assert figures(problem, lines)[1] == pytest.approx(92.42, abs=0.005)
     assert [line.cycle_minutes(0) - 2 * 1.5 for line in lines] == [53, 73, 121, 75]
 
 
@@ -69,9 +75,9 @@ def test_table_3_has_the_printed_direct_share_and_the_trip_times_of_equation_13(
 def test_mandl_meets_capacity_and_beats_table_3(seed):
     problem = mandl()
     lines = allot_buses(problem, solve(problem, seed=seed)[0])
-    objective, direct = scored(problem, lines)
+    objective, direct = figures(problem, lines)
     assert evaluate_lines(problem, lines).metrics.faults == ()
-    assert objective <= scored(problem, table_3(problem))[0]
+    assert objective <= figures(problem, table_3(problem))[0]
     assert direct >= 92.42
 
 
@@ -88,7 +94,7 @@ def test_a_capacity_out_of_reach_costs_no_direct_service():
     lines, outcome = solve(problem)
     assert len(outcome.notes) == 1
     assert evaluate_lines(problem, lines).metrics.over_capacity
-    assert scored(problem, lines)[1] > 92.42
+    assert figures(problem, lines)[1] > 92.42
 
 
 def test_the_seed_and_the_iterations_settle_the_result():

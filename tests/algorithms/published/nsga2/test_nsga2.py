@@ -12,7 +12,7 @@ from geotrans.algorithms.published.nsga2.operators import Detours, Rates, breed,
 from geotrans.algorithms.published.nsga2.resizing import route_weights, with_route_added, with_route_deleted
 from geotrans.algorithms.published.nsga2.riding import riding_ticks
 from geotrans.algorithms.published.nsga2.selection import Individual, admit, survivors
-from geotrans.core.estimate.scorer import score, scorer_of
+from geotrans.core.estimate.estimator import estimate, estimator_of
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.graph.route_arrays import pack, unpack
 from geotrans.errors import InputError
@@ -113,36 +113,36 @@ def test_crossover_takes_a_mates_route_and_mutations_insert_or_delete_stops(rate
 
 def swept(problem, *routes):
     space = space_of(problem)
-    scorer, routes = scorer_of(problem, space), packed(space, *routes)
-    return space, scorer, routes, score(space.graph, space.service, scorer, routes)
+    estimator, routes = estimator_of(problem, space), packed(space, *routes)
+    return space, estimator, routes, estimate(space, estimator, routes)
 
 
 def test_addition_takes_the_path_that_serves_the_most_poorly_served_trips():
     problem = ladder({(0, 3): 50, (1, 5): 2, (0, 5): 1, (3, 6): 1}, max_routes=3)
-    space, scorer, routes, _ = swept(problem, [0, 1, 2, 3], [4, 2, 5, 6])
+    space, estimator, routes, _ = swept(problem, [0, 1, 2, 3], [4, 2, 5, 6])
     # The deviation ratios are 0, 1, 5/7 and 7/3, so only the last pair is worse than their mean.
-    assert unpack(with_route_added(space, scorer, candidates_of(space, scorer), routes))[2] == [3, 6]
+    assert unpack(with_route_added(space, estimator, candidates_of(space, estimator), routes))[2] == [3, 6]
     problem = ladder({(1, 5): 2, (1, 6): 1, (0, 6): 9, (0, 4): 1}, max_routes=3)
-    space, scorer, routes, _ = swept(problem, [0, 1, 2, 3], [1, 4, 2, 5, 6])
-    assert unpack(with_route_added(space, scorer, candidates_of(space, scorer), routes))[2] == [0, 1, 4]
+    space, estimator, routes, _ = swept(problem, [0, 1, 2, 3], [1, 4, 2, 5, 6])
+    assert unpack(with_route_added(space, estimator, candidates_of(space, estimator), routes))[2] == [0, 1, 4]
 
 
 def test_deletion_takes_the_route_least_ridden_for_its_length():
-    space, scorer, routes, _ = swept(
+    space, estimator, routes, _ = swept(
         ladder({(0, 3): 3, (1, 5): 1}, max_routes=3), [0, 1, 2, 3], [4, 5], [2, 5, 6]
     )
-    assert route_weights(space, scorer, routes) == pytest.approx(
+    assert route_weights(space, estimator, routes) == pytest.approx(
         [(0.75 * 7 + 0.25 * 3) / 14, 0, 0.25 * 2 / 6]
     )
-    assert unpack(with_route_deleted(space, scorer, routes)) == [[0, 1, 2, 3], [2, 5, 6]]
+    assert unpack(with_route_deleted(space, estimator, routes)) == [[0, 1, 2, 3], [2, 5, 6]]
 
 
 def test_the_traced_rides_and_transfers_add_up_to_the_travel_time():
-    _, scorer, _, scored = swept(
+    _, estimator, _, figures = swept(
         mandl(), [0, 1, 2, 5], [4, 3, 5, 7], [7, 14, 8], [14, 6, 9, 13], [11, 10, 9], [12, 13]
     )
-    riding = riding_ticks(scorer.sweep).sum() / scorer.sweep.ticks_per_minute
-    assert scored.d3 > 0 and riding + 5 * scored.transfers == pytest.approx(scored.minutes)
+    riding = riding_ticks(estimator.sweep).sum() / estimator.sweep.ticks_per_minute
+    assert figures.d3 > 0 and riding + 5 * figures.transfers == pytest.approx(figures.minutes)
 
 
 def points(individuals):

@@ -8,7 +8,7 @@ from geotrans.algorithms.published import rvns
 from geotrans.algorithms.published.rvns import neighbourhoods as kinds
 from geotrans.algorithms.published.rvns.construction import activity_of, construct
 from geotrans.algorithms.published.rvns.generations import Schedule, advance, consider, new_state
-from geotrans.core.estimate.scorer import scorer_of
+from geotrans.core.estimate.estimator import estimator_of
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.graph.route_arrays import unpack
 from geotrans.core.moves.workspace import no_routes
@@ -46,9 +46,9 @@ def test_first_stops_are_drawn_in_proportion_to_activity():
 def test_five_generations_change_the_best_solution_and_three_the_current_one():
     problem = mandl(8)
     space = space_of(problem)
-    scorer, state, seen, strays = scorer_of(problem, space), new_state(space), set(), Counter()
+    state, seen, strays = new_state(space, estimator_of(problem, space)), set(), Counter()
     start = rvns.search(problem, rvns.Parameters(), Run(1, iterations=300)).solutions[0]
-    consider(space, scorer, state, packed(space, *(line.stops for line in start.lines)))
+    consider(state, packed(space, *(line.stops for line in start.lines)))
 
     def courses(routes):
         return frozenset(min(tuple(route), tuple(route[::-1])) for route in unpack(routes))
@@ -56,23 +56,23 @@ def test_five_generations_change_the_best_solution_and_three_the_current_one():
     seen.add(courses(state.best))
     for generation in range(160):
         best, current = courses(state.best), courses(state.current)
-        advance(space, scorer, Schedule(5, 3, 1000), state, generation, generation + 1)
+        advance(state, Schedule(5, 3, 1000), generation, generation + 1)
         if (new := courses(state.current)) != current:
             assert len(new - (best if generation % 8 < 5 else current)) <= 1
             strays[generation % 8] += len(new - best) > 1
             seen.add(new)
     assert +strays and min(+strays) == 5
-    assert len(seen) == state.counts[0]  # the archive lets none be evaluated twice
+    assert len(seen) == state.progress.evaluations  # the archive lets none be evaluated twice
 
 
 def test_a_quicker_solution_loses_to_one_that_needs_no_third_transfer():
     links = {(0, 1): 1, (1, 2): 1, (2, 3): 1, (3, 4): 1, (0, 4): 60}
     problem = benchmark(links, {(0, 4): 1}, max_routes=4)
     space = space_of(problem)
-    scorer, state = scorer_of(problem, space), new_state(space)
-    assert consider(space, scorer, state, packed(space, [0, 1], [1, 2], [2, 3], [3, 4]))
-    assert consider(space, scorer, state, packed(space, [0, 4], [1, 2, 3, 4]))
-    assert state.least[0] == 60
+    state = new_state(space, estimator_of(problem, space))
+    assert consider(state, packed(space, [0, 1], [1, 2], [2, 3], [3, 4]))
+    assert consider(state, packed(space, [0, 4], [1, 2, 3, 4]))
+    assert state.progress.best_cost == 60
 
 
 def test_stagnation_ends_the_search_unless_iterations_are_given():

@@ -12,7 +12,7 @@ from geotrans.algorithms.published.vns_sa.iterations import (
     temperature_at,
 )
 from geotrans.algorithms.published.vns_sa.savings import link_flows, savings_routes
-from geotrans.core.estimate.scorer import scorer_of
+from geotrans.core.estimate.estimator import estimator_of
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.graph.route_arrays import unpack
 from geotrans.core.moves.end_moves import change_ends
@@ -31,7 +31,7 @@ from tests.algorithms.published.worked import (
 def test_demand_is_spread_over_the_quickest_paths_and_neighbours_keep_their_link():
     problem = ladder({(0, 2): 12, (5, 6): 4}, max_routes=2)
     baseline = Baseline.prepare(problem, Run(1))
-    flows = 16 * link_flows(baseline, scorer_of(problem, baseline.space), 2)
+    flows = 16 * link_flows(baseline, estimator_of(problem, baseline.space), 2)
     # 0-1-2 takes 5 minutes and 0-1-4-2 takes 7, so they get 7 and 5 of the 12 trips.
     expected = {(0, 1): 12, (1, 2): 7, (1, 4): 5, (2, 4): 5, (5, 6): 4}
     for ends in LINKS:
@@ -70,12 +70,12 @@ def test_a_changed_end_moves_on_to_a_terminal():
 def prepared(problem):
     space = space_of(problem)
     weights = vns_sa.weights_of(problem, vns_sa.Parameters())
-    return space, scorer_of(problem, space, transfer_penalty=False), weights, new_state(space)
+    return space, new_state(space, estimator_of(problem, space, transfer_penalty=False), weights)
 
 
 def test_the_objective_counts_transfers_on_the_quickest_path_and_prices_demand_without_one():
-    space, scorer, weights, state = prepared(ladder({(0, 6): 10, (0, 3): 30, (4, 5): 10}, max_routes=2))
-    cost = settle_on(space, scorer, weights, state, packed(space, [0, 1, 2, 3, 6], [2, 5, 6]))
+    space, state = prepared(ladder({(0, 6): 10, (0, 3): 30, (4, 5): 10}, max_routes=2))
+    cost = settle_on(state, packed(space, [0, 1, 2, 3, 6], [2, 5, 6]))
     # From 0 to 6 riders change to save two minutes. Stop 4 is on no route.
     assert cost == pytest.approx(0.1 * (10 * 8 + 30 * 7) + 0.5 * 10 + 100 * 20 + 10_000 * 20)
     assert not unpack(state.best)
@@ -93,12 +93,12 @@ def test_the_temperature_falls_in_equal_steps_to_zero():
 
 @pytest.mark.parametrize(("temperature", "rises"), [(0.0, False), (1e4, True)])
 def test_worse_solutions_are_accepted_only_while_it_is_warm(temperature, rises):
-    space, scorer, weights, state = prepared(mandl())
-    settle_on(space, scorer, weights, state, Baseline.prepare(mandl(), Run(1)).reserve)
+    _, state = prepared(mandl())
+    settle_on(state, Baseline.prepare(mandl(), Run(1)).reserve)
     schedule, costs = Schedule(temperature, 1000, 100, 7, False, True), []
     for iteration in range(200):
-        advance(space, scorer, weights, schedule, state, iteration, iteration + 1, 0.0)
-        costs.append(state.costs[-1])
+        advance(state, schedule, iteration, iteration + 1, 0.0)
+        costs.append(state.progress.current_cost)
     assert (np.diff(costs) > 0).any() == rises and costs[-1] != costs[0]
 
 

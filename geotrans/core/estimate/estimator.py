@@ -1,4 +1,4 @@
-"""Travel time and transfers of a route set, by one evaluator for benchmarks and cities.
+"""Estimate the travel time and transfers of a whole route set, on a benchmark or a city.
 
 A benchmark is swept as a city whose stops are at the door and whose buses never keep anyone waiting. Every
 time is a multiple of `RADIX` ticks and each boarding adds one tick more, so a cost's remainder counts its
@@ -11,14 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geotrans.core.estimate.city_sweep import (
-    UNREACHED,
-    CitySweep,
-    Ticks,
-    city_sweep_of,
-    door_to_door,
-    set_route,
-)
+from geotrans.core.estimate.city_sweep import UNREACHED, CitySweep, city_sweep_of, door_to_door, set_route
 from geotrans.core.graph.route_arrays import Routes, route_at
 from geotrans.core.graph.stop_graph import Graph, round_trip_minutes
 from geotrans.core.moves.workspace import Service, Workspace
@@ -29,16 +22,16 @@ RADIX = 16
 _NO_PATH = 60000  # ticks for a benchmark's trip without a path
 
 
-class Scorer(NamedTuple):
-    """One thread's evaluator. A trip is a pair of zones with demand."""
+class Estimator(NamedTuple):
+    """One thread's tables. A trip is a pair of zones with demand."""
 
     sweep: CitySweep
     cells: NDArray[np.int64]  # (trips,) where each one's cost lies in `sweep.costs.flat`
     shares: Floats  # (trips,) of all demand
-    tally: Floats  # (RADIX,) shares by the number of boardings
+    by_boardings: Floats  # (RADIX,) shares of all demand
 
 
-class Score(NamedTuple):
+class Estimate(NamedTuple):
     """Means over all trips, and shares of them from 0 to 1."""
 
     minutes: float  # average travel time, or on a city door to door
@@ -50,7 +43,7 @@ class Score(NamedTuple):
     transfers: float
 
 
-def scorer_of(problem: Problem, space: Workspace, *, transfer_penalty: bool = True) -> Scorer:
+def estimator_of(problem: Problem, space: Workspace, *, transfer_penalty: bool = True) -> Estimator:
     """Without `transfer_penalty`, riders take the quickest way however often it makes them change."""
     if not transfer_penalty:
         problem = replace(problem, assumptions=replace(problem.assumptions, transfer_minutes=0.0))
@@ -65,17 +58,19 @@ def scorer_of(problem: Problem, space: Workspace, *, transfer_penalty: bool = Tr
         sweep = _benchmark_sweep(problem, space.graph, slots, width)
     cells = np.flatnonzero(sweep.shares)
     shares = sweep.shares.ravel()[cells].astype(np.float64)
-    return Scorer(sweep, cells, shares / shares.sum(), np.zeros(RADIX))
+    return Estimator(sweep, cells, shares / shares.sum(), np.zeros(RADIX))
 
 
-def _whole(ticks: NDArray[np.number]) -> Ticks:
+def _whole(ticks: NDArray[np.number]) -> NDArray[np.uint16]:
     return (RADIX * np.minimum(np.rint(ticks / RADIX), UNREACHED // RADIX)).astype(np.uint16)
 
 
 def _benchmark_sweep(problem: Problem, graph: Graph, slots: int, width: int) -> CitySweep:
     stops, penalty = len(graph.terminal), problem.assumptions.transfer_minutes
     demand = replace(problem.demand, walk_minutes=np.ones((stops, stops)))
-    sweep = city_sweep_of(replace(problem, demand=demand), slots, width, (), stops, stops)
+    sweep = city_sweep_of(
+        replace(problem, demand=demand), slots, width, (), origins=stops, destinations=stops
+    )
     longest = 4 * float(graph.quickest[np.isfinite(graph.quickest)].max()) + 6 * penalty
     scale = _NO_PATH / max(longest, 1e-6)
     if scale >= RADIX and not (np.append(graph.minutes, penalty) % 1).any():
@@ -97,23 +92,28 @@ def _headway(graph: Graph, service: Service, routes: Routes) -> float:
 
 
 @hot
-def score(graph: Graph, service: Service, scorer: Scorer, routes: Routes) -> Score:
+def estimate(space: Workspace, estimator: Estimator, routes: Routes) -> Estimate:
     """Sweep the routes. The sweep's tables then hold their costs."""
-    sweep, tally, headway = scorer.sweep, scorer.tally, _headway(graph, service, routes)
+    sweep, shares, headway = (
+        estimator.sweep,
+        estimator.by_boardings,
+        _headway(space.graph, space.service, routes),
+    )
     wait = int(min(_NO_PATH, sweep.wait_share * headway * sweep.ticks_per_minute) / RADIX + 0.5) * RADIX + 1
     for slot in range(len(routes.lengths)):
-        set_route(graph, sweep, slot, route_at(routes, slot), headway)
+        set_route(space.graph, sweep, slot, route_at(routes, slot), headway)
         sweep.patterns.waits[2 * slot] = sweep.patterns.waits[2 * slot + 1] = wait
     door_to_door(sweep)
     for boardings in range(RADIX):
-        tally[boardings] = 0
+        shares[boardings] = 0
     costs, ticks = sweep.costs.reshape(-1), 0.0
-    for trip in range(len(scorer.cells)):
-        cost = int(costs[scorer.cells[trip]])
-        tally[cost & (RADIX - 1)] += scorer.shares[trip]
-        ticks += scorer.shares[trip] * (cost & -RADIX)
+    for trip in range(len(estimator.cells)):
+        cost = int(costs[estimator.cells[trip]])
+        shares[cost & (RADIX - 1)] += estimator.shares[trip]
+        ticks += estimator.shares[trip] * (cost & -RADIX)
     d3 = transfers = 0.0
     for boardings in range(2, RADIX):
-        transfers += (boardings - 1) * tally[boardings]
-        d3 += (boardings > 3) * tally[boardings]
-    return Score(ticks / sweep.ticks_per_minute, tally[1], tally[2], tally[3], d3, tally[0], transfers)
+        transfers += (boardings - 1) * shares[boardings]
+        d3 += (boardings > 3) * shares[boardings]
+    unserved, d0, d1, d2 = shares[0], shares[1], shares[2], shares[3]
+    return Estimate(ticks / sweep.ticks_per_minute, d0, d1, d2, d3, unserved, transfers)
