@@ -101,7 +101,6 @@ def city_saving(sweep: CitySweep, pricing: CityPricing, slot: int) -> float:
                 walk = v.splat(pricing.walks, place)
                 after = v.lower(after, v.plus(v.load(arrivals, 2 * pricing.positions[place]), walk))
                 direct = v.lower(direct, v.plus(v.load(arrivals, 2 * pricing.positions[place] + 1), walk))
-            sums = v.add_weighted(
-                sums, v.plus(v.minus(before, after), v.minus(direct, after)), sweep.both_ways, row
-            )
+            saved = v.plus(v.minus(before, after), v.minus(direct, after))
+            sums = v.add_weighted(sums, saved, sweep.both_ways, row)
     return v.total(sums) / sweep.ticks_per_minute

@@ -68,9 +68,8 @@ def _whole(ticks: NDArray[np.number]) -> NDArray[np.uint16]:
 def _benchmark_sweep(problem: Problem, graph: Graph, slots: int, width: int) -> CitySweep:
     stops, penalty = len(graph.terminal), problem.assumptions.transfer_minutes
     demand = replace(problem.demand, walk_minutes=np.ones((stops, stops)))
-    sweep = city_sweep_of(
-        replace(problem, demand=demand), slots, width, (), origins=stops, destinations=stops
-    )
+    problem = replace(problem, demand=demand)
+    sweep = city_sweep_of(problem, slots, width, (), origins=stops, destinations=stops)
     longest = 4 * float(graph.quickest[np.isfinite(graph.quickest)].max()) + 6 * penalty
     scale = _NO_PATH / max(longest, 1e-6)
     if scale >= RADIX and not (np.append(graph.minutes, penalty) % 1).any():
@@ -94,11 +93,8 @@ def _headway(graph: Graph, service: Service, routes: Routes) -> float:
 @hot
 def estimate(space: Workspace, estimator: Estimator, routes: Routes) -> Estimate:
     """Sweep the routes. The sweep's tables then hold their costs."""
-    sweep, shares, headway = (
-        estimator.sweep,
-        estimator.by_boardings,
-        _headway(space.graph, space.service, routes),
-    )
+    sweep, shares = estimator.sweep, estimator.by_boardings
+    headway = _headway(space.graph, space.service, routes)
     wait = int(min(_NO_PATH, sweep.wait_share * headway * sweep.ticks_per_minute) / RADIX + 0.5) * RADIX + 1
     for slot in range(len(routes.lengths)):
         set_route(space.graph, sweep, slot, route_at(routes, slot), headway)

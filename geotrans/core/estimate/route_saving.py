@@ -106,17 +106,14 @@ def minutes_with(sweep: Sweep, tables: SavingTables, route: Ints) -> float:
             for entry in range(0, lowered, 4):  # four at a time, to load and store each row less often
                 a, b = v.load(tables.arrivals, entry), v.load(tables.arrivals, entry + 1)
                 c, d = v.load(tables.arrivals, entry + 2), v.load(tables.arrivals, entry + 3)
-                from_a, from_b = tables.onward[entry], tables.onward[entry + 1]
-                from_c, from_d = tables.onward[entry + 2], tables.onward[entry + 3]
+                at_a, at_b = tables.onward[entry], tables.onward[entry + 1]
+                at_c, at_d = tables.onward[entry + 2], tables.onward[entry + 3]
                 for stop in range(count):
-                    at = stop * lanes
-                    left = v.lower(
-                        v.plus(a, v.splat(ready, at + from_a)), v.plus(b, v.splat(ready, at + from_b))
-                    )
+                    at, row = stop * lanes, first_row + stop
+                    left = v.lower(v.plus(a, v.splat(ready, at + at_a)), v.plus(b, v.splat(ready, at + at_b)))
                     right = v.lower(
-                        v.plus(c, v.splat(ready, at + from_c)), v.plus(d, v.splat(ready, at + from_d))
+                        v.plus(c, v.splat(ready, at + at_c)), v.plus(d, v.splat(ready, at + at_d))
                     )
-                    row = first_row + stop
                     v.store(joined, row, v.lower(v.load(joined, row), v.lower(left, right)))
     minutes, connected = mean_minutes(sweep, joined)
     return minutes if connected else np.inf

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from geotrans.algorithms.anneal.benchmark.elites import Member, Population, RouteLists
+from geotrans.algorithms.anneal.benchmark.population import Member, Population, RouteLists
 from geotrans.model import Floats
 
 

@@ -8,11 +8,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from geotrans.algorithms.anneal.benchmark.elites import Member, Population, RouteLists, member_of
 from geotrans.algorithms.anneal.benchmark.handovers import Offspring, Probe
+from geotrans.algorithms.anneal.benchmark.population import (
+    Member,
+    Population,
+    RouteLists,
+    Walker,
+    member_of,
+    resampled,
+)
 from geotrans.algorithms.anneal.benchmark.route_loop import Goal
 from geotrans.algorithms.anneal.benchmark.setup import COOLING, Benchmark
-from geotrans.algorithms.anneal.benchmark.walkers import Walker, resampled
 from geotrans.algorithms.anneal.temperature import Cooling
 from geotrans.algorithms.base import Outcome, Solution
 from geotrans.core.estimate.sweep import travel_minutes

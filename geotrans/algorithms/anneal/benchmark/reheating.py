@@ -3,9 +3,8 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from geotrans.algorithms.anneal.benchmark.exchange_loop import exchange
 from geotrans.algorithms.anneal.benchmark.front import routes_in
-from geotrans.algorithms.anneal.benchmark.route_loop import Goal, anneal
+from geotrans.algorithms.anneal.benchmark.route_loop import Goal, anneal, exchange
 from geotrans.algorithms.anneal.benchmark.setup import Benchmark, fitting_sweep
 from geotrans.algorithms.anneal.temperature import Cooling, forget
 from geotrans.algorithms.base import Outcome

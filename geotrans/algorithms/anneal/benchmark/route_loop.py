@@ -1,7 +1,8 @@
-"""The annealing loop for benchmarks. It minimises travel time plus a price on total route time.
+"""The annealing loops for benchmarks. They minimise travel time plus a price on total route time.
 
 One route at a time is taken out, the rest are swept once, and many changes to that route are tried against
-them. A quick estimate turns most candidates away, and the exact cost decides on the others.
+them. A quick estimate turns most candidates away, and the exact cost decides on the others. In sparse route sets,
+`exchange` also changes several routes at once, and sweeps each candidate.
 """
 
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from geotrans.core.estimate.route_saving import SavingTables, minutes_with, savi
 from geotrans.core.estimate.sweep import Sweep, mean_minutes, settle, travel_minutes
 from geotrans.core.graph.route_arrays import Routes, copy_routes, count_routes, put, reverse, route_at
 from geotrans.core.graph.stop_graph import Bounds, Graph, route_minutes, total_minutes
+from geotrans.core.moves.exchanges import Exchange, propose
 from geotrans.core.moves.stop_moves import cross, fit, graft, move_stop, mutate, random_route
 from geotrans.core.rules.feasibility import Marks, is_duplicate, is_valid, same_route
 from geotrans.jit import hot, inlined
@@ -177,10 +179,34 @@ def anneal(state: Search, goal: Goal, heat: float, turns: int) -> int:
     """Rework so many routes at `heat` times the median rise. Returns the number of candidates evaluated."""
     search, evaluations = by_reference(state), 0
     for _ in range(turns):
-        slot, temperature = below(search.random, len(search.routes.lengths)), heat * search.thermometer[0]
+        slot = below(search.random, len(search.routes.lengths))
+        temperature = heat * search.thermometer[0]
         cost, count = _rework(search, goal, temperature, slot)
         evaluations += count
         for _ in range(_SWAPS):
             cost, count = _swap_tails(search, goal, temperature, slot, cost)
             evaluations += count
+    return evaluations
+
+
+@hot
+def exchange(state: Search, scratch: Exchange, goal: Goal, temperature: float, moves: int) -> int:
+    """Try so many exchanges. Returns the number of candidates evaluated."""
+    search, space, evaluations = by_reference(state), by_reference(scratch), 0
+    graph, trial = search.graph, space.trial
+    cost = travel_minutes(search.sweep, search.routes) + goal.price * total_minutes(graph, search.routes)
+    for _ in range(moves):
+        if not propose(graph, search.bounds, search.random, search.marks, space, search.routes):
+            continue
+        route_time = total_minutes(graph, trial)
+        if route_time > goal.ceiling:
+            continue
+        evaluations += 1
+        minutes = travel_minutes(search.sweep, trial)
+        if minutes == np.inf:
+            continue
+        keep_if_best(search, goal, trial, Candidate(0, route_at(trial, 0), minutes, route_time))
+        if minutes + goal.price * route_time - cost <= tolerance(search.random, temperature):
+            cost = minutes + goal.price * route_time
+            copy_routes(trial, search.routes)
     return evaluations

@@ -22,9 +22,8 @@ def poorly_served(estimator: Estimator, candidates: Candidates) -> Floats:
     poor = (ticks - ideal > RADIX / 2) & (candidates.of_trips >= 0)
     if poor.any():
         poor &= ratios >= ratios[poor].mean() * (1 - 1e-9)
-    return np.bincount(candidates.of_trips[poor], estimator.shares[poor], len(candidates.shares)).astype(
-        float
-    )
+    shares = np.bincount(candidates.of_trips[poor], estimator.shares[poor], len(candidates.shares))
+    return shares.astype(float)
 
 
 def with_route_added(

@@ -1,8 +1,10 @@
 """A route set's fitness for the swarm (equations 1 to 6), which is to be maximised."""
 
 import math
+from dataclasses import asdict
 from typing import NamedTuple
 
+from geotrans.algorithms.published.pso.parameters import Parameters
 from geotrans.core.compiled.records import new_record
 from geotrans.core.estimate.archive import Archive, fingerprint, new_archive, recall, remember
 from geotrans.core.estimate.estimator import RADIX, Estimator, estimate
@@ -13,23 +15,6 @@ from geotrans.jit import hot, inlined
 from geotrans.model import Floats
 
 
-class Weights(NamedTuple):
-    """As in the parameters."""
-
-    time_weight: float
-    transfer_weight: float
-    unsatisfied_weight: float
-    max_excess_minutes: float
-    k1: float
-    beta1: float
-    beta2: float
-    direct_weight: float
-    one_transfer_weight: float
-    two_transfers_weight: float
-    k3: float
-    beta3: float
-
-
 class Counts:
     evaluations: int
 
@@ -37,14 +22,14 @@ class Counts:
 class Objective(NamedTuple):
     space: Workspace
     estimator: Estimator
-    weights: Weights
+    weights: Parameters  # as a record
     ideal_ticks: Floats  # (trips,) by road
     archive: Archive
     counts: Counts
 
 
-def objective_of(space: Workspace, estimator: Estimator, weights: Weights) -> Objective:
-    ideal = ideal_trips(space.graph, estimator)
+def objective_of(space: Workspace, estimator: Estimator, parameters: Parameters) -> Objective:
+    ideal, weights = ideal_trips(space.graph, estimator), new_record(Parameters, **asdict(parameters))
     return Objective(space, estimator, weights, ideal.ticks, new_archive(), new_record(Counts))
 
 

@@ -80,11 +80,12 @@ def _try_all(objective: Objective, swarm: Swarm, route: Ints, slot: int, other: 
     """Try every way in which a guide's route can replace that in a slot of `trial`, or a part of it."""
     space = objective.space
     for way in range(1 if whole else CASES * len(route)):
+        here, case = divmod(way, CASES)
         if whole:
             length = append(space.draft, 0, other, 0, len(other), 1)
         else:
-            there = position_of(other, route[way // CASES])
-            length = graft(route, way // CASES, other, there, way % CASES, space.draft) if there >= 0 else 0
+            there = position_of(other, route[here])
+            length = graft(route, here, other, there, case, space.draft) if there >= 0 else 0
         if length and try_draft(space, swarm.trial, slot, length):
             value = fitness(objective, swarm.trial)
             if value > swarm.fittest.choice:

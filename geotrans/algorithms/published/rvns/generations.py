@@ -41,9 +41,8 @@ class State(NamedTuple):
 
 def new_state(space: Workspace, estimator: Estimator) -> State:
     best, current, trial = (no_routes(space) for _ in range(3))
-    return State(
-        space, estimator, best, current, trial, new_record(Progress, best_cost=math.inf), new_archive()
-    )
+    progress = new_record(Progress, best_cost=math.inf)
+    return State(space, estimator, best, current, trial, progress, new_archive())
 
 
 @inlined

@@ -42,7 +42,8 @@ def _insert_part(space: Workspace, route: Ints, other: Ints) -> int:
         for there in range(-1, len(other) - max(1, len(route) - 1 - here)):
             if space.graph.link[route[here], other[there + 1]] < 0:
                 continue
-            if is_route(space, space.draft[: min(most, graft(route, here, other, there, 0, space.draft))]):
+            length = min(most, graft(route, here, other, there, 0, space.draft))
+            if is_route(space, space.draft[:length]):
                 ways += 1
                 if below(space.random, ways) == 0:
                     chosen_here, chosen_there = here, there

@@ -8,10 +8,9 @@ import pytest
 
 import geotrans
 from geotrans.algorithms.anneal import ALGORITHM, Parameters
-from geotrans.algorithms.anneal.benchmark.elites import Population, member_of
 from geotrans.algorithms.anneal.benchmark.front import Points, front_of, points_of, restore, steps
 from geotrans.algorithms.anneal.benchmark.handovers import Offspring, Probe
-from geotrans.algorithms.anneal.benchmark.walkers import Walker, resampled
+from geotrans.algorithms.anneal.benchmark.population import Population, Walker, member_of, resampled
 from geotrans.algorithms.base import Run
 from geotrans.algorithms.running.pool import thread_pool
 from geotrans.algorithms.running.runner import run_searches

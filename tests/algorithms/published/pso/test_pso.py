@@ -18,7 +18,7 @@ from tests.algorithms.published.worked import ladder, mandl, packed, space_of, s
 def prepared(problem, **parameters):
     space = space_of(problem)
     estimator = estimator_of(problem, space)
-    return space, objective_of(space, estimator, pso.Parameters(**parameters).weights())
+    return space, objective_of(space, estimator, pso.Parameters(**parameters))
 
 
 def test_construction_gives_feasible_sets_half_of_them_with_full_routes():

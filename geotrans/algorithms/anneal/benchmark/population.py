@@ -1,4 +1,4 @@
-"""Elite route sets that all workers recombine, for runs far longer than one cooling can use."""
+"""Populations of route sets for long runs: walkers cooled side by side, and the elite that workers breed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotrans.core.compiled.random import Random, below
+from geotrans.core.compiled.random import Random, below, uniform
 from geotrans.core.estimate.sweep import Sweep, travel_minutes
 from geotrans.core.graph.route_arrays import pack
 from geotrans.model import Floats
@@ -16,6 +16,25 @@ RouteLists = list[list[int]]
 _NICHE = 0.65  # of the founders' mean distance
 _SHRINKING = 0.8  # the share of the niche that is gone by the end
 _MATES = 3
+
+
+class Walker(NamedTuple):
+    """One route set, as its last epoch of annealing left it."""
+
+    family: int  # the first walker that it descends from
+    routes: RouteLists
+    minutes: float  # the mean travel time over that epoch, which is steadier than the last
+
+
+def resampled(walkers: list[Walker], before: float, after: float, random: Random) -> list[Walker]:
+    """As many walkers, each copied by how much likelier it is once the temperature has fallen to `after`."""
+    minutes = np.array([walker.minutes for walker in walkers])
+    if not 0 < after < before or np.isinf(minutes.min()):
+        return walkers
+    weights = np.cumsum(np.exp((minutes.min() - minutes) * (1 / after - 1 / before)))
+    # One draw places them all, so that a walker of average weight is never lost by chance.
+    places = (np.arange(len(walkers)) + uniform(random)) * weights[-1] / len(walkers)
+    return [walkers[place] for place in np.searchsorted(weights[:-1], places, "right")]
 
 
 class Member(NamedTuple):
