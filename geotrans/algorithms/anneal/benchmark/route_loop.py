@@ -1,8 +1,8 @@
 """The annealing loops for benchmarks. They minimise travel time plus a price on total route time.
 
 One route at a time is taken out, the rest are swept once, and many changes to that route are tried against
-them. A quick estimate turns most candidates away, and the exact cost decides on the others. In sparse route sets,
-`exchange` also changes several routes at once, and sweeps each candidate.
+them. A quick estimate turns most candidates away, and the exact cost decides on the others.
+In sparse route sets, `exchange` also changes several routes at once, and sweeps each candidate.
 """
 
 from typing import NamedTuple
