@@ -117,7 +117,7 @@ def _service_figures(problem: Problem, lines: Sequence[Line], loads: Sequence[Li
 
 def _trip_figures(problem: Problem, paths: Assignment) -> Figures:
     trips, by_bus = float(paths.trips.sum()), float(paths.trips_by_transfers.sum())
-    total = float(paths.zone_totals[1].sum()) - TIE_MINUTES * paths.transfers
+    total = float(paths.zone_totals.minutes.sum()) - TIE_MINUTES * paths.transfers
     wait, penalty = float(paths.wait_minutes.sum()), problem.assumptions.transfer_minutes * paths.transfers
     return {
         "door_to_door_minutes": total / trips,

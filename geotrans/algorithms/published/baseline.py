@@ -10,9 +10,8 @@ from geotrans.algorithms.base import Outcome, Run, Solution
 from geotrans.core.compiled.random import seeded
 from geotrans.core.graph.route_arrays import Routes, as_lines, cloned, count_routes, pack, route_at, unpack
 from geotrans.core.moves.construction import feasible_routes
-from geotrans.core.moves.repair import drivable, mend, unmet_rule
-from geotrans.core.moves.sizing import sized_workspace
-from geotrans.core.moves.workspace import Workspace, no_routes, shortfall
+from geotrans.core.moves.repair import drivable, repair_routes, unmet_rule
+from geotrans.core.moves.workspace import Workspace, no_routes, shortfall, sized_workspace
 from geotrans.errors import InfeasibleError
 from geotrans.model import Problem
 
@@ -41,7 +40,7 @@ class Baseline:
             reserve = feasible_routes(problem, space.bounds, seeded(run.seed), (), run.interrupted)
             route_count = count_routes(reserve)
         else:
-            mend(problem, space, reserve, 0, run.interrupted)
+            repair_routes(problem, space, reserve, 0, run.interrupted)
         return cls(problem, run, space, route_count, reserve)
 
     def repaired(self, routes: Routes, *, needed: bool = True) -> Routes | None:
@@ -55,7 +54,7 @@ class Baseline:
                 return pack(unpack(found), space.bounds.max_routes, space.bounds.max_stops)
             return cloned(self.reserve)
         routes = cloned(routes)
-        if mend(problem, space, routes, 3 if needed else 1, interrupted):
+        if repair_routes(problem, space, routes, 3 if needed else 1, interrupted):
             return routes
         if not needed:
             return None

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from geotrans.core.estimate.city_sweep import UNREACHED, CitySweep, city_sweep_of, door_to_door, set_route
 from geotrans.core.graph.route_arrays import Routes, route_at
 from geotrans.core.graph.stop_graph import Graph, round_trip_minutes
-from geotrans.core.moves.workspace import Service, Workspace
+from geotrans.core.moves.workspace import Workspace
+from geotrans.core.rules.rule import Service
 from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Problem
 

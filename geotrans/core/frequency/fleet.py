@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from geotrans.core.frequency.allotment import Allotments, Buses, Trial, buses_in_service
 from geotrans.core.frequency.capacity import carrying_allotment
 from geotrans.core.frequency.forecast import Forecast
-from geotrans.core.graph.link_matrix import two_way_minutes
+from geotrans.core.graph.stop_graph import two_way_minutes
 from geotrans.errors import InfeasibleError, InputError
 from geotrans.model import Line, Problem, limits
 

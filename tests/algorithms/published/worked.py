@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from geotrans.core.graph.route_arrays import pack
-from geotrans.core.moves.sizing import sized_workspace
+from geotrans.core.moves.workspace import sized_workspace
 from geotrans.loaders.load import load_problem
 from geotrans.model.inputs import Inputs
 from tests.core.timetables import benchmark

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geotrans.core.estimate.city_pricing import city_pricing_of, city_saving
+from geotrans.core.estimate.city_saving import city_saving, city_saving_tables_of
 from geotrans.core.estimate.city_sweep import add_patterns, city_sweep_of, door_to_door, set_route
 from geotrans.core.estimate.merged_zones import merge_zones
 from geotrans.core.graph.stop_graph import graph_of
@@ -78,7 +78,7 @@ def test_the_estimate_is_the_saving_of_a_lone_symmetric_line(seed):
     sweep = city_sweep_of(problem, 1, 4, ())
     without = door_to_door(sweep)
     set_route(graph_of(problem.network), sweep, 0, ROUTE[:3], 6.0)
-    estimate = city_saving(sweep, city_pricing_of(sweep), 0)
+    estimate = city_saving(sweep, city_saving_tables_of(sweep), 0)
     assert estimate > 0.1
     assert estimate == pytest.approx(without - door_to_door(sweep), rel=1e-4)
 
@@ -103,6 +103,6 @@ def test_cover_counts_follow_lines_in_and_out(seed):
     for line in lines[2:]:
         serve(cover, line.stops, -1)
     served = served_stops(problem, lines[:2])
-    assert cover.totals == pytest.approx(
+    assert [cover.totals.covered, cover.totals.required_unserved] == pytest.approx(
         [coverage(problem, served), (stops.required & ~served).sum()], abs=1e-9
     )

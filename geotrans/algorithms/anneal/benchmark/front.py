@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geotrans.algorithms.anneal.temperature import TemperatureScale
 from geotrans.core.graph.route_arrays import Routes, copy_routes, put, unpack
 from geotrans.core.graph.stop_graph import Bounds, Graph
 from geotrans.jit import hot, inlined
@@ -39,7 +40,7 @@ class Points(NamedTuple):
     minutes: Floats  # (points,) falling
     stops: np.ndarray  # (points, slots, width) in the narrowest type that holds them
     lengths: Ints  # (points, slots)
-    thermometer: Floats
+    temperature_scale: TemperatureScale
 
     @property
     def start(self) -> list[list[int]]:
@@ -53,7 +54,7 @@ class Points(NamedTuple):
         )
         order = np.lexsort((minutes, bins))
         kept = order[_falls(np.minimum.accumulate(minutes[order]))]
-        return Points(bins[kept], minutes[kept], stops[kept], lengths[kept], self.thermometer)
+        return Points(bins[kept], minutes[kept], stops[kept], lengths[kept], self.temperature_scale)
 
 
 def front_of(graph: Graph, bounds: Bounds, kept: bool) -> Front:
@@ -100,12 +101,12 @@ def _falls(values: Floats) -> np.ndarray:
     return np.flatnonzero(values < np.append(np.inf, values[:-1]))
 
 
-def points_of(front: Front, thermometer: Floats) -> Points:
+def points_of(front: Front, temperature_scale: TemperatureScale) -> Points:
     kept = steps(front)
     stops = np.empty((len(kept), *front.stops.shape[1:]), np.min_scalar_type(front.stops.max()))
     for row, step in zip(stops, kept, strict=True):
         row[:] = front.stops[step]
-    return Points(kept, front.envelope[kept], stops, front.lengths[kept], thermometer)
+    return Points(kept, front.envelope[kept], stops, front.lengths[kept], temperature_scale)
 
 
 def restore(front: Front, points: Points) -> None:

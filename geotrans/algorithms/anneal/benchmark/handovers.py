@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from geotrans.algorithms.anneal.benchmark.population import Member, Population, RouteLists
-from geotrans.model import Floats
+from geotrans.algorithms.anneal.temperature import TemperatureScale
 
 
 class Probe(NamedTuple):
@@ -12,7 +12,7 @@ class Probe(NamedTuple):
 
     start: RouteLists
     minutes: float
-    thermometer: Floats
+    temperature_scale: TemperatureScale
     turns: int  # of the slowest worker
     workers: int = 1
 
@@ -28,7 +28,7 @@ class Offspring(NamedTuple):
     population: Population | None
     newcomers: tuple[Member, ...]
     progress: float  # through the breeding
-    thermometer: Floats
+    temperature_scale: TemperatureScale
 
     @property
     def start(self) -> RouteLists:

@@ -49,14 +49,14 @@ class OperatorSearch(Reheating):
         graph, bounds, random = self.search.graph, self.search.bounds, self.search.random
         budget, routes = self.budget, self._fewest_routes()
         search = connection_of(graph, bounds, pack(unpack(routes), count_routes(routes), bounds.max_stops))
-        search.best_minutes[0], link_minutes = total_minutes(graph, routes), float(graph.minutes.mean())
+        search.tally.best_minutes, link_minutes = total_minutes(graph, routes), float(graph.minutes.mean())
         with budget.run.clock_stopped():
             connect(graph, bounds, search, random, 0.0, 0.0, 0)
         for progress in budget.until(share):
             temperature = self.parameters.heat * link_minutes * _COOLING.heat(progress)
             step, pairs = _PRICE_STEP * link_minutes, budget.turns(500, 50)
             budget.evaluations += connect(graph, bounds, search, random, temperature, step, pairs)
-            self._report_shortening(search.best, search.best_minutes[0])
+            self._report_shortening(search.best, search.tally.best_minutes)
         with budget.run.clock_stopped():  # routes this sparse may be the first to need wide lanes
             routes = pack(unpack(search.best), bounds.max_routes, bounds.max_stops)
             sweep = fitting_sweep(self.sweeps, routes)

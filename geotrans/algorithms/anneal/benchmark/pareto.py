@@ -34,7 +34,7 @@ class ParetoSearch(OperatorSearch):
         if closing or budget.run.interrupted():
             kept = thinned(front, self.parameters.front_points)
             return Outcome(tuple(map(self._point, kept)), budget.evaluations)
-        handover = points_of(front, self.search.thermometer)
+        handover = points_of(front, self.search.temperature_scale)
         return Outcome((self._point(steps(front)[-1]),), budget.evaluations, handover=handover)
 
     def _refine(self) -> None:

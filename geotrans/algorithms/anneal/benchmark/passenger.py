@@ -58,7 +58,7 @@ class PassengerSearch(Benchmark):
     def _probe(self) -> Probe:
         turns = sum(self._slice(Goal(), COOLING.first) for _ in self.budget.until(_PROBED))
         search = self.search
-        return Probe(unpack(search.best), search.status.best_cost, search.thermometer, turns)
+        return Probe(unpack(search.best), search.status.best_cost, search.temperature_scale, turns)
 
     def _found(self, probe: Probe) -> Offspring | None:
         """This worker's founders. With too few walkers, one cooling takes all the time."""
@@ -74,7 +74,7 @@ class PassengerSearch(Benchmark):
         families = [start, *self._cool_walkers(walkers, turns / walkers / _WALKER_EPOCHS)]
         families.sort(key=lambda member: member.minutes)
         founders = [self._annealed(best.routes) for best in families[: max(2, _FOUNDERS // probe.workers)]]
-        return Offspring(None, tuple(founders), 0.0, self.search.thermometer)
+        return Offspring(None, tuple(founders), 0.0, self.search.temperature_scale)
 
     def _cool_walkers(self, count: int, epoch_turns: float) -> list[Member]:
         """The best route set that each family of walkers has met."""
@@ -90,7 +90,7 @@ class PassengerSearch(Benchmark):
         heat = _WALKER_COOLING.first
         for progress in self.budget.until(_FOUNDED):
             before, heat = heat, _WALKER_COOLING.unquenched(progress)
-            scale = self.parameters.heat * search.thermometer[0]
+            scale = self.parameters.heat * search.temperature_scale.median_rise
             walkers = resampled(walkers, scale * before, scale * heat, self.search.random)
             walkers = [walk(walker.family, walker.routes, heat) for walker in walkers]
         return list(bests.values())
@@ -102,7 +102,7 @@ class PassengerSearch(Benchmark):
             child = self._annealed(population.child(self.search.sweep, self.search.random))
             population = population.offered(child, progress)
         children = tuple(new for new in population.members if all(new is not old for old in shared.members))
-        return Offspring(shared, children, progress, self.search.thermometer)
+        return Offspring(shared, children, progress, self.search.temperature_scale)
 
     def _annealed(self, child: RouteLists) -> Member:
         turns = _CHILD_TURNS * self.search.bounds.max_routes * len(self.search.graph.terminal)

@@ -57,7 +57,7 @@ class Reheating(Benchmark):
         copy_routes(routes_in(self.search.front, step), self.search.routes)
         self._fit_lanes()
         search, budget, stops = self.search, self.budget, len(self.search.graph.terminal)
-        forget(search.thermometer)
+        forget(search.temperature_scale)
         single = count_calls(search.routes, self._exchange.calls) / stops
         exchanges = _EXCHANGES * max(0.0, single - _DENSE)
         cooling = Cooling(reheat.heat * reheat.mildest ** uniform(search.random), _LAST_HEAT)
@@ -68,7 +68,7 @@ class Reheating(Benchmark):
             heat = cooling.heat(max(progress, done / turns))
             taken = self._slice(goal, heat, most_turns)
             if moves := int(exchanges * taken):
-                temperature = self.parameters.heat * heat * search.thermometer[0]
+                temperature = self.parameters.heat * heat * search.temperature_scale.median_rise
                 budget.evaluations += exchange(search, self._exchange, goal, temperature, moves)
             if (done := done + taken) >= turns:
                 break

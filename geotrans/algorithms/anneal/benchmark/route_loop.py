@@ -10,18 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.algorithms.anneal.benchmark.front import Candidate, Front, enter, improves
-from geotrans.algorithms.anneal.temperature import observe
+from geotrans.algorithms.anneal.temperature import TemperatureScale, observe
 from geotrans.core.compiled.random import Random, accepts, below, tolerance
 from geotrans.core.compiled.references import by_reference
 from geotrans.core.estimate.route_saving import SavingTables, minutes_with, saving
 from geotrans.core.estimate.sweep import Sweep, mean_minutes, settle, travel_minutes
 from geotrans.core.graph.route_arrays import Routes, copy_routes, count_routes, put, reverse, route_at
-from geotrans.core.graph.stop_graph import Bounds, Graph, route_minutes, total_minutes
+from geotrans.core.graph.stop_graph import Bounds, Graph, Marks, route_minutes, total_minutes
 from geotrans.core.moves.exchanges import Exchange, propose
 from geotrans.core.moves.stop_moves import cross, fit, graft, move_stop, mutate, random_route
-from geotrans.core.rules.feasibility import Marks, is_duplicate, is_valid, same_route
+from geotrans.core.rules.duplicates import is_duplicate, same_route
+from geotrans.core.rules.feasibility import is_valid
 from geotrans.jit import hot, inlined
-from geotrans.model import Floats, Ints
+from geotrans.model import Ints
 
 _HELD, _NEW, _OTHER, _NEW_OTHER = range(4)  # slots of the drafts
 _MOVES = 100  # on one route, before the next is taken out
@@ -49,7 +50,7 @@ class Search(NamedTuple):
     tables: SavingTables
     random: Random
     marks: Marks
-    thermometer: Floats
+    temperature_scale: TemperatureScale
     routes: Routes
     drafts: Routes
     best: Routes
@@ -124,7 +125,7 @@ def _rework(search: Search, goal: Goal, temperature: float, slot: int) -> tuple[
         minutes = minutes_with(sweep, tables, candidate)
         rise = minutes + goal.price * route_time - cost
         if evaluations == 2:
-            observe(search.thermometer, rise)
+            observe(search.temperature_scale, rise)
         keep_if_best(search, goal, routes, Candidate(slot, candidate, minutes, route_time))
         if not move or (rise <= allowed and not is_duplicate(routes, slot, candidate)):
             cost, missed = minutes + goal.price * route_time, estimate - minutes
@@ -180,7 +181,7 @@ def anneal(state: Search, goal: Goal, heat: float, turns: int) -> int:
     search, evaluations = by_reference(state), 0
     for _ in range(turns):
         slot = below(search.random, len(search.routes.lengths))
-        temperature = heat * search.thermometer[0]
+        temperature = heat * search.temperature_scale.median_rise
         cost, count = _rework(search, goal, temperature, slot)
         evaluations += count
         for _ in range(_SWAPS):

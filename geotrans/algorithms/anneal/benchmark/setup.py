@@ -12,17 +12,16 @@ from geotrans.algorithms.anneal.benchmark.front import front_of
 from geotrans.algorithms.anneal.benchmark.route_loop import Goal, Search, Status, anneal
 from geotrans.algorithms.anneal.budget import Budget
 from geotrans.algorithms.anneal.parameters import Parameters
-from geotrans.algorithms.anneal.temperature import Cooling, new_thermometer
+from geotrans.algorithms.anneal.temperature import Cooling, TemperatureScale
 from geotrans.algorithms.base import Outcome, Run, Solution
 from geotrans.core.compiled.random import Random, seeded
 from geotrans.core.compiled.records import new_record
 from geotrans.core.estimate.route_saving import saving_tables_of
 from geotrans.core.estimate.sweep import Sweep, sweep_of, travel_minutes
 from geotrans.core.graph.route_arrays import Routes, cloned, pack, unpack
-from geotrans.core.graph.stop_graph import bounds_of, graph_of, total_minutes
+from geotrans.core.graph.stop_graph import bounds_of, graph_of, new_marks, total_minutes
 from geotrans.core.moves.construction import feasible_routes
 from geotrans.core.moves.stop_moves import draft_width
-from geotrans.core.rules.feasibility import new_marks
 from geotrans.errors import InputError
 from geotrans.model import Line, Problem
 
@@ -46,7 +45,7 @@ def search_from(problem: Problem, run: Run, sweep: Sweep, random: Random, routes
         tables=saving_tables_of(sweep),
         random=random,
         marks=new_marks(graph),
-        thermometer=new_thermometer(),
+        temperature_scale=new_record(TemperatureScale),
         routes=routes,
         drafts=pack([], 4, draft_width(bounds)),
         best=cloned(routes),
@@ -82,7 +81,8 @@ class Benchmark(ABC):
         sweeps = cache(partial(sweep_of, problem))
         search = search_from(problem, run, fitting_sweep(sweeps, routes), random, routes)
         if pooled is not None:
-            search.thermometer[:] = pooled.thermometer
+            scale, known = search.temperature_scale, pooled.temperature_scale
+            scale.median_rise, scale.samples = known.median_rise, known.samples
         return cls(problem, parameters, Budget(run), search, sweeps, cache(problem.network.line))
 
     def solve(self) -> Outcome:

@@ -17,7 +17,7 @@ from geotrans.algorithms.anneal.city.state import (
 from geotrans.algorithms.anneal.temperature import observe
 from geotrans.core.compiled.random import accepts, below, uniform
 from geotrans.core.compiled.references import by_reference
-from geotrans.core.estimate.city_pricing import city_saving
+from geotrans.core.estimate.city_saving import city_saving
 from geotrans.core.estimate.city_sweep import add_patterns, door_to_door
 from geotrans.core.graph.route_arrays import put, route_at
 from geotrans.core.moves.stop_moves import append, cross
@@ -41,7 +41,7 @@ def _is_allowed(city: City, route: Ints) -> bool:
 def _estimate(city: City, slot: int, route: Ints, buses: int) -> float:
     """Roughly the cost with this line in an empty slot, less the riders' minutes without it."""
     count_line(city, slot, route, buses, 1)
-    cost = side_costs(city) - city_saving(city.sweep, city.pricing, slot)
+    cost = side_costs(city) - city_saving(city.sweep, city.tables, slot)
     count_line(city, slot, route, buses, -1)
     return cost
 

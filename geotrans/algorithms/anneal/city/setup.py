@@ -20,7 +20,7 @@ from geotrans.algorithms.anneal.parameters import Parameters
 from geotrans.algorithms.anneal.temperature import TemperatureScale
 from geotrans.core.compiled.random import seeded
 from geotrans.core.compiled.records import new_record
-from geotrans.core.estimate.city_pricing import city_pricing_of
+from geotrans.core.estimate.city_saving import city_saving_tables_of
 from geotrans.core.estimate.city_sweep import city_sweep_of
 from geotrans.core.frequency.allotment import buses_in_service
 from geotrans.core.graph.quickest_paths import paths_of
@@ -98,7 +98,7 @@ def city_of(
         existing=_existing(problem, existing, first_row, sweep.patterns.lengths.copy()),
         busy_stops=_busy_stops(problem),
         sweep=sweep,
-        pricing=city_pricing_of(sweep),
+        tables=city_saving_tables_of(sweep),
         cover=cover,
         now=design(),
         best=design(),

@@ -13,7 +13,7 @@ import numpy as np
 from geotrans.algorithms.anneal.city.shape import Shapes, shape_minutes
 from geotrans.algorithms.anneal.temperature import TemperatureScale
 from geotrans.core.compiled.random import Random
-from geotrans.core.estimate.city_pricing import CityPricing
+from geotrans.core.estimate.city_saving import CitySavingTables
 from geotrans.core.estimate.city_sweep import CitySweep, set_route
 from geotrans.core.graph.quickest_paths import Paths
 from geotrans.core.graph.route_arrays import Routes, copy_routes, put, route_at
@@ -78,7 +78,7 @@ class City(NamedTuple):
     existing: Existing
     busy_stops: Ints  # to draw from, each as often as its share of trip ends suggests
     sweep: CitySweep
-    pricing: CityPricing
+    tables: CitySavingTables
     cover: Cover
     now: Design
     best: Design

@@ -23,9 +23,8 @@ from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.frequency.fleet import allot_buses, suggest_fleet
 from geotrans.core.graph.route_arrays import Routes, cloned, unpack
 from geotrans.core.moves.construction import check_reach, feasible_routes
-from geotrans.core.moves.repair import drivable, mend, unmet_rule
-from geotrans.core.moves.sizing import sized_workspace
-from geotrans.core.moves.workspace import Workspace
+from geotrans.core.moves.repair import drivable, repair_routes, unmet_rule
+from geotrans.core.moves.workspace import Workspace, sized_workspace
 from geotrans.errors import InfeasibleError
 from geotrans.model import Problem
 
@@ -97,7 +96,7 @@ def _repaired(heuristic: Search, space: Workspace) -> Routes:
         bounds = bounds._replace(max_routes=heuristic.setting.route_count)
         return feasible_routes(problem, bounds, heuristic.design.random, (), interrupted)
     routes = cloned(heuristic.design.routes)
-    if not mend(problem, space, routes, 3, interrupted):
+    if not repair_routes(problem, space, routes, 3, interrupted):
         raise KeyboardInterrupt if interrupted() else unmet_rule(problem, space, routes)
     return routes
 

@@ -3,6 +3,7 @@
 Only riders with a direct service are assigned: to every route that serves both their stops, by frequency.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,9 @@ from geotrans.algorithms.published.demand_heuristic.setting import Setting, hop_
 from geotrans.core.compiled.random import Random, seeded
 from geotrans.core.compiled.records import new_record
 from geotrans.core.graph.route_arrays import Routes, pack, put, route_at
+from geotrans.core.graph.stop_graph import Marks, new_marks
+from geotrans.core.rules.connectivity import count_gaps
 from geotrans.core.rules.coverage_counts import Cover, serve
-from geotrans.core.rules.feasibility import Marks, count_gaps, new_marks
 from geotrans.core.rules.headways import fewest_buses, headway_of
 from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Ints
@@ -62,7 +64,7 @@ def empty_design(setting: Setting, seed: int) -> Design:
         riding=np.zeros((stops, stops)),
         met=np.zeros((stops, stops), np.int16),
         status=new_record(Status, objective=setting.w1 * setting.trips.sum(dtype=np.float64)),
-        cover=cover._replace(servings=cover.servings.copy(), totals=cover.totals.copy()),
+        cover=cover._replace(servings=cover.servings.copy(), totals=copy(cover.totals)),
         loads=np.zeros((slots, 2, width)),
         differences=np.zeros(slots, np.int32),
         saved_buses=np.zeros(slots, np.int32),
@@ -195,5 +197,5 @@ def gaps(setting: Setting, design: Design) -> float:
     excess = float(max(0, buses - setting.fleet))
     if not setting.on_streets:
         return excess + count_gaps(setting.graph, design.routes, design.parts)
-    uncovered = setting.coverage - design.cover.totals[0]
-    return excess + design.cover.totals[1] + (uncovered if uncovered > 1e-7 else 0.0)
+    uncovered = setting.coverage - design.cover.totals.covered
+    return excess + design.cover.totals.required_unserved + (uncovered if uncovered > 1e-7 else 0.0)

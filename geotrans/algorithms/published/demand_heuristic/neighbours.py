@@ -17,7 +17,7 @@ from geotrans.algorithms.published.demand_heuristic.setting import Setting
 from geotrans.algorithms.published.demand_heuristic.vehicles import is_lower, regulate, vehicle_differences
 from geotrans.core.compiled.random import below
 from geotrans.core.graph.route_arrays import put, route_at
-from geotrans.core.rules.feasibility import is_duplicate
+from geotrans.core.rules.duplicates import is_duplicate
 from geotrans.jit import hot
 from geotrans.model import Ints
 

@@ -43,7 +43,7 @@ def weigh_gaps(setting: Setting, design: Design, anchor: int, repair: bool) -> N
         urgency = 0.0
         if repair:
             residents, required = _uncovered(design, stop)
-            urgency = required + residents * (design.cover.totals[0] < setting.coverage)
+            urgency = required + residents * (design.cover.totals.covered < setting.coverage)
             if not setting.on_streets and anchor >= 0:
                 urgency += design.parts[stop] >= 0 and design.parts[stop] != design.parts[anchor]
         design.gains[stop] = _URGENT * urgency

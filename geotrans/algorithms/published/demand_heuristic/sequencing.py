@@ -10,7 +10,7 @@ from geotrans.core.compiled.random import Random
 from geotrans.core.graph.quickest_paths import drive
 from geotrans.core.graph.route_arrays import position_of, reverse
 from geotrans.core.moves.stop_moves import append
-from geotrans.core.rules.feasibility import is_path
+from geotrans.core.rules.drivability import is_path
 from geotrans.jit import hot, inlined
 from geotrans.model import Ints
 

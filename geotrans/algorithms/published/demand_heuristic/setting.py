@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import dijkstra
 
 from geotrans.algorithms.published.demand_heuristic.parameters import Parameters
-from geotrans.core.graph.link_matrix import two_way_minutes
 from geotrans.core.graph.quickest_paths import Paths, paths_of
 from geotrans.core.graph.stop_demand import stop_trips
-from geotrans.core.graph.stop_graph import Bounds, Graph
-from geotrans.core.moves.sizing import sized_workspace
+from geotrans.core.graph.stop_graph import Bounds, Graph, two_way_minutes
+from geotrans.core.moves.workspace import sized_workspace
 from geotrans.core.rules.coverage_counts import Cover
 from geotrans.jit import inlined
 from geotrans.model import Line, Problem

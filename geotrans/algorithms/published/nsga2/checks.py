@@ -7,7 +7,8 @@ from geotrans.core.compiled.random import below
 from geotrans.core.graph.route_arrays import Routes, count_routes, position_of, route_at
 from geotrans.core.moves.splices import ADD, edit_stop
 from geotrans.core.moves.workspace import Workspace, place, shortfall
-from geotrans.core.rules.feasibility import label_parts, same_route
+from geotrans.core.rules.connectivity import label_parts
+from geotrans.core.rules.duplicates import same_route
 from geotrans.jit import hot, inlined, kernel
 from geotrans.model import Ints
 

@@ -10,7 +10,7 @@ from geotrans.algorithms.published.pso.fitness import Objective, fitness
 from geotrans.algorithms.published.pso.replacement import CASES, approach, try_draft
 from geotrans.core.compiled.records import new_record
 from geotrans.core.graph.route_arrays import Routes, copy_routes, count_routes, position_of, put, route_at
-from geotrans.core.moves.splices import graft
+from geotrans.core.moves.splices import splice_at
 from geotrans.core.moves.stop_moves import append
 from geotrans.core.moves.workspace import Workspace, no_routes
 from geotrans.jit import hot, inlined, viewing
@@ -85,7 +85,7 @@ def _try_all(objective: Objective, swarm: Swarm, route: Ints, slot: int, other: 
             length = append(space.draft, 0, other, 0, len(other), 1)
         else:
             there = position_of(other, route[here])
-            length = graft(route, here, other, there, case, space.draft) if there >= 0 else 0
+            length = splice_at(route, here, other, there, case, space.draft) if there >= 0 else 0
         if length and try_draft(space, swarm.trial, slot, length):
             value = fitness(objective, swarm.trial)
             if value > swarm.fittest.choice:

@@ -2,10 +2,10 @@
 
 from geotrans.core.compiled.random import Random, below
 from geotrans.core.graph.route_arrays import Routes, count_routes, position_of, put, route_at
-from geotrans.core.moves.splices import graft
+from geotrans.core.moves.splices import splice_at
 from geotrans.core.moves.stop_moves import append
 from geotrans.core.moves.workspace import Workspace, place, shortfall
-from geotrans.core.rules.feasibility import same_route
+from geotrans.core.rules.duplicates import same_route
 from geotrans.jit import hot, inlined
 from geotrans.model import Ints
 
@@ -49,7 +49,7 @@ def _take_segment(space: Workspace, routes: Routes, slot: int, other: Ints, orde
     there = position_of(other, route[here])
     for turn in range(CASES if shared else 0):
         case = _next_of(space.random, order, turn, CASES)
-        if try_draft(space, routes, slot, graft(route, here, other, there, case, space.draft)):
+        if try_draft(space, routes, slot, splice_at(route, here, other, there, case, space.draft)):
             return True
     return False
 

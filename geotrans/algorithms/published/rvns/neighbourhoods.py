@@ -2,7 +2,7 @@
 
 from geotrans.core.compiled.random import below
 from geotrans.core.graph.route_arrays import Routes, count_routes, route_at
-from geotrans.core.moves.splices import ADD, REMOVE, REPLACE, edit_stop, graft
+from geotrans.core.moves.splices import ADD, REMOVE, REPLACE, edit_stop, splice_at
 from geotrans.core.moves.stop_moves import append
 from geotrans.core.moves.workspace import Workspace, is_route
 from geotrans.jit import hot, inlined
@@ -42,12 +42,12 @@ def _insert_part(space: Workspace, route: Ints, other: Ints) -> int:
         for there in range(-1, len(other) - max(1, len(route) - 1 - here)):
             if space.graph.link[route[here], other[there + 1]] < 0:
                 continue
-            length = min(most, graft(route, here, other, there, 0, space.draft))
+            length = min(most, splice_at(route, here, other, there, 0, space.draft))
             if is_route(space, space.draft[:length]):
                 ways += 1
                 if below(space.random, ways) == 0:
                     chosen_here, chosen_there = here, there
-    return min(most, graft(route, chosen_here, other, chosen_there, 0, space.draft)) if ways else 0
+    return min(most, splice_at(route, chosen_here, other, chosen_there, 0, space.draft)) if ways else 0
 
 
 @hot

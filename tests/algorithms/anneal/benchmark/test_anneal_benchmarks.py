@@ -6,8 +6,9 @@ import pytest
 import geotrans
 from geotrans.algorithms.anneal import Parameters
 from geotrans.algorithms.anneal.benchmark.pareto import ParetoSearch
-from geotrans.algorithms.anneal.temperature import Cooling, new_thermometer, observe
+from geotrans.algorithms.anneal.temperature import Cooling, TemperatureScale, observe
 from geotrans.algorithms.base import Run
+from geotrans.core.compiled.records import new_record
 from geotrans.core.graph.route_arrays import Routes, unpack
 from tests.core.route_sets import average_minutes, grid, random_benchmark
 from tests.core.timetables import benchmark
@@ -113,12 +114,12 @@ def test_the_same_seed_and_iterations_give_the_same_plan():
     assert routes(1) == routes(1) != routes(2)
 
 
-def test_the_thermometer_finds_the_median_rise_at_any_scale():
+def test_the_temperature_scale_finds_the_median_rise_at_any_scale():
     for scale in (1e-4, 1e3):
-        thermometer = new_thermometer()
+        temperature_scale = new_record(TemperatureScale)
         for sample in range(3000):
-            observe(thermometer, scale * (-1, 1, 2, 5, 30, 900, float("inf"))[sample % 7])
-        assert thermometer[0] == pytest.approx(5 * scale, rel=0.1)
+            observe(temperature_scale, scale * (-1, 1, 2, 5, 30, 900, float("inf"))[sample % 7])
+        assert temperature_scale.median_rise == pytest.approx(5 * scale, rel=0.1)
 
 
 def test_cooling_falls_from_first_to_last_and_then_quenches():

@@ -84,7 +84,7 @@ def test_a_newcomer_competes_with_its_like_or_else_the_worst(minutes, routes, af
 def test_every_workers_children_are_offered_to_the_shared_population():
     shared = Population.founded([member_of(12, COLUMNS, 9), member_of(10, ROWS, 9)])
     children = member_of(9, ROWS, 9), member_of(8, COLUMNS, 9)
-    merged = ALGORITHM.merge([Offspring(shared, (child,), 0.0, np.zeros(2)) for child in children])
+    merged = ALGORITHM.merge([Offspring(shared, (child,), 0.0, None) for child in children])
     assert ([each.minutes for each in merged.population.members], merged.start) == ([8, 9], COLUMNS)
 
 
@@ -102,7 +102,7 @@ def test_a_child_mixes_its_parents_routes_and_stays_connected():
 
 def random_points(rng, mark):
     bins, minutes = np.sort(rng.choice(12, 6, replace=False)), -np.sort(-rng.choice(20, 6, replace=False))
-    return Points(bins, minutes.astype(float), np.full((6, 2, 6), mark), np.full((6, 2), 2), np.zeros(2))
+    return Points(bins, minutes.astype(float), np.full((6, 2, 6), mark), np.full((6, 2), 2), None)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -118,7 +118,7 @@ def test_fronts_join_to_the_points_that_none_beats_and_survive_the_handover(seed
     ]
     front = front_of(graph_of(problem.network), bounds_of(problem, 1), kept=True)
     restore(front, ALGORITHM.merge(fronts))
-    points = points_of(front, np.zeros(2))
+    points = points_of(front, None)
     assert list(zip(steps(front), points.minutes, strict=True)) == unbeaten
     assert [stops.max() for stops in points.stops] == [owners[point] for point in unbeaten]
 

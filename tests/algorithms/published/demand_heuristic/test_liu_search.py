@@ -16,8 +16,8 @@ from geotrans.algorithms.published.demand_heuristic.search import Search
 from geotrans.algorithms.published.demand_heuristic.setting import setting_of
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.frequency.fleet import allot_buses
-from geotrans.core.graph.stop_graph import graph_of
-from geotrans.core.rules.feasibility import is_path, new_marks
+from geotrans.core.graph.stop_graph import graph_of, new_marks
+from geotrans.core.rules.drivability import is_path
 from geotrans.errors import InfeasibleError
 from geotrans.exporters.route_text import write_route_text
 from geotrans.loaders.benchmark.reader import read_benchmark

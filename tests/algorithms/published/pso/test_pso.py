@@ -10,7 +10,7 @@ from geotrans.algorithms.published.pso.replacement import approach
 from geotrans.core.estimate.estimator import estimator_of
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.graph.route_arrays import unpack
-from geotrans.core.moves.splices import graft
+from geotrans.core.moves.splices import splice_at
 from geotrans.core.moves.workspace import no_routes, shortfall
 from tests.algorithms.published.worked import ladder, mandl, packed, space_of, stops
 
@@ -49,7 +49,7 @@ def test_trips_with_three_transfers_lower_f3():
 
 def test_the_four_cases_of_a_segment_replacement():
     route, other, out = stops(0, 1, 2, 5, 14, 6, 9), stops(3, 5, 7, 14, 6, 9), np.zeros(20, np.int32)
-    assert [out[: graft(route, 3, other, 1, case, out)].tolist() for case in range(4)] == [
+    assert [out[: splice_at(route, 3, other, 1, case, out)].tolist() for case in range(4)] == [
         [0, 1, 2, 5, 7, 14, 6, 9],  # as in the paper's Figure 3
         [9, 6, 14, 5, 7, 14, 6, 9],
         [0, 1, 2, 5, 3],

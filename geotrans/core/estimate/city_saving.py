@@ -13,7 +13,7 @@ from geotrans.model import Ints
 _NEAREST = 3  # stops of the line at which riders for one destination are taken to choose
 
 
-class CityPricing(NamedTuple):
+class CitySavingTables(NamedTuple):
     """One thread's tables for `city_saving`."""
 
     onward: Steps  # stop to destination
@@ -24,11 +24,11 @@ class CityPricing(NamedTuple):
     walks: Ticks  # (destinations * _NEAREST,) from those
 
 
-def city_pricing_of(sweep: CitySweep) -> CityPricing:
+def city_saving_tables_of(sweep: CitySweep) -> CitySavingTables:
     egress = sweep.egress
     destinations = len(egress.starts) - 1
     pairs = np.column_stack([egress.ends, np.repeat(np.arange(destinations), np.diff(egress.starts))])
-    return CityPricing(
+    return CitySavingTables(
         onward=steps_of(pairs, egress.ticks, len(sweep.lowered)),
         arrivals=v.aligned(2 * sweep.patterns.stops.shape[1], sweep.ready.shape[1], np.uint16),
         entry=np.zeros(destinations, np.int32),
@@ -39,16 +39,16 @@ def city_pricing_of(sweep: CitySweep) -> CityPricing:
 
 
 @inlined
-def _find_destinations(pricing: CityPricing, route: Ints) -> int:
+def _find_destinations(tables: CitySavingTables, route: Ints) -> int:
     """List the destinations within a walk of the route, each with its nearest stops, and count them."""
-    onward, walks, positions, count = pricing.onward, pricing.walks, pricing.positions, 0
+    onward, walks, positions, count = tables.onward, tables.walks, tables.positions, 0
     for position, stop in enumerate(route):
         for step in range(onward.starts[stop], onward.starts[stop + 1]):
             destination, walk = onward.ends[step], onward.ticks[step]
-            entry = pricing.entry[destination]
-            if entry >= count or pricing.near[entry] != destination:
-                entry = pricing.entry[destination] = count
-                pricing.near[entry] = destination
+            entry = tables.entry[destination]
+            if entry >= count or tables.near[entry] != destination:
+                entry = tables.entry[destination] = count
+                tables.near[entry] = destination
                 count += 1
                 for place in range(entry * _NEAREST, count * _NEAREST):
                     walks[place], positions[place] = UNREACHED, 0
@@ -81,26 +81,26 @@ def _ride(sweep: CitySweep, arrivals: Table, first_row: int, pattern: int) -> No
 
 
 @hot
-def city_saving(sweep: CitySweep, pricing: CityPricing, slot: int) -> float:
+def city_saving(sweep: CitySweep, tables: CitySavingTables, slot: int) -> float:
     """Roughly the minutes that the route set in this slot takes off the last sweep's mean.
 
     It finds the saving of trips that end with the line. Trips that begin with it are taken to save as much as
     those that come back, and trips on the line alone, which that counts twice, are taken off once. Trips that
     use the line between two others are left out.
     """
-    arrivals, stops, destinations = pricing.arrivals, len(sweep.lowered), len(pricing.entry)
-    count = _find_destinations(pricing, sweep.patterns.stops[2 * slot, : sweep.patterns.lengths[2 * slot]])
+    arrivals, stops, destinations = tables.arrivals, len(sweep.lowered), len(tables.entry)
+    count = _find_destinations(tables, sweep.patterns.stops[2 * slot, : sweep.patterns.lengths[2 * slot]])
     sums = v.no_sums(arrivals)
     for block in range(len(sweep.ready) // stops):
         _ride(sweep, arrivals, block * stops, 2 * slot)
         _ride(sweep, arrivals, block * stops, 2 * slot + 1)
         for entry in range(count):
-            row = block * destinations + pricing.near[entry]
+            row = block * destinations + tables.near[entry]
             before = after = direct = v.load(sweep.costs, row)
             for place in range(entry * _NEAREST, (entry + 1) * _NEAREST):
-                walk = v.splat(pricing.walks, place)
-                after = v.lower(after, v.plus(v.load(arrivals, 2 * pricing.positions[place]), walk))
-                direct = v.lower(direct, v.plus(v.load(arrivals, 2 * pricing.positions[place] + 1), walk))
+                walk = v.splat(tables.walks, place)
+                after = v.lower(after, v.plus(v.load(arrivals, 2 * tables.positions[place]), walk))
+                direct = v.lower(direct, v.plus(v.load(arrivals, 2 * tables.positions[place] + 1), walk))
             saved = v.plus(v.minus(before, after), v.minus(direct, after))
             sums = v.add_weighted(sums, saved, sweep.both_ways, row)
     return v.total(sums) / sweep.ticks_per_minute
