@@ -62,6 +62,7 @@ def print_problem(problem: Problem, path: Path) -> None:
         "rail, tram and ferry lines": len(problem.fixed_lines),
     }
     print_table([problem.name, ""], [[label, figure(count)] for label, count in counts.items() if count])
+    print_warnings(problem.provenance.warnings)
     say(f"Written to {path}. Inspect or edit it in QGIS, then run: geotrans plan {path}")
 
 
@@ -79,6 +80,7 @@ def print_plan(plan: Plan) -> None:
     figures = _CITY_FIGURES if plan.problem.is_city else _BENCHMARK_FIGURES
     rows = [_compared(summary, *column) for column in figures if summary["plan"][column[0]] is not None]
     print_table([plan.problem.name, "today", "before", "plan", "change"], rows)
+    print_warnings(summary["warnings"])
     if search := plan.search:
         say(
             f"{search.algorithm} scored {search.evaluations:,} networks in {search.seconds:.1f} s "
@@ -118,6 +120,11 @@ def print_route_sets_as_json(plans: Sequence[Plan]) -> None:
 
 def print_json(value: Any) -> None:
     print(json.dumps(value, indent=2, default=str), flush=True)
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"warning: {warning}")
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -30,6 +30,7 @@ def summarise(plan: Plan) -> dict[str, Any]:
         "problem": describe(problem),
         "rules": problem.rules,
         "assumptions": problem.assumptions,
+        "warnings": warnings_of(plan),
         "notes": notes_of(plan),
         "lines": plan_table(plan),
         "today_lines": today_table(plan),
@@ -47,6 +48,11 @@ def write_summary(plan: Plan, path: Path) -> None:
 def notes_of(plan: Plan) -> list[str]:
     """The plan's notes and then its problem's, each once."""
     return list(dict.fromkeys([*plan.notes, *plan.problem.provenance.notes]))
+
+
+def warnings_of(plan: Plan) -> list[str]:
+    """What could change the decision: the plan's warnings and then its problem's, each once."""
+    return list(dict.fromkeys([*plan.warnings, *plan.problem.provenance.warnings]))
 
 
 def plain(value: Any) -> Any:

@@ -45,6 +45,7 @@ class Line:
     headway_minutes: float | None = None  # None under the literature's rules, which have no waiting
     buses: float | None = None  # whole for a designed line; cycle time over headway for a timetabled one
     mode: str = "bus"  # or "rail", "tram", "ferry"
+    route: str = ""  # the id of the timetable's route that it is, or continues; "" on a new one
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "patterns", tuple(self.patterns))

@@ -39,6 +39,12 @@ class Metrics:
     jobs_within_45_minutes: float | None = None  # for the average resident
     bus_km: float | None = None  # in each hour of service
     residents_losing_5_minutes: float | None = None  # percent, against today
+    generalised_minutes: float | None = None  # the mean cost of a trip, with walking and waiting weighted
+    bus_trips: float | None = None  # made in an hour, on this network
+    # From the timetable:
+    peak_vehicles: int | None = None  # that the blocks of the redesignable routes need at once
+    timetable_minutes: float | None = None  # from setting out to arriving, with the transfer penalty
+    timetable_generalised_minutes: float | None = None
     faults: tuple[str, ...] = ()  # the rules that the network breaks
 
 

@@ -8,6 +8,8 @@ from geotrans.model.line import Line
 from geotrans.model.metrics import Evaluation, Metrics
 from geotrans.model.printing import ShortRepr
 from geotrans.model.problem import Problem
+from geotrans.model.timetable import Timetable
+from geotrans.wording import sort_out_warnings
 
 if TYPE_CHECKING:
     from geotrans.exporters.accessors.frames import GeoDataFrame
@@ -39,10 +41,15 @@ class Plan:
     today: Evaluation | None = None  # of `problem.today`, by the same method
     search: SearchReport | None = None  # None for lines that were only evaluated
     title: str = ""
-    notes: tuple[str, ...] = ()  # choices made and cautions for the reader, beside the problem's own
+    notes: tuple[str, ...] = ()  # choices made, beside the problem's own
     alternatives: tuple["Plan", ...] = ()  # every point of a Pareto front or fleet sweep, this one included
     alternatives_vary: str | None = None  # the metric that sets them apart: "total_route_time" or "fleet"
     previous: Metrics | None = None  # of the plan that these lines were edited from
+    warnings: tuple[str, ...] = ()  # what could change the decision, beside the problem's own
+    timetable: Timetable | None = None  # on a city, the whole week, with the services that are kept
+
+    def __post_init__(self) -> None:
+        sort_out_warnings(self)
 
     @property
     def metrics(self) -> Metrics:

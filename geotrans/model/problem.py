@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import TYPE_CHECKING, Literal
 
 from geotrans.model.arrays import check_indices
@@ -10,6 +11,8 @@ from geotrans.model.demand import Demand, Walks
 from geotrans.model.line import Line
 from geotrans.model.network import Network
 from geotrans.model.rules import Rules
+from geotrans.model.timetable import Timetable
+from geotrans.wording import sort_out_warnings
 
 if TYPE_CHECKING:
     from geotrans.exporters.accessors.frames import GeoDataFrame
@@ -26,6 +29,10 @@ class Provenance:
     date: str | None = None  # the service day, as YYYY-MM-DD
     period: str = "07:00-09:00"
     timezone: str | None = None  # from the timetable
+    warnings: tuple[str, ...] = ()  # what could change a decision
+
+    def __post_init__(self) -> None:
+        sort_out_warnings(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,9 +45,10 @@ class Problem:
     assumptions: Assumptions
     rules: Rules = field(default_factory=Rules)
     transfers: Walks = field(default_factory=Walks.none)  # (from stop, to stop), each direction listed
-    today: tuple[Line, ...] = ()  # the buses that run now, timed as new lines are
-    fixed_lines: tuple[Line, ...] = ()  # rail, tram and ferry: part of every network, never changed
+    today: tuple[Line, ...] = ()  # the period's bus lines that may be redesigned, timed as new ones are
+    fixed_lines: tuple[Line, ...] = ()  # rail, tram, ferry and kept buses: part of every network
     provenance: Provenance = field(default_factory=Provenance)
+    timetable: Timetable | None = None  # today's whole week, from which its lines are derived
 
     def __post_init__(self) -> None:
         stops, connectors = len(self.network.stops), self.demand.connectors.ends
@@ -48,11 +56,19 @@ class Problem:
         check_indices("The connectors' stops", connectors[:, 1], stops)
         check_indices("Problem.transfers", self.transfers.ends, stops)
         self.check_lines(self.today + self.fixed_lines)
+        if self.timetable:
+            platforms = len(self.network.platforms.ids) if self.network.platforms else 0
+            check_indices("The timetable's platforms", self.timetable.platforms.in_network, platforms, -1)
 
     @property
     def is_city(self) -> bool:
         """Whether riders walk and wait. If not, the literature's rules hold and the zones are the stops."""
         return self.demand.walk_minutes is not None
+
+    @property
+    def day(self) -> int:
+        """The day of the week that is planned for, from 0 for Monday. With no date, a Tuesday."""
+        return date.fromisoformat(self.provenance.date).weekday() if self.provenance.date else 1
 
     def check_lines(self, lines: Iterable[Line]) -> None:
         """Refuse lines made for another network, before compiled code follows their indices."""

@@ -22,7 +22,7 @@ from geotrans.errors import InputError
 from geotrans.model import limits
 from geotrans.storage import snapshot
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "gpkgext_geotrans_manifest"
 _OBJECTS = "gpkgext_geotrans_objects"
 _ARRAYS = "gpkgext_geotrans_arrays"

@@ -30,9 +30,9 @@ def test_arrays_survive_being_cut_into_chunks(monkeypatch, shape, dtype):
 
 
 def test_a_newer_format_is_refused(grid_package):
-    execute(grid_package, f"UPDATE {store.MANIFEST} SET value = '2' WHERE key = 'format_version'")
+    execute(grid_package, f"UPDATE {store.MANIFEST} SET value = '3' WHERE key = 'format_version'")
     for read in (read_problem, lambda path: read_lines(path, grid_benchmark())):
-        with pytest.raises(InputError, match=r"format version 2.*reads versions up to 1\. Upgrade geotrans"):
+        with pytest.raises(InputError, match=r"format version 3.*reads versions up to 2\. Upgrade geotrans"):
             read(grid_package)
 
 
