@@ -16,6 +16,7 @@ class Solution:
 
     lines: tuple[Line, ...]
     cost: float  # the algorithm's own objective, by which the workers' results are ranked; lower is better
+    keeps_frequencies: bool = False  # the lines' buses and headways are final, and not just a starting point
 
 
 @dataclass(frozen=True, eq=False)

@@ -83,7 +83,10 @@ class Searcher:
         self.watch.tell("evaluating", standing.share)
         shared: dict[str, Any] = {"search": _report(method, workers, standing), "notes": standing.notes}
         if method.objective != "pareto":
-            return replace(finish(setup, standing.solutions[0].lines, hurried=standing.interrupted), **shared)
+            best = standing.solutions[0]
+            return replace(
+                finish(setup, best.lines, hurried=standing.interrupted or best.keeps_frequencies), **shared
+            )
         front = [replace(plan, **shared) for plan in finish_front(setup, standing.solutions, self.watch)]
         return replace(front[0], alternatives=tuple(front), alternatives_vary="total_route_time")
 
