@@ -10,8 +10,9 @@ from scipy.sparse import csr_array
 
 from geotrans.errors import InputError
 from geotrans.loaders.tables import cells
-from geotrans.loaders.tables.delimited import read_delimited
+from geotrans.loaders.tables.delimited import read_delimited, without_totals
 from geotrans.loaders.tables.table import Column, Table
+from geotrans.loaders.tables.totals import is_total_column
 from geotrans.model import Flags, Floats, limits
 from geotrans.model.inputs import Inputs
 from geotrans.wording import counted
@@ -121,12 +122,11 @@ def _labelled(table: Table) -> tuple[list[str], Table]:
     limits.check_size(len(table), limits.ZONES, "rows", table.label)
     ids = list(table.columns[0].unique_ids())
     side = cells.IdIndex(ids)
-    columns = [
-        column
-        for column in table.columns[1:]
-        if side.position(column.name) >= 0 or (column.is_numeric() and not cells.is_total(column.name))
-    ]
-    return ids, table.select(columns)
+    columns = [c for c in table.columns[1:] if side.position(c.name) >= 0 or c.is_numeric()]
+    plain = [column for column in columns if not cells.is_total(column.name)]
+    return ids, table.select(
+        [c for c in columns if side.position(c.name) >= 0 or not is_total_column(c, plain)]
+    )
 
 
 def _labels_first(table: Table) -> Table:
@@ -139,7 +139,9 @@ def _labels_first(table: Table) -> Table:
 
 def _is_labelled_square(table: Table) -> bool:
     """Whether the header repeats ids from the first column."""
-    heads = [name for name in table.names[1:] if not cells.is_total(name)]
+    heads = list(table.names[1:])
+    if len(heads) > 2:
+        heads = [name for name in heads if not cells.is_total(name)]
     if len(heads) < 2 or len(table) > limits.ZONES * 2:
         return False
     if cells.is_number(table.names[0]):
@@ -211,10 +213,7 @@ def _with_destinations(
 def _long(origin: Column, destination: Column, inputs: Inputs, notes: list[str]) -> TripTable:
     table = origin.table
     trips = _trips_column(table, (origin, destination), inputs, notes)
-    sums = origin.map(cells.is_total, bool) | destination.map(cells.is_total, bool)
-    if sums.any():
-        notes.append(f"Left out {counted(sums.sum(), 'row')} of totals in {table.label}.")
-    table = table.select([origin, destination, trips]).take(~sums)
+    table = without_totals(table.select([origin, destination, trips]), notes)
     origin, destination, trips = table.columns
     codes, ids = pd.factorize(np.column_stack([origin.ids(), destination.ids()]).ravel())
     pairs = codes[::2] * len(ids) + codes[1::2]

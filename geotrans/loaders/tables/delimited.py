@@ -14,8 +14,10 @@ from geotrans.errors import InputError
 from geotrans.loaders.tables import cells
 from geotrans.loaders.tables.table import Table
 from geotrans.loaders.tables.text import read_text
+from geotrans.loaders.tables.totals import stub_rows, total_rows
 from geotrans.model import Flags, limits
 from geotrans.model.inputs import Inputs
+from geotrans.wording import Caution
 
 SAMPLE_ROWS = 60
 _SPACES = r"\s+"
@@ -35,7 +37,7 @@ def parse_table(
     *,
     only: bool = False,
 ) -> Table:
-    """The table in this text, with `only` the expected columns if asked."""
+    """The table in this text, with `only` the expected columns if asked: a program's file, with no sums."""
     lines = _first_lines(text)
     separator = _find_separator(
         [line for line in lines if line.strip() and not line.startswith(("#", "```"))]
@@ -57,7 +59,7 @@ def parse_table(
         decimal=inputs.decimal,
         semicolons=separator == ";",
     )
-    return _without_surplus(data_rows(table, notes), separator)
+    return _without_surplus(data_rows(table, notes, has_sums=not only), separator)
 
 
 def find_header(sample: Sequence[Sequence[str]], expect: Collection[str]) -> int:
@@ -81,7 +83,7 @@ def find_header(sample: Sequence[Sequence[str]], expect: Collection[str]) -> int
     return filled.index(max(filled))
 
 
-def data_rows(table: Table, notes: list[str]) -> Table:
+def data_rows(table: Table, notes: list[str], *, has_sums: bool = True) -> Table:
     """Leave out empty rows, comments, repeats of the header, rows of totals and footnotes."""
     first = table.columns[0]
     lone = np.ones(len(table), bool)  # nothing beyond the first cell
@@ -93,8 +95,21 @@ def data_rows(table: Table, notes: list[str]) -> Table:
         footnotes = remarks & ~junk & np.logical_and.accumulate((junk | remarks)[::-1])[::-1]
         junk |= _reported(footnotes, table, "a footnote", notes)
     junk |= _reported(_units(table, junk), table, "units", notes)
-    junk |= _reported(_totals(table) & ~junk, table, "totals", notes)
-    return table.take(~junk) if junk.any() else table
+    table = table.take(~junk) if junk.any() else table
+    return without_totals(table, notes) if has_sums else _without(stub_rows(table), table, notes)
+
+
+def without_totals(table: Table, notes: list[str]) -> Table:
+    """Leave out the rows of totals. One that does not add up may mean that rows are missing."""
+    table = _without(total_rows(table), table, notes)
+    if (stubs := stub_rows(table)).any():
+        place = table.place(int(stubs.argmax()))
+        notes.append(Caution(f"{place} is labelled as a total but is not the sum. Check for missing rows."))
+    return _without(stubs, table, notes)
+
+
+def _without(totals: Flags, table: Table, notes: list[str]) -> Table:
+    return table.take(~totals) if _reported(totals, table, "totals", notes).any() else table
 
 
 def _reported(rows: Flags, table: Table, what: str, notes: list[str]) -> Flags:
@@ -126,20 +141,6 @@ def _repeated_headers(table: Table) -> Flags:
     for column in table.columns:
         same[same] = column.values[same] == column.name
     return same
-
-
-def _totals(table: Table) -> Flags:
-    """Rows that begin with "Total". In a column of names, a row with no gap is a stop at a petrol station."""
-    totals, unlabelled = np.zeros(len(table), bool), np.ones(len(table), bool)
-    for column in table.columns:
-        labelled = unlabelled & column.map(cells.is_total, bool)
-        if labelled.any() and "name" in column.key:
-            labelled &= np.any([other.blank() for other in table.columns if other.name], axis=0)
-        totals |= labelled
-        unlabelled &= column.blank()
-        if not unlabelled.any():
-            break
-    return totals
 
 
 def _first_lines(text: str) -> list[str]:
