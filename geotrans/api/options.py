@@ -9,6 +9,7 @@ from geotrans.api.values import convert
 from geotrans.errors import InputError, suggest
 from geotrans.model import Assumptions, Rules
 from geotrans.model.inputs import Inputs
+from geotrans.model.operation import Operation
 from geotrans.model.options import flag_of
 
 Values = dict[str, Any]
@@ -31,8 +32,8 @@ class Option:
 
     @property
     def has_flag(self) -> bool:
-        """Assumptions have none: they belong in a config file, where they stay on record."""
-        return self.group != "Assumptions"
+        """Some have none: they belong in a config file, where they stay on record."""
+        return self.group not in ("Assumptions", "Service")
 
     @property
     def description(self) -> str:
@@ -76,18 +77,19 @@ def _rule_options() -> Table:
 INPUTS = options_of(Inputs, "Inputs")
 ASSUMPTIONS = options_of(Assumptions, "Assumptions")
 RULES = _rule_options()
+SERVICE = options_of(Operation, "Service")
 SEARCH = options_of(SearchOptions, "Search")
 OUTPUT = options_of(OutputOptions, "Output")
 
 # What each function of the API takes.
 LOAD = INPUTS | ASSUMPTIONS
-PLAN = RULES | SEARCH | OUTPUT
-EVALUATE = _without(RULES, "keep", "max_changes") | OUTPUT
+PLAN = RULES | SERVICE | SEARCH | OUTPUT
+EVALUATE = _without(RULES, "keep", "max_changes") | SERVICE | OUTPUT
 EXPORT = _without(OUTPUT, "output")
 SAVE = _without(OUTPUT, "format", "tiles")
 BENCH = (
     options_of(BenchOptions, "Bench")
-    | _without(RULES, "routes", "keep", "max_changes", "coverage")
+    | _without(RULES, "routes", "keep", "max_changes", "coverage", "bus_hours", "clock_face_from")
     | _without(SEARCH, "algorithm", "start", "frequencies_only")
     | SAVE
 )

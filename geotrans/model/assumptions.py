@@ -13,6 +13,7 @@ class Assumptions:
     wait_share: float = option(0.5, "Share of the headway spent waiting at a boarding.", above=0, most=1)
     dwell_minutes: float = option(0.3, "Time a bus loses at each stop.", least=0, most=10)
     layover_share: float = option(0.1, "Rest at the ends, as a share of running time.", least=0, most=2)
+    min_layover_minutes: float = option(2.0, "Shortest rest at the end of a trip.", least=0, most=60)
     walk_kmh: float = option(4.8, "Walking speed.", above=0, most=30)
     access_metres: float = option(800.0, "Riders consider every stop within this walk.", above=0, most=5000)
     access_stops: int = option(
@@ -28,7 +29,11 @@ class Assumptions:
     def __post_init__(self) -> None:
         check_ranges(self)
 
+    def layover_minutes(self, running_minutes: float) -> float:
+        """The rest that a bus takes after a trip this long."""
+        return max(self.min_layover_minutes, self.layover_share * running_minutes)
+
     @classmethod
     def of_benchmarks(cls) -> "Assumptions":
         """The literature's: link times are all there is."""
-        return cls(dwell_minutes=0.0, layover_share=0.0)
+        return cls(dwell_minutes=0.0, layover_share=0.0, min_layover_minutes=0.0)

@@ -46,6 +46,7 @@ class Line:
     buses: float | None = None  # whole for a designed line; cycle time over headway for a timetabled one
     mode: str = "bus"  # or "rail", "tram", "ferry"
     route: str = ""  # the id of the timetable's route that it is, or continues; "" on a new one
+    departures: tuple[float, ...] = ()  # a time of day at which each pattern leaves, in minutes, once chosen
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "patterns", tuple(self.patterns))

@@ -6,6 +6,8 @@ DAY_MINUTES = 24 * 60
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # The kinds of day that get a timetable of their own, and their positions in DAYS.
 DAY_TYPES = {"weekday": (0, 1, 2, 3, 4), "saturday": (5,), "sunday": (6,)}
+# The parts of a day that get headways of their own, and the hours at which they begin.
+PERIOD_NAMES = {"early": 0, "am-peak": 7, "midday": 9, "pm-peak": 15, "evening": 19, "late": 22}
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from geotrans.model.cost import Cost
 from geotrans.model.line import Line
 from geotrans.model.metrics import Evaluation, Metrics
 from geotrans.model.printing import ShortRepr
@@ -47,6 +48,7 @@ class Plan:
     previous: Metrics | None = None  # of the plan that these lines were edited from
     warnings: tuple[str, ...] = ()  # what could change the decision, beside the problem's own
     timetable: Timetable | None = None  # on a city, the whole week, with the services that are kept
+    cost: Cost | None = None  # of that timetable and today's
 
     def __post_init__(self) -> None:
         sort_out_warnings(self)

@@ -10,6 +10,7 @@ from geotrans.model.assumptions import Assumptions
 from geotrans.model.demand import Demand, Walks
 from geotrans.model.line import Line
 from geotrans.model.network import Network
+from geotrans.model.operation import Operation
 from geotrans.model.rules import Rules
 from geotrans.model.timetable import Timetable
 from geotrans.wording import sort_out_warnings
@@ -49,6 +50,7 @@ class Problem:
     fixed_lines: tuple[Line, ...] = ()  # rail, tram, ferry and kept buses: part of every network
     provenance: Provenance = field(default_factory=Provenance)
     timetable: Timetable | None = None  # today's whole week, from which its lines are derived
+    operation: Operation = field(default_factory=Operation)
 
     def __post_init__(self) -> None:
         stops, connectors = len(self.network.stops), self.demand.connectors.ends
@@ -69,6 +71,13 @@ class Problem:
     def day(self) -> int:
         """The day of the week that is planned for, from 0 for Monday. With no date, a Tuesday."""
         return date.fromisoformat(self.provenance.date).weekday() if self.provenance.date else 1
+
+    def cycle_minutes(self, line: Line) -> float:
+        """The time after which a bus is ready to start the line's next round: running, turns and layover."""
+        if not self.is_city:
+            return line.cycle_minutes(self.assumptions.layover_share)
+        running = [float(pattern.minutes.sum()) for pattern in line.patterns]
+        return sum(running) + sum(map(self.assumptions.layover_minutes, running))
 
     def check_lines(self, lines: Iterable[Line]) -> None:
         """Refuse lines made for another network, before compiled code follows their indices."""

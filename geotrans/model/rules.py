@@ -21,10 +21,14 @@ class Rules:
         None, "Most that a route may take, as a multiple of the quickest way between its ends.", least=1
     )
     fleet: int | None = option(None, "Buses in service.", least=1, most=limits.BUSES)
+    bus_hours: float | None = option(
+        None, "Most hours driven in each hour of the period. Default: today's, with today's fleet.", above=0
+    )
     capacity: float | None = option(None, "Riders that one bus carries.", above=0)
     min_headway: float | None = option(None, "Fewest minutes between buses on a line.", above=0)
     max_headway: float | None = option(None, "Most minutes between buses on a line.", above=0)
     clock_face: bool = option(False, "Use only headways that divide an hour, or whole hours.")
+    clock_face_from: float = option(10.0, "On a city, headways this long or more are clock-face.", least=0)
     coverage: float | None = option(
         None, "Least percentage of residents near a served stop. Default: today's.", least=0, most=100
     )

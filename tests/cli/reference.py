@@ -14,6 +14,7 @@ from geotrans.api.options import (
     PLAN,
     RULES,
     SEARCH,
+    SERVICE,
 )
 from geotrans.api.signatures import accepted_type
 from geotrans.cli.flags import metavar
@@ -27,6 +28,7 @@ SECTIONS = {
     "Search": ("For `plan`, and where they apply for `bench`.", SEARCH),
     "Output": ("`import` and `bench` take the first two.", OUTPUT),
     "Bench": ("For `bench`.", {name: option for name, option in BENCH.items() if option.group == "Bench"}),
+    "Service": ("Config keys for `plan` and `evaluate`: see [the timetable](timetable.md).", SERVICE),
     "Assumptions": ("Config keys, with a city's defaults. A benchmark has no dwell or layover.", ASSUMPTIONS),
 }
 
