@@ -46,6 +46,7 @@ class LoadKeywords(TypedDict, total=False):
     wait_share: Number | None
     dwell_minutes: Number | None
     layover_share: Number | None
+    min_layover_minutes: Number | None
     walk_kmh: Number | None
     access_metres: Number | None
     access_stops: Count | None
@@ -69,11 +70,19 @@ class EvaluateKeywords(ExportKeywords, total=False):
     max_route_minutes: Number | None
     max_detour: Number | None
     fleet: Several[Count] | None
+    bus_hours: Number | None
     capacity: Number | None
     min_headway: Number | None
     max_headway: Number | None
     clock_face: bool | None
+    clock_face_from: Number | None
     coverage: Number | None
+    headways: Several[Text] | None
+    spans: Several[Text] | None
+    cost_per_hour: Number | None
+    cost_per_km: Number | None
+    cost_per_vehicle: Number | None
+    currency: Text | None
     output: Any | None
 
 
