@@ -6,16 +6,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from geotrans.city.streets.geometry import Indices, Spots, StreetMap, cheapest
 from geotrans.city.streets.pieces import main_pieces
-from geotrans.model import Assumptions, Flags, Floats, Stops, Streets, Walks, Zones
+from geotrans.model import Assumptions, Flags, Floats, Ints, Stops, Streets, Walks, Zones
 
 CIRCUITY = 1.3  # of a walk or drive along unknown streets, over the straight line
 _CROSSING_METRES = 80.0  # this near, people cross the road or the square whatever the map says
 _STRETCHED_ACCESS = 2.5
 _BATCH_CELLS = 4_000_000
+_NEIGHBOURS = 128  # places that are searched from together
 
 
 class Walking(NamedTuple):
@@ -28,7 +30,7 @@ def find_walks(
     city: StreetMap, stops: Stops, zones: Zones, assumptions: Assumptions, usable: Flags
 ) -> Walking:
     """Connectors, transfers, and trips wholly on foot. `usable` marks the stops open to new lines."""
-    paths = _Footpaths.of(city, np.vstack([zones.xy, stops.xy]))
+    paths = Footpaths.of(city, np.vstack([zones.xy, stops.xy]))
     zone_rows, stop_rows = np.arange(len(zones)), len(zones) + np.arange(len(stops))
     per_minute = assumptions.walk_kmh * 1000 / 60
     furthest = _STRETCHED_ACCESS * assumptions.access_metres
@@ -55,7 +57,7 @@ def find_walks(
     )
 
 
-class _Footpaths(NamedTuple):
+class Footpaths(NamedTuple):
     """The walkable streets, with some places joined to them."""
 
     xy: Floats
@@ -63,7 +65,7 @@ class _Footpaths(NamedTuple):
     graph: csr_array | None  # None where the source lacks side streets
 
     @classmethod
-    def of(cls, city: StreetMap, xy: Floats) -> "_Footpaths":
+    def of(cls, city: StreetMap, xy: Floats) -> "Footpaths":
         if not city.has_side_streets:
             return cls(xy, np.zeros(len(xy)), None)
         walkable = main_pieces(city.streets, city.streets.walkable)
@@ -81,6 +83,32 @@ class _Footpaths(NamedTuple):
                 metres = dijkstra(self.graph, indices=rows, limit=limit_metres)[:, : len(self.xy)]
                 metres = metres + self.gaps + self.gaps[rows, None]
                 yield rows, np.where(direct < CIRCUITY * _CROSSING_METRES, np.minimum(direct, metres), metres)
+
+    def walks_within(self, sources: Indices, targets: Indices, limit_metres: float) -> tuple[Ints, Floats]:
+        """Each (source, target) within the limit, by their positions in those lists, and its metres."""
+        ends, lengths = [np.empty((0, 2), np.int64)], [np.empty(0)]
+        around = KDTree(self.xy[targets])
+        neighbours_together = KDTree(self.xy[sources]).indices
+        for batch in np.array_split(neighbours_together, len(sources) // _NEIGHBOURS + 1):
+            pairs = KDTree(self.xy[sources[batch]]).sparse_distance_matrix(
+                around, limit_metres, output_type="ndarray"
+            )
+            row, target, metres = pairs["i"], pairs["j"], CIRCUITY * pairs["v"]
+            if self.graph is not None and len(pairs):
+                along = self._along_streets(sources[batch], row, targets[target], limit_metres)
+                metres = np.where(pairs["v"] < _CROSSING_METRES, np.minimum(metres, along), along)
+            ends.append(np.column_stack([batch[row], target])[metres <= limit_metres])
+            lengths.append(metres[metres <= limit_metres])
+        return np.vstack(ends).astype(np.int32), np.concatenate(lengths)
+
+    def _along_streets(self, sources: Indices, row: Indices, targets: Indices, limit_metres: float) -> Floats:
+        """From each `sources[row]` to its target, searching only the streets that some source can reach."""
+        assert self.graph is not None
+        reached = np.isfinite(dijkstra(self.graph, indices=sources, limit=limit_metres, min_only=True))
+        node = np.cumsum(reached) - 1
+        metres = dijkstra(self.graph[reached][:, reached], indices=node[sources], limit=limit_metres)
+        along = np.where(reached[targets], metres[row, node[targets]], np.inf)
+        return along + self.gaps[sources[row]] + self.gaps[targets]
 
 
 def _graph_through(streets: Streets, segments: Indices, feet: Spots) -> csr_array:
