@@ -42,6 +42,8 @@ class LineEditor(Carrier):
             line = self.line(before, planned=True)
         else:
             line = Line(self._matched(edit, before))
+            if before:
+                line = replace(line, route=before.route, colour=before.colour)
         return self._served(replace(line, name=edit.name), edit, before)
 
     def _matched(self, edit: LineEdit, before: Line | None) -> tuple[Pattern, ...]:

@@ -31,17 +31,20 @@ GAIN_CLASSES = (
 def line_colours(lines: Sequence[Line]) -> list[str]:
     """A colour for each line, as "#rrggbb". Branches that share a name share a colour.
 
-    Once the palette runs out, a line takes the colour that it meets at the fewest stops.
+    A line keeps a colour of its own. Once the palette runs out, a line takes the colour that it meets at the fewest stops.
     """
     stops_of: dict[str | int, set[int]] = {}
     for position, line in enumerate(lines):
         stops_of.setdefault(line.name or position, set()).update(line.stops.tolist())
     painted: dict[str, set[int]] = {colour: set() for colour in PALETTE}
-    chosen = {}
+    chosen = {line.name or position: line.colour for position, line in enumerate(lines) if line.colour}
+    for route, colour in chosen.items():
+        painted.get(colour, set()).update(stops_of[route])
     for route, stops in stops_of.items():
-        _, _, shade = min((len(stops & seen), len(seen), n) for n, seen in enumerate(painted.values()))
-        chosen[route] = PALETTE[shade]
-        painted[PALETTE[shade]] |= stops
+        if route not in chosen:
+            _, _, shade = min((len(stops & seen), len(seen), n) for n, seen in enumerate(painted.values()))
+            chosen[route] = PALETTE[shade]
+            painted[PALETTE[shade]] |= stops
     return [chosen[line.name or position] for position, line in enumerate(lines)]
 
 

@@ -1,5 +1,6 @@
 """A line: one or two directed stop patterns and a headway."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,12 +47,15 @@ class Line:
     buses: float | None = None  # whole for a designed line; cycle time over headway for a timetabled one
     mode: str = "bus"  # or "rail", "tram", "ferry"
     route: str = ""  # the id of the timetable's route that it is, or continues; "" on a new one
+    colour: str = ""  # #rrggbb, where a planner has chosen one
     departures: tuple[float, ...] = ()  # a time of day at which each pattern leaves, in minutes, once chosen
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "patterns", tuple(self.patterns))
         if len(self.patterns) not in (1, 2):
             raise InputError(f'Line "{self.name}" needs one or two patterns.')
+        if self.colour and not re.fullmatch("#[0-9a-f]{6}", self.colour):
+            raise InputError(f'Line "{self.name}": colour is "{self.colour}". Give one such as #0072b2.')
         for field in ("headway_minutes", "buses"):
             value = getattr(self, field)
             if value is not None and not 0 < value < np.inf:

@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from geotrans.exporters.colours import PALETTE, line_colours, text_colour
-from tests.exporters.plans import grid_benchmark
+from tests.exporters.plans import city_plan, grid_benchmark
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 VISIONS = {
@@ -45,3 +45,9 @@ def test_branches_share_a_colour():
 
 def test_text_stands_out_from_its_background():
     assert (text_colour("#332288"), text_colour("#e69f00")) == ("#ffffff", "#000000")
+
+
+def test_a_chosen_colour_is_kept_and_no_other_line_takes_it():
+    first, second, *_ = city_plan().lines
+    chosen = [first, replace(second, colour=PALETTE[0])]
+    assert line_colours(chosen) == [PALETTE[1], PALETTE[0]]
