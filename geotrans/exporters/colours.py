@@ -31,7 +31,8 @@ GAIN_CLASSES = (
 def line_colours(lines: Sequence[Line]) -> list[str]:
     """A colour for each line, as "#rrggbb". Branches that share a name share a colour.
 
-    A line keeps a colour of its own. Once the palette runs out, a line takes the colour that it meets at the fewest stops.
+    A line keeps a colour of its own. Once the palette runs out, a line takes the colour that it meets at the
+    fewest stops.
     """
     stops_of: dict[str | int, set[int]] = {}
     for position, line in enumerate(lines):

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from geotrans.exporters.edges import Edges, Stretch
-from geotrans.model import Line
+from geotrans.model import Line, Pattern
 
 # Ways out and back that keep this close, as on a dual carriageway, are drawn as one. Two bundles of lines
 # would lie on top of each other.
@@ -17,6 +17,7 @@ _SAME_STREET_METRES = 60.0
 
 Route = str | int  # a name, which branches share, or the position of a line without one
 Bundles = dict[int, list[Route]]  # for each edge, its routes from right to left
+Courses = dict[tuple[Pattern, ...], list[Stretch]]
 
 
 class Stroke(NamedTuple):
@@ -31,16 +32,19 @@ class Stroke(NamedTuple):
         return gap is None or gap > lane_metres * (2 + max(map(abs, self.lanes)))
 
 
-def lay_out(edges: Edges, lines: Sequence[Line]) -> list[list[Stroke]]:
+def lay_out(edges: Edges, lines: Sequence[Line], known: Courses | None = None) -> list[list[Stroke]]:
     """The strokes of each line: one from end to end, and more where its two directions part.
 
     A line joins a bundle on the outside and keeps its side until it leaves, so lines do not weave.
-    The branches of one route share a lane.
+    The branches of one route share a lane. `known` saves the work for lines that were laid out before.
     """
     bundles: Bundles = {}
+    known = {} if known is None else known
     routes, stretches = [line.name or position for position, line in enumerate(lines)], []
     for route, line in zip(routes, lines, strict=True):
-        stretches.append(_stretches(edges, line, bundles))
+        if line.patterns not in known:
+            known[line.patterns] = _stretches(edges, line, bundles)
+        stretches.append(known[line.patterns])
         for stretch in stretches[-1]:
             _join_bundles(edges, route, stretch.steps, bundles)
     return [

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, PALETTE, WATER_COLOUR, text_colour
+from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, WATER_COLOUR
 from geotrans.exporters.figures import curve_axes, figures
 from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.names import stop_name
@@ -17,11 +17,29 @@ from geotrans.model import Network, Plan, Problem, RoadClass
 
 
 def map_content(plan: Plan) -> dict[str, Any]:
-    problem, network, plane = plan.problem, plan.problem.network, Plane(plan.problem.network)
+    problem, plane = plan.problem, Plane(plan.problem.network)
+    return {
+        **ground_content(problem, plane, outlined=plan.today is not None),
+        "subtitle": _subtitle(plan),
+        **Networks(problem.network, plane).content(plan),
+        "previous": plain(plan.previous),
+        "figures": {key: figure._asdict() for key, figure in figures(plan).items()},
+        "curve": curve_axes(plan),
+        "notes": notes_of(plan),
+        "settings": {
+            "Assumptions": _settings(problem.assumptions, _assumed(problem)),
+            "Rules": _settings(problem.rules, None),
+            "Search": _search(plan),
+        },
+    }
+
+
+def ground_content(problem: Problem, plane: Plane, *, outlined: bool) -> dict[str, Any]:
+    """What lies beneath every network of a problem. With `outlined`, its zones have areas to fill."""
+    network = problem.network
     fixed = [pattern_shape(network, line.patterns[0]) for line in problem.fixed_lines]
     return {
         "name": problem.name,
-        "subtitle": _subtitle(plan),
         "city": problem.is_city,
         "modelled": problem.demand.modelled,
         "streets": _streets(network, plane),
@@ -34,20 +52,9 @@ def map_content(plan: Plan) -> dict[str, Any]:
         "fixed": plane.polylines(fixed),
         "water": plane.polylines(network.streets.water if network.streets else []),
         "waterColour": WATER_COLOUR,
-        "zones": zone_content(problem, plane, outlined=plan.today is not None),
-        **Networks(network, plane).content(plan),
-        "previous": plain(plan.previous),
-        "figures": {key: figure._asdict() for key, figure in figures(plan).items()},
-        "curve": curve_axes(plan),
+        "zones": zone_content(problem, plane, outlined),
         "gainClasses": plain(GAIN_CLASSES),
-        "textColours": {colour: text_colour(colour) for colour in PALETTE},
         "loadColour": LOAD_COLOUR,
-        "notes": notes_of(plan),
-        "settings": {
-            "Assumptions": _settings(problem.assumptions, _assumed(problem)),
-            "Rules": _settings(problem.rules, None),
-            "Search": _search(plan),
-        },
     }
 
 

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from geotrans.exporters.edges import Edges
 from geotrans.exporters.flows import link_loads, zone_gains
-from geotrans.exporters.lanes import Stroke, lay_out
-from geotrans.exporters.line_table import LineRow, line_table
+from geotrans.exporters.line_table import line_table
 from geotrans.exporters.summary import plain
+from geotrans.exporters.webmap.drawn_lines import DrawnLines
 from geotrans.exporters.webmap.plane import Plane
 from geotrans.model import Evaluation, Floats, Line, Network, Plan
 
@@ -20,13 +19,11 @@ _SERVICE = ("buses", "headway_minutes", "cycle_minutes", "boardings", "peak_load
 
 
 class Networks:
-    """Packs networks for the map. Those of a front share most routes, so each route is stored once."""
+    """Packs networks for the map."""
 
     def __init__(self, network: Network, plane: Plane) -> None:
         self._network, self._plane = network, plane
-        self._edges = Edges(network)
-        self._routes: list[dict[str, Any]] = []
-        self._route_index: dict[tuple[Any, ...], int] = {}
+        self._drawn = DrawnLines(network)
 
     def content(self, plan: Plan) -> dict[str, Any]:
         plans = list(plan.alternatives)
@@ -37,9 +34,9 @@ class Networks:
             "plans": [self._plan(each, each is plan or calls <= MOST_DETAILED_CALLS) for each in plans],
             "chosen": chosen,
             "today": plan.today and self._lines(plan.problem.today, plan.today, detailed=True),
-            "routes": self._routes,
+            "routes": self._drawn.routes,
             "service": _SERVICE,
-            "edges": self._plane.polylines(self._edges.shapes),
+            "edges": self._plane.polylines(self._drawn.edges.shapes),
         }
 
     def _plan(self, plan: Plan, detailed: bool) -> dict[str, Any]:
@@ -54,43 +51,16 @@ class Networks:
         return packed
 
     def _lines(self, lines: Sequence[Line], evaluation: Evaluation, detailed: bool) -> dict[str, Any]:
-        rows, packed = line_table(self._network, lines, evaluation), []
-        for line, row, strokes, load in zip(
-            lines, rows, lay_out(self._edges, lines), evaluation.line_loads, strict=True
-        ):
+        rows, packed = line_table(self._network, lines, evaluation), self._drawn.pack(lines)
+        for entry, row, load in zip(packed, rows, evaluation.line_loads, strict=True):
             service = [getattr(row, key) for key in _SERVICE]
-            entry = {
-                "route": self._route(line, row, strokes),
-                "name": row.name,
-                "colour": row.colour,
-                "lanes": [stroke.lanes for stroke in strokes],
-                "service": [plain(value and round(value, 2 if value < 100 else None)) for value in service],
-            }
+            entry["service"] = [
+                plain(value and round(value, 2 if value < 100 else None)) for value in service
+            ]
             if detailed:
                 entry["loads"] = [_tenths(riders) for riders in load.loads]
                 entry["stopBoardings"] = [_tenths(riders) for riders in load.stop_boardings]
-            packed.append(entry)
         return {"metrics": plain(evaluation.metrics), "lines": packed}
-
-    def _route(self, line: Line, row: LineRow, strokes: list[Stroke]) -> int:
-        stretches = [stroke.stretch for stroke in strokes]
-        key = (row.route_minutes, *(pattern.stops.tobytes() for pattern in line.patterns), *stretches)
-        if key not in self._route_index:
-            self._route_index[key] = len(self._routes)
-            out, *back = [pattern.stops.tolist() for pattern in line.patterns]
-            ways = [self._edges.follow(pattern) for pattern in line.patterns]
-            self._routes.append(
-                {
-                    "longName": row.long_name,
-                    "minutes": round(row.route_minutes, 1),
-                    "km": row.route_km and round(row.route_km, 2),
-                    "patterns": [out, *(None if stops == out[::-1] else stops for stops in back)],
-                    "platforms": [plain(pattern.platforms) for pattern in line.patterns],
-                    "stretches": stretches,
-                    "ways": None if ways[0].steps == ways[-1].reversed().steps else ways,
-                }
-            )
-        return self._route_index[key]
 
 
 def _same_network(one: Plan, other: Plan) -> bool:

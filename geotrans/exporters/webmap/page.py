@@ -4,17 +4,16 @@ import base64
 import gzip
 import html
 import json
-import re
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import folium
 from folium.utilities import camelize
-from xstatic.pkg import leaflet
 
 from geotrans.errors import InputError
 from geotrans.exporters.webmap.content import map_content
+from geotrans.exporters.webmap.scripts import drawing_script, drawing_style, joined_scripts, leaflet_script
 from geotrans.model import Plan
 
 _ASSETS = Path(__file__).parent / "assets"
@@ -44,7 +43,7 @@ def plan_map(plan: Plan, tiles: str | None = None) -> folium.Map:
     page.header.add_child(_Verbatim(_head(plan.problem.name)))
     page.html.add_child(_Verbatim(_asset("body.html").replace("<!-- credits -->", html.escape(credits))))
     page.html.add_child(_Verbatim(f'<script id="content" type="text/plain">{_pack(content)}</script>'))
-    scripts = "\n".join(_asset(file.name) for file in sorted(_ASSETS.glob("*.js")))
+    scripts = drawing_script() + joined_scripts(_ASSETS)
     start = f'addEventListener("DOMContentLoaded", () => start({chart.get_name()}));'
     page.html.add_child(
         _Verbatim(f'<script>\n(() => {{\n"use strict";\n{scripts}\n{start}\n}})();\n</script>')
@@ -77,12 +76,10 @@ class _Verbatim(folium.Element):
 
 
 def _head(name: str) -> str:
-    folder = Path(leaflet.BASE_DIR)
-    script = re.sub(r"//# sourceMappingURL=\S+", "", (folder / "leaflet.js").read_text(encoding="utf-8"))
-    style = (folder / "leaflet.css").read_text(encoding="utf-8")
     return (
         f'<title>{html.escape(name)}: bus network plan</title>\n<link rel="icon" href="data:,">\n'
-        f"<style>{style}\n{_asset('map.css')}\n{_asset('panel.css')}</style>\n<script>{script}</script>"
+        f"<style>{drawing_style()}\n{_asset('map.css')}\n{_asset('panel.css')}</style>\n"
+        f"<script>{leaflet_script()}</script>"
     )
 
 

@@ -1,5 +1,15 @@
 // What is chosen, and keeping the map and the panel in step with it.
 
+async function readContent() {
+  const text = atob(document.getElementById("content").textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const content = await new Response(
+    new Response(bytes).body.pipeThrough(new DecompressionStream("gzip")),
+  ).json();
+  return unpackContent(content);
+}
+
 async function start(map) {
   const content = await readContent();
   const today = content.today && unpackNetwork(content, content.today);

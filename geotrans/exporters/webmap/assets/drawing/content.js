@@ -1,12 +1,6 @@
 // Unpacking what the exporter packed. Coordinates are metres of Web Mercator, as x, y, x, y ...
 
-async function readContent() {
-  const text = atob(document.getElementById("content").textContent);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  const content = await new Response(
-    new Response(bytes).body.pipeThrough(new DecompressionStream("gzip")),
-  ).json();
+function unpackContent(content) {
   content.streets.shapes = polylines(content.streets);
   content.edges = polylines(content.edges);
   content.water = polylines(content.water);
@@ -50,7 +44,6 @@ function unpackLine(content, line) {
   return {
     ...route,
     ...line,
-    textColour: content.textColours[line.colour],
     ...Object.fromEntries(content.service.map((key, i) => [key, line.service[i]])),
     patterns: route.patterns.map((stops) => stops ?? [...route.patterns[0]].reverse()),
     strokes: route.stretches.map(([steps, start, end, gap], i) => ({
