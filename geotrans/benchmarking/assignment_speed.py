@@ -10,8 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geotrans.core.assignment.assign import Assignment, assign, build_transit
+from geotrans.core.assignment.assign import Assignment, assign
+from geotrans.core.assignment.transit import build_supply
 from geotrans.model import Floats, Line, Problem
+
+_BARRED_MINUTES = 1e6
 
 
 def assignment_seconds(problem: Problem, lines: Sequence[Line]) -> dict[str, float]:
@@ -19,8 +22,8 @@ def assignment_seconds(problem: Problem, lines: Sequence[Line]) -> dict[str, flo
 
     Our time includes building the graph and the matrix of costs. AequilibraE's includes neither.
     """
-    flows = assign(problem, lines)
-    seconds = {"geotrans": _seconds(lambda: assign(problem, lines, workers=1))}
+    flows = assign(problem, lines, cost="clock")
+    seconds = {"geotrans": _seconds(lambda: assign(problem, lines, cost="clock", workers=1))}
     if find_spec("aequilibrae"):
         seconds["AequilibraE"] = _seconds(peer_assignment(problem, lines, flows).run)
     return seconds
@@ -52,9 +55,8 @@ def peer_assignment(
     """Set up the same network and trips for AequilibraE."""
     with warnings.catch_warnings(action="ignore"):  # about optional parts of it that we do not use
         from aequilibrae.paths import HyperpathGenerating
-    zones, edges, on_foot = len(problem.demand.zones), _graph(problem, lines), problem.demand.walk_minutes
-    by_bus = flows.minutes < (np.inf if on_foot is None else on_foot[:, flows.destinations])
-    origins, columns = np.nonzero(by_bus & (flows.trips > 0))
+    zones, edges = len(problem.demand.zones), _graph(problem, lines)
+    origins, columns = np.nonzero(flows.by_bus & (flows.trips > 0))
     solver = HyperpathGenerating(
         edges,
         skim_cols=["trav_time"] if costs else None,
@@ -71,17 +73,19 @@ def _graph(problem: Problem, lines: Sequence[Line]) -> pd.DataFrame:
     """The vertices are the zones as origins, the zones as destinations, the stops before a ride, the stops
     after one, and being on board at each call. AequilibraE waits a whole headway, so frequencies are scaled.
     """
-    transit = build_transit(problem, (*lines, *problem.fixed_lines))
+    transit = build_supply(problem, lines, "clock").transit
     hops = np.delete(np.arange(len(transit.stops)), transit.starts[1:] - 1)
-    zones, stops = len(problem.demand.zones), len(problem.network.stops)
+    zones, stops = len(problem.demand.zones), len(transit.joining.minutes)
     waiting, alighted, on_board = 2 * zones, 2 * zones + stops, 2 * (zones + stops)
-    frequencies = np.repeat(transit.frequencies, np.diff(transit.starts) - 1) / transit.wait_share
+    frequencies = np.repeat(transit.frequencies, np.diff(transit.starts) - 1) / transit.wait_shares[0]
+    boarding = np.where(transit.may_board[hops], transit.minutes[hops], _BARRED_MINUTES)
+    alighting = np.minimum(transit.alighting_minutes[hops + 1], _BARRED_MINUTES)
     zone, stop = transit.access.ends.T
     here, there = transit.changes.ends.T
     kinds = [
-        _edges(waiting + transit.stops[hops], on_board + hops + 1, transit.minutes[hops], frequencies),
+        _edges(waiting + transit.stops[hops], on_board + hops + 1, boarding, frequencies),
         _edges(on_board + hops, on_board + hops + 1, transit.minutes[hops]),
-        _edges(on_board + hops + 1, alighted + transit.stops[hops + 1], 0.0),
+        _edges(on_board + hops + 1, alighted + transit.stops[hops + 1], alighting),
         _edges(alighted + here, waiting + there, transit.changes.minutes),
         _edges(zone, waiting + stop, transit.access.minutes),
         _edges(alighted + stop, zones + zone, transit.access.minutes),

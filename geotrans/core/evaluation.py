@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from geotrans.core.assignment.assign import TIE_MINUTES, Assignment, assign
+from geotrans.core.assignment.assign import Assignment, assign
+from geotrans.core.assignment.transit import TIE_MINUTES
 from geotrans.core.frequency.allotment import buses_in_service
 from geotrans.core.frequency.capacity import fleet_needed
 from geotrans.core.rules.capacity import is_overloaded
@@ -25,13 +26,14 @@ def evaluate_lines(
 ) -> Evaluation:
     """Score lines, together with the problem's fixed lines, and name the rules that they break.
 
-    On a city every line needs a headway. On a benchmark the costs and transfers are the literature's, with
+    On a city every line needs a headway. Its times are those of the quickest journeys, and its loads those
+    of the cheapest in generalised minutes. On a benchmark the costs and transfers are the literature's, with
     no waiting; where the lines have headways, the loads are those of optimal strategies.
     `start` holds the lines that changes are counted from, if not today's.
     """
     timed = problem.is_city or (bool(lines) and all(line.headway_minutes for line in lines))
-    paths = assign(problem, lines, waiting=problem.is_city)
-    flows = assign(problem, lines) if timed and not problem.is_city else paths
+    paths = assign(problem, lines, cost="clock" if problem.is_city else "no waiting")
+    flows = assign(problem, lines) if timed else paths
     loads = _line_loads(problem, lines, flows)
     bus_loads = loads[: len(lines)]
     trips, minutes = paths.zone_totals
@@ -40,6 +42,7 @@ def evaluate_lines(
         **_route_figures(problem, lines, paths),
         **(_service_figures(problem, lines, bus_loads) if timed else {}),
         **(_trip_figures(problem, paths) if problem.is_city else {}),
+        **(_rider_figures(flows) if problem.is_city else {}),
         **(_resident_figures(problem, lines, paths, zone_minutes, today) if problem.is_city else {}),
     )
     if metrics.over_capacity:
@@ -128,6 +131,12 @@ def _trip_figures(problem: Problem, paths: Assignment) -> Figures:
         "transfers": paths.transfers / by_bus if by_bus else None,
         "unserved": _percent(trips - by_bus, paths),
     }
+
+
+def _rider_figures(flows: Assignment) -> Figures:
+    # Every network is weighed by the same trips, so that winning or losing riders cannot move the mean.
+    minutes = float(flows.zone_totals.minutes.sum() / flows.trips.sum())
+    return {"generalised_minutes": minutes, "bus_trips": flows.bus_trips}
 
 
 def _resident_figures(

@@ -13,7 +13,16 @@ from geotrans.editing.stops import EditedStops, place_platforms
 from geotrans.model import Assumptions, Links, Platforms, Problem, Streets, Walks, Zones
 
 # The assumptions on which neither links nor walks depend.
-_SCORING_ONLY = {"transfer_minutes", "wait_share", "layover_share", "frequent_minutes"}
+_SCORING_ONLY = {
+    "walk_weight",
+    "wait_weight",
+    "turn_up_minutes",
+    "service_elasticity",
+    "transfer_minutes",
+    "wait_share",
+    "layover_share",
+    "frequent_minutes",
+}
 
 
 class Edits(NamedTuple):

@@ -1,8 +1,20 @@
 """How riders and buses are taken to behave."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geotrans.model.arrays import Floats
 from geotrans.model.options import check_ranges, option
+
+
+class WaitCost(NamedTuple):
+    """Generalised minutes of waiting, as a straight line in the headway."""
+
+    minutes: float
+    per_headway_minute: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,6 +23,20 @@ class Assumptions:
 
     transfer_minutes: float = option(5.0, "Penalty for each change of vehicle.", least=0, most=600)
     wait_share: float = option(0.5, "Share of the headway spent waiting at a boarding.", above=0, most=1)
+    walk_weight: float = option(2.0, "Minutes of riding that a minute's walk feels like.", least=1, most=5)
+    wait_weight: float = option(2.0, "Minutes of riding that a minute's wait feels like.", least=1, most=5)
+    turn_up_minutes: float = option(
+        15.0,
+        "Longest headway at which riders come to their first stop without a timetable.",
+        above=0,
+        most=600,
+    )
+    service_elasticity: float | None = option(
+        None,
+        "Percent more riders for 1% more service; 0 holds demand fixed. Default: from 0.4 to 0.6.",
+        least=0,
+        most=1.5,
+    )
     dwell_minutes: float = option(0.3, "Time a bus loses at each stop.", least=0, most=10)
     layover_share: float = option(0.1, "Rest at the ends, as a share of running time.", least=0, most=2)
     min_layover_minutes: float = option(2.0, "Shortest rest at the end of a trip.", least=0, most=60)
@@ -32,6 +58,23 @@ class Assumptions:
     def layover_minutes(self, running_minutes: float) -> float:
         """The rest that a bus takes after a trip this long."""
         return max(self.min_layover_minutes, self.layover_share * running_minutes)
+
+    @property
+    def first_wait_curve(self) -> tuple["WaitCost", "WaitCost"]:
+        """What waiting costs those who just turn up, and those who time their arrival. Riders do the cheaper.
+
+        Past `turn_up_minutes` the extra wait is spent at home, where a minute counts as one.
+        """
+        at_stop, at_home = self.wait_weight * self.wait_share, self.wait_share
+        return WaitCost(0.0, at_stop), WaitCost((at_stop - at_home) * self.turn_up_minutes, at_home)
+
+    def first_wait_cost(self, headway_minutes: ArrayLike) -> Floats:
+        """The generalised minutes of waiting for a trip's first vehicle. At a transfer, all turn up."""
+        headways = np.asarray(headway_minutes, float)
+        turning_up, timing = (
+            way.minutes + way.per_headway_minute * headways for way in self.first_wait_curve
+        )
+        return np.minimum(turning_up, timing)
 
     @classmethod
     def of_benchmarks(cls) -> "Assumptions":

@@ -60,6 +60,7 @@ class Demand(ShortRepr):
     connectors: Walks  # (zone, stop), walked either way
     walk_minutes: Floats | None = None  # (origins, destinations) all on foot, capped; None on a benchmark
     modelled: bool = False  # estimated from land use, not observed
+    follows_service: bool = False  # the estimate is lower where today's buses serve a trip badly
 
     def __post_init__(self) -> None:
         count = len(self.zones)

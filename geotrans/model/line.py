@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geotrans.errors import InputError
-from geotrans.model.arrays import Floats, Ints, Ragged, freeze, freeze_amounts
+from geotrans.model.arrays import Flags, Floats, Ints, Ragged, freeze, freeze_amounts
 from geotrans.model.printing import ShortRepr
 
 
@@ -23,6 +23,11 @@ class Pattern(ShortRepr):
     platforms: Ints | None = None  # one for each stop
     shapes: Ragged | None = None  # a polyline for each hop
     arcs: Ragged | None = None  # for each hop, the street arcs from its first platform's to its last one's
+    may_board: Flags | None = None  # one for each stop; None where riders may at all of them
+    may_alight: Flags | None = None
+    id: str = ""  # needed only where another pattern continues as this one
+    continues_as: str = ""  # the id of the pattern that its vehicles run next, with riders still aboard
+    stand_minutes: float = 0.0  # between the two
 
     def __post_init__(self) -> None:
         hops = len(freeze(self, "stops", np.int32, (None,))) - 1
@@ -33,6 +38,9 @@ class Pattern(ShortRepr):
             freeze_amounts(self, "metres", (hops,))
         if self.platforms is not None:
             freeze(self, "platforms", np.int32, (hops + 1,))
+        for name in ("may_board", "may_alight"):
+            if getattr(self, name) is not None:
+                freeze(self, name, np.bool_, (hops + 1,))
         if any(rows is not None and len(rows) != hops for rows in (self.shapes, self.arcs)):
             raise InputError("A pattern needs one shape and one row of arcs for each hop.")
 

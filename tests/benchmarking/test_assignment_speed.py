@@ -15,7 +15,7 @@ from tests.support import require, shared
 
 def assert_agrees_with_aequilibrae(problem, lines):
     require(find_spec("aequilibrae"), "AequilibraE is not installed")
-    flows = assign(problem, lines)
+    flows = assign(problem, lines, cost="clock")
     peer = peer_assignment(problem, lines, flows, costs=True)
     peer.run()
     minutes = np.array(peer.solver.skim_matrix.matrices[:, :, 0])  # 0 where there is no way
@@ -50,8 +50,11 @@ def test_agrees_with_aequilibrae_on_monaco():
 
     demand = replace(problem.demand, connectors=shaken(problem.demand.connectors))
     problem = replace(problem, demand=demand, transfers=shaken(problem.transfers))
-    lines = [replace(line, patterns=tuple(map(shaken, line.patterns))) for line in problem.today]
-    assert_agrees_with_aequilibrae(problem, lines)
+    lines = [
+        replace(line, patterns=tuple(replace(shaken(way), continues_as="") for way in line.patterns))
+        for line in problem.today + problem.fixed_lines
+    ]
+    assert_agrees_with_aequilibrae(replace(problem, fixed_lines=()), lines)
 
 
 def test_both_programs_are_timed():

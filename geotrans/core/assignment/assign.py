@@ -5,27 +5,16 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from geotrans.core.assignment.response import Response, response_about
 from geotrans.core.assignment.sampling import sample_destinations
-from geotrans.core.assignment.strategies import (
-    Footpaths,
-    Riders,
-    Strategies,
-    Transit,
-    Volumes,
-    find_strategies,
-    load_strategies,
-)
+from geotrans.core.assignment.strategies import Riders, Strategies, Volumes, load_strategies
+from geotrans.core.assignment.transit import Cost, Supply, blocks_of, build_supply
 from geotrans.core.compiled.processors import usable_cores
-from geotrans.errors import InputError
-from geotrans.model import Demand, Floats, Ints, Line, Problem
-
-# Added to each transfer, so that of two paths that cost the same the one with fewer transfers wins. It is
-# far above the rounding error of a sum of times, and far below the precision to which times are given.
-TIE_MINUTES = 1e-8
-_BLOCK = 32  # destinations solved together; a city's rows then stay in the processor's cache
+from geotrans.model import Demand, Flags, Floats, Ints, Line, Problem
 
 
 class ZoneTotals(NamedTuple):
@@ -40,8 +29,10 @@ class Assignment:
     destinations: Ints  # the zones that were solved for: all of them, or a sample
     weights: Floats  # (destinations,) how many zones each stands for
     minutes: Floats  # (zones, destinations) the cost of a trip; inf where it cannot be made at all
-    trips: Floats  # (zones, destinations) weighted
-    trips_by_transfers: Floats  # the trips made by bus with no transfer, with one, with two...
+    by_bus: Flags  # (zones, destinations) whether riding beats walking
+    trips: Floats  # (zones, destinations) the demand's, weighted, before any response
+    bus_trips: float  # made on this network; on today's, the whole demand
+    trips_by_transfers: Floats  # the trips loaded with no transfer, with one, with two...
     loads: tuple[tuple[Floats, ...], ...]  # by line, pattern and hop
     boardings: tuple[tuple[Floats, ...], ...]  # by line, pattern and stop
     wait_minutes: Floats  # (lines,) in all: what a small change of the line's headway changes in proportion
@@ -62,95 +53,91 @@ class Assignment:
         return np.array([max(hops.max() for hops in line) for line in self.loads])
 
 
-def assign(
-    problem: Problem, lines: Sequence[Line], *, waiting: bool = True, workers: int | None = None
-) -> Assignment:
-    """Assign by optimal strategies or, without `waiting`, to the cheapest paths as the literature does.
+class _Today(NamedTuple):
+    key: tuple[object, ...]  # all that it depends on beside the demand
+    flows: Assignment
+    response: Response
 
-    Blocks of destinations are added up in order, so the result does not depend on the number of workers.
+
+_TODAYS: WeakKeyDictionary[Demand, _Today] = WeakKeyDictionary()
+
+
+def assign(
+    problem: Problem, lines: Sequence[Line], *, cost: Cost = "generalised", workers: int | None = None
+) -> Assignment:
+    """Assign by optimal strategies or, with "no waiting", to the cheapest paths as the literature does.
+
+    Under the generalised cost, a city's riders grow or shrink in number as their trips get cheaper or dearer
+    than on today's network. Blocks of destinations are added up in order, so the result does not depend on
+    the number of workers.
     """
-    problem.check_lines(lines)
-    lines = (*lines, *problem.fixed_lines)
-    transit = build_transit(problem, lines, waiting=waiting)
+    if cost != "generalised" or not (problem.is_city and problem.today):
+        return _assign(build_supply(problem, lines, cost), None, workers)
+    today = _todays(problem, workers)
+    if tuple(lines) == problem.today:
+        return today.flows
+    return _assign(build_supply(problem, lines), today.response, workers)
+
+
+def _todays(problem: Problem, workers: int | None) -> _Today:
+    """Today's assignment, which is kept since every other one starts from it."""
+    key = problem.today, problem.fixed_lines, problem.transfers, problem.assumptions
+    if (known := _TODAYS.get(problem.demand)) and known.key == key:
+        return known
+    supply = build_supply(problem, problem.today)
+    flows = _assign(supply, None, workers)
+    waits = float(flows.wait_minutes @ [line.mode == "bus" for line in supply.lines])
+    response = response_about(problem, flows.minutes, flows.by_bus, flows.trips, waits)
+    today = _TODAYS[problem.demand] = _Today(key, flows, response)
+    return today
+
+
+def _assign(supply: Supply, response: Response | None, workers: int | None) -> Assignment:
+    problem = supply.problem
     destinations, weights = sample_destinations(problem.demand)
     trips = problem.demand.trips[:, destinations] * weights
-    blocks = [slice(first, first + _BLOCK) for first in range(0, len(destinations), _BLOCK)]
-    solve = partial(_assign_block, transit, problem.demand, len(problem.network.stops))
+    answering = None if problem.assumptions.service_elasticity == 0 else response
     with ThreadPoolExecutor(workers or usable_cores()) as pool:
-        results = list(pool.map(lambda block: solve(destinations[block], trips[:, block]), blocks))
-    total = Volumes._make(map(sum, zip(*(volumes for _, volumes in results), strict=True)))
+        solve = partial(_assign_block, supply, answering, destinations, trips)
+        minutes, rides, volumes = zip(*pool.map(solve, blocks_of(len(destinations))), strict=True)
+    total, by_bus = Volumes._make(map(sum, zip(*volumes, strict=True))), np.hstack(rides)
+    bus_trips = float(total.arrivals.sum())
+    if problem.is_city and problem.today:
+        # The trips that neither network carries in the model are taken to change as the others do.
+        explained = float(trips[by_bus | response.by_bus if response else by_bus].sum())
+        bus_trips *= float(trips.sum()) / (explained or 1)
     return Assignment(
         destinations=destinations,
         weights=weights,
-        minutes=np.hstack([minutes for minutes, _ in results]),
+        minutes=np.hstack(minutes),
+        by_bus=by_bus,
         trips=trips,
+        bus_trips=bus_trips,
         trips_by_transfers=total.arrivals,
-        loads=tuple(tuple(row[:-1] for row in line) for line in _by_line(total.loads, transit, lines)),
-        boardings=_by_line(total.boardings, transit, lines),
-        wait_minutes=np.array([sum(map(np.sum, line)) for line in _by_line(total.waits, transit, lines)]),
-        ride_minutes=float((total.loads * transit.minutes).sum()),
+        loads=tuple(tuple(row[:-1] for row in line) for line in supply.by_line(total.loads)),
+        boardings=supply.by_line(total.boardings),
+        wait_minutes=np.array([sum(map(np.sum, line)) for line in supply.by_line(total.waits)]),
+        ride_minutes=float((total.loads * supply.transit.minutes).sum()),
     )
-
-
-def build_transit(problem: Problem, lines: Sequence[Line], *, waiting: bool = True) -> Transit:
-    """Lines and walks as the kernels take them."""
-    patterns = [pattern for line in lines for pattern in line.patterns]
-    stops = np.concatenate([np.empty(0, np.int32), *(pattern.stops for pattern in patterns)])
-    served = np.zeros(len(problem.network.stops), np.bool_)
-    served[stops] = True
-    connectors, transfers = problem.demand.connectors, problem.transfers
-    useful, joined = served[connectors.ends[:, 1]], served[transfers.ends].all(axis=1)
-    stays = np.flatnonzero(served).astype(np.int32).repeat(2).reshape(-1, 2)
-    penalty = problem.assumptions.transfer_minutes + TIE_MINUTES
-    return Transit(
-        starts=np.cumsum([0, *(len(pattern.stops) for pattern in patterns)], dtype=np.int32),
-        stops=stops,
-        minutes=np.concatenate([np.empty(0), *(np.append(pattern.minutes, 0.0) for pattern in patterns)]),
-        frequencies=np.array([_frequency(line) if waiting else 1.0 for line in lines for _ in line.patterns]),
-        wait_share=float(problem.assumptions.wait_share) if waiting else 0.0,
-        access=Footpaths(connectors.ends[useful], connectors.minutes[useful]),
-        changes=Footpaths(
-            np.concatenate([stays, transfers.ends[joined]]),
-            penalty + np.concatenate([np.zeros(len(stays)), transfers.minutes[joined]]),
-        ),
-    )
-
-
-def _frequency(line: Line) -> float:
-    if line.headway_minutes is None:
-        raise InputError(f'Line "{line.name}" has no headway. Give it one, or give --fleet.')
-    return 1 / line.headway_minutes
 
 
 def _assign_block(
-    transit: Transit, demand: Demand, stops: int, destinations: Ints, trips: Floats
-) -> tuple[Floats, Volumes]:
-    """The cost of each trip to these destinations, and the volumes that they make."""
-    zones, calls, lanes = len(demand.zones), len(transit.stops), len(destinations)
-    egress = _egress_minutes(transit.access, zones, stops, destinations)
-    unreached = (np.full((rows, lanes), np.inf) for rows in (stops, calls, zones))
-    best = Strategies(egress, egress.copy(), *unreached, *np.zeros((2, stops, lanes)))
-    find_strategies(transit, best)
+    supply: Supply, response: Response | None, destinations: Ints, trips: Floats, block: slice
+) -> tuple[Floats, Flags, Volumes]:
+    """The cost of each trip to a block of destinations, whether it is by bus, and the volumes they make."""
+    best, on_foot = supply.solve(destinations[block]), supply.on_foot(destinations[block])
+    minutes, by_bus = np.minimum(best.origin, on_foot), best.origin < on_foot
+    riding = np.where(by_bus, trips[:, block], 0.0)
+    if response:
+        riding *= response.growth(block, minutes)
+    return minutes, by_bus, load(supply, best, riding)[1]
 
-    on_foot = np.inf if demand.walk_minutes is None else demand.walk_minutes[:, destinations]
-    by_bus = np.ascontiguousarray(np.where(best.origin < on_foot, trips, 0.0))
-    riders = Riders._make([by_bus, *np.zeros((3, stops, lanes)), np.zeros(lanes)])
+
+def load(supply: Supply, best: Strategies, trips: Floats) -> tuple[Riders, Volumes]:
+    """Send trips by bus along their strategies."""
+    at_stops, in_queues = np.zeros((2, *best.alighted.shape)), np.zeros((2, *best.waiting.shape))
+    riders = Riders._make([np.array(trips, order="C"), *at_stops, *in_queues, np.zeros(trips.shape[1])])
     # No strategy waits at the same stop twice, which bounds the number of rides.
-    volumes = Volumes._make([*np.zeros((3, calls)), np.zeros(stops + 3)])
-    load_strategies(transit, best, riders, volumes)
-    return np.minimum(best.origin, on_foot), volumes
-
-
-def _egress_minutes(access: Footpaths, zones: int, stops: int, destinations: Ints) -> Floats:
-    lane_of = np.full(zones, -1)
-    lane_of[destinations] = np.arange(len(destinations))
-    lanes = lane_of[access.ends[:, 0]]
-    near = lanes >= 0
-    egress = np.full((stops, len(destinations)), np.inf)
-    np.minimum.at(egress, (access.ends[near, 1], lanes[near]), access.minutes[near])
-    return egress
-
-
-def _by_line(by_call: Floats, transit: Transit, lines: Sequence[Line]) -> tuple[tuple[Floats, ...], ...]:
-    rows = iter(np.split(by_call, transit.starts[1:-1]))
-    return tuple(tuple(next(rows) for _ in line.patterns) for line in lines)
+    volumes = Volumes._make([*np.zeros((3, len(best.onward))), np.zeros(len(best.alighted) + 3)])
+    load_strategies(supply.transit, best, riders, volumes)
+    return riders, volumes

@@ -6,6 +6,10 @@ at a time. Here the same costs come from sweeping the patterns until nothing cha
 and treats all destinations alike. They lie along the last axis of every array, so that each innermost loop
 compiles to vector instructions.
 
+A stop has a queue for each way of waiting. The first is for those who just turn up, as all do who change
+vehicle. In the second, riders have timed their arrival: it costs a fixed time to join and less for each
+minute of headway. The cheaper of the two is the optimum for a first wait that is concave in the headway.
+
 With no waiting, the attractive lines are the cheapest, and this is assignment to shortest paths.
 """
 
@@ -14,27 +18,33 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.jit import hot
-from geotrans.model import Floats, Ints
+from geotrans.model import Flags, Floats, Ints
 
 _ROUNDING = 1e-13  # relative: costs this close are the same cost
 
 
 class Footpaths(NamedTuple):
-    """Ways to a stop at which to wait. Of several that cost the same, riders take the first."""
+    """Ways towards a vehicle. Of several that cost the same, riders take the first."""
 
-    ends: Ints  # (paths, 2) from zone or stop, to stop
+    ends: Ints  # (paths, 2) from, to
     minutes: Floats
 
 
 class Transit(NamedTuple):
-    """Every pattern's stops, end to end. A call is one pattern's visit to one stop."""
+    """Every pattern's stops, end to end. A call is one pattern's visit to one stop.
+
+    Only served stops are numbered. Queue `way * stops + stop` is that stop's for that way of waiting.
+    """
 
     starts: Ints  # (patterns + 1,) the first call of each
     stops: Ints  # (calls,)
     minutes: Floats  # (calls,) to the next call; 0 at the last
+    may_board: Flags  # (calls,)
+    alighting_minutes: Floats  # (calls,) 0, or inf where riders may not get off
     frequencies: Floats  # (patterns,) vehicles a minute
-    wait_share: float  # of the attractive lines' combined headway
-    access: Footpaths  # from zones
+    wait_shares: Floats  # (ways of waiting,) the cost of a minute of the attractive lines' combined headway
+    access: Footpaths  # from zones to stops
+    joining: Footpaths  # from stops to their queues, at the start of a trip
     changes: Footpaths  # from stops, with the transfer penalty; staying at the stop is one of them
 
 
@@ -43,20 +53,22 @@ class Strategies(NamedTuple):
 
     egress: Floats  # (stops, destinations) on foot; inf where too far
     alighted: Floats  # (stops, destinations) having just left a vehicle
-    waiting: Floats  # (stops, destinations) about to wait
+    starting: Floats  # (stops, destinations) having come from the door
+    waiting: Floats  # (queues, destinations) about to wait
     onward: Floats  # (calls, destinations) on board, leaving the call
     origin: Floats  # (zones, destinations) at the door
-    frequency: Floats  # (stops, destinations) of the attractive lines together
-    weighted: Floats  # (stops, destinations) their onward costs times their frequencies
+    frequency: Floats  # (queues, destinations) of the attractive lines together
+    weighted: Floats  # (queues, destinations) their onward costs times their frequencies
 
 
 class Riders(NamedTuple):
     """Where riders bound for each destination are, between rides."""
 
     origin: Floats  # (zones, destinations)
-    waiting: Floats  # (stops, destinations)
+    starting: Floats  # (stops, destinations)
     alighted: Floats  # (stops, destinations)
-    waited: Floats  # (stops, destinations) all who have waited there so far
+    waiting: Floats  # (queues, destinations)
+    waited: Floats  # (queues, destinations) all who have waited there so far
     on_board: Floats  # (destinations,)
 
 
@@ -72,56 +84,70 @@ class Volumes(NamedTuple):
 @hot
 def find_strategies(transit: Transit, best: Strategies) -> None:
     """Fill in `best`, whose `alighted` starts as its `egress` and whose other costs start infinite."""
-    while True:
-        _sweep(transit, best)
-        if not _lower_waiting(transit.wait_share, best):
-            break
-        _lower_by_walking(transit.changes, best.alighted, best.waiting)
-    _lower_by_walking(transit.access, best.origin, best.waiting)
+    for way in range(len(transit.wait_shares)):
+        while True:
+            if way == 0:  # the costs on board do not depend on how a trip began
+                _sweep(transit, best)
+            _total_attractive(transit, best, way)
+            if not _lower_waiting(transit, best, way):
+                break
+            if way == 0:
+                _lower_by_walking(transit.changes, best.alighted, best.waiting)
+    _lower_by_walking(transit.joining, best.starting, best.waiting)
+    _lower_by_walking(transit.access, best.origin, best.starting)
 
 
 @hot
-def _attracts(onward: float, waiting: float) -> bool:
+def attracts(onward: float, waiting: float) -> bool:
     return onward < waiting * (1 + _ROUNDING) + _ROUNDING
 
 
 @hot
 def _sweep(transit: Transit, best: Strategies) -> None:
-    """Cost each pattern from its end backwards, and total the attractive lines at each stop."""
-    lanes = best.onward.shape[1]
+    """Cost each pattern from its end backwards."""
     for pattern in range(len(transit.frequencies)):
-        frequency = transit.frequencies[pattern]
         for call in range(transit.starts[pattern + 1] - 2, transit.starts[pattern] - 1, -1):
-            stop, next_stop, minutes = transit.stops[call], transit.stops[call + 1], transit.minutes[call]
-            for lane in range(lanes):
+            next_stop, barrier = transit.stops[call + 1], transit.alighting_minutes[call + 1]
+            minutes = transit.minutes[call]
+            for lane in range(best.onward.shape[1]):
                 best.onward[call, lane] = minutes + min(
-                    best.onward[call + 1, lane], best.alighted[next_stop, lane]
+                    best.onward[call + 1, lane], barrier + best.alighted[next_stop, lane]
                 )
-            for lane in range(lanes):
-                onward = best.onward[call, lane]
-                attracts = _attracts(onward, best.waiting[stop, lane])
-                best.frequency[stop, lane] += frequency if attracts else 0.0
-                best.weighted[stop, lane] += frequency * onward if attracts else 0.0
 
 
 @hot
-def _lower_waiting(wait_share: float, best: Strategies) -> bool:
-    """Cost the wait for the attractive lines, and say whether any stop became cheaper.
+def _total_attractive(transit: Transit, best: Strategies, way: int) -> None:
+    stops, lanes = best.alighted.shape
+    for pattern in range(len(transit.frequencies)):
+        frequency = transit.frequencies[pattern]
+        for call in range(transit.starts[pattern + 1] - 2, transit.starts[pattern] - 1, -1):
+            if transit.may_board[call]:
+                queue = way * stops + transit.stops[call]
+                for lane in range(lanes):
+                    onward = best.onward[call, lane]
+                    attractive = attracts(onward, best.waiting[queue, lane])
+                    best.frequency[queue, lane] += frequency if attractive else 0.0
+                    best.weighted[queue, lane] += frequency * onward if attractive else 0.0
 
-    A cheaper stop makes its slowest lines unattractive to the next sweep, so they need no sorting.
+
+@hot
+def _lower_waiting(transit: Transit, best: Strategies, way: int) -> bool:
+    """Cost the wait for the attractive lines, and say whether any queue became cheaper.
+
+    A cheaper queue makes its slowest lines unattractive to the next round, so they need no sorting.
     """
-    stops, lanes = best.waiting.shape
-    lowered = 0
-    for stop in range(stops):
+    stops, lanes = best.alighted.shape
+    wait_share, first, lowered = transit.wait_shares[way], way * stops, 0
+    for queue in range(first, first + stops):
         for lane in range(lanes):
-            before = best.waiting[stop, lane]
-            cost = (wait_share + best.weighted[stop, lane]) / best.frequency[stop, lane]
+            before = best.waiting[queue, lane]
+            cost = (wait_share + best.weighted[queue, lane]) / best.frequency[queue, lane]
             cheaper = cost < before * (1 - _ROUNDING)  # false where no line attracts, as cost is inf or NaN
-            best.waiting[stop, lane] = cost if cheaper else before
+            best.waiting[queue, lane] = cost if cheaper else before
             lowered += cheaper
     if lowered:
-        _clear(best.frequency)
-        _clear(best.weighted)
+        _clear(best.frequency, first, first + stops)
+        _clear(best.weighted, first, first + stops)
     return lowered > 0
 
 
@@ -134,8 +160,8 @@ def _lower_by_walking(paths: Footpaths, costs: Floats, waiting: Floats) -> None:
 
 
 @hot
-def _clear(table: Floats) -> None:
-    for row in range(table.shape[0]):
+def _clear(table: Floats, first: int, end: int) -> None:
+    for row in range(first, end):
         for lane in range(table.shape[1]):
             table[row, lane] = 0.0
 
@@ -143,12 +169,13 @@ def _clear(table: Floats) -> None:
 @hot
 def load_strategies(transit: Transit, best: Strategies, riders: Riders, volumes: Volumes) -> None:
     """Send `riders.origin` along the strategies, one ride a round, until all have arrived."""
-    _walk(transit.access, best.origin, best.waiting, riders.origin, riders.waiting)
+    _walk(transit.access, best.origin, best.starting, riders.origin, riders.starting)
+    _walk(transit.joining, best.starting, best.waiting, riders.starting, riders.waiting)
     for rides in range(len(volumes.arrivals)):
         if not _count_waiting(riders):
             break
         _ride(transit, best, riders, volumes, record=np.bool_(False))
-        _clear(riders.waiting)
+        _clear(riders.waiting, 0, len(riders.waiting))
         volumes.arrivals[rides] = _leave(best, riders)
         _walk(transit.changes, best.alighted, best.waiting, riders.alighted, riders.waiting)
     # Sums across destinations do not vectorise, so they are taken once, for all rounds together.
@@ -182,43 +209,46 @@ def _count_waiting(riders: Riders) -> bool:
 def _ride(transit: Transit, best: Strategies, riders: Riders, volumes: Volumes, record: np.bool_) -> None:
     """Share the queues among their attractive lines by frequency, and carry each rider to where they alight.
 
-    `volumes.waits` gets the minutes that boarders gain over waiting on. These add up to all the waiting, and
-    a line's part is the rate at which total travel time grows with the logarithm of its headway.
+    `volumes.waits` gets the minutes that boarders gain over waiting on. These add up to all the waiting in
+    queues, and a line's part is the rate at which the total cost grows with the logarithm of its headway.
     """
     on_board, queues = riders.on_board, riders.waited if record else riders.waiting
     for pattern in range(len(transit.frequencies)):
         frequency = transit.frequencies[pattern]
         for call in range(transit.starts[pattern], transit.starts[pattern + 1] - 1):
-            stop, next_stop = transit.stops[call], transit.stops[call + 1]
-            for lane in range(len(on_board)):
-                share = frequency * queues[stop, lane] / best.frequency[stop, lane]
-                attracts = _attracts(best.onward[call, lane], best.waiting[stop, lane])
-                on_board[lane] += share if attracts else 0.0
-            if record:
-                volumes.loads[call], volumes.boardings[call], volumes.waits[call] = _count_call(
-                    best, riders, call, stop, frequency
-                )
+            for way in range(len(transit.wait_shares) if transit.may_board[call] else 0):
+                queue = way * len(best.alighted) + transit.stops[call]
+                for lane in range(len(on_board)):
+                    share = frequency * queues[queue, lane] / best.frequency[queue, lane]
+                    attractive = attracts(best.onward[call, lane], best.waiting[queue, lane])
+                    on_board[lane] += share if attractive else 0.0
+                if record:
+                    boardings, waits = _count_boarders(best, queues, call, queue, frequency)
+                    volumes.boardings[call] += boardings
+                    volumes.waits[call] += waits
+            for lane in range(len(on_board) if record else 0):
+                volumes.loads[call] += on_board[lane]
+            next_stop, barrier = transit.stops[call + 1], transit.alighting_minutes[call + 1]
             for lane in range(len(on_board)):
                 present = on_board[lane]
-                alighting = present if best.alighted[next_stop, lane] <= best.onward[call + 1, lane] else 0.0
+                leaves = barrier + best.alighted[next_stop, lane] <= best.onward[call + 1, lane]
+                alighting = present if leaves else 0.0
                 on_board[lane] = present - alighting
                 riders.alighted[next_stop, lane] += alighting
 
 
 @hot
-def _count_call(
-    best: Strategies, riders: Riders, call: int, stop: int, frequency: float
-) -> tuple[float, float, float]:
-    on_board, queues = riders.on_board, riders.waited
-    load = boardings = waits = 0.0
-    for lane in range(len(on_board)):
-        load += on_board[lane]
-        onward, waiting = best.onward[call, lane], best.waiting[stop, lane]
-        if queues[stop, lane] > 0 and _attracts(onward, waiting):
-            boarders = frequency * queues[stop, lane] / best.frequency[stop, lane]
+def _count_boarders(
+    best: Strategies, queues: Floats, call: int, queue: int, frequency: float
+) -> tuple[float, float]:
+    boardings = waits = 0.0
+    for lane in range(queues.shape[1]):
+        onward, waiting = best.onward[call, lane], best.waiting[queue, lane]
+        if queues[queue, lane] > 0 and attracts(onward, waiting):
+            boarders = frequency * queues[queue, lane] / best.frequency[queue, lane]
             boardings += boarders
             waits += boarders * (waiting - onward)
-    return load, boardings, waits
+    return boardings, waits
 
 
 @hot

@@ -30,12 +30,12 @@ def test_the_example_of_spiess_and_florian():
     assert flows.trips_by_transfers[:3] == pytest.approx([1 / 2, 1 / 2, 0])
 
 
-@given(seed=seeds, waiting=st.booleans())
-def test_flow_is_conserved(seed, waiting):
+@given(seed=seeds, cost=st.sampled_from(["generalised", "clock", "no waiting"]))
+def test_flow_is_conserved(seed, cost):
     """No vehicle makes or loses a rider, and every trip by bus boards once more than it changes."""
     problem, lines = random_city(seed)
-    flows = assign(problem, lines, waiting=waiting)
-    by_bus = problem.demand.trips[flows.minutes < problem.demand.walk_minutes].sum()
+    flows = assign(problem, lines, cost=cost)
+    by_bus = problem.demand.trips[flows.by_bus].sum()
     assert flows.trips_by_transfers.sum() == pytest.approx(by_bus)
     assert joined(flows.boardings).sum() == pytest.approx(by_bus + flows.transfers)
     for loads, boardings in zip(flows.loads, flows.boardings, strict=True):
