@@ -44,6 +44,10 @@ class LoadKeywords(TypedDict, total=False):
     nominatim_url: Text | None
     transfer_minutes: Number | None
     wait_share: Number | None
+    walk_weight: Number | None
+    wait_weight: Number | None
+    turn_up_minutes: Number | None
+    service_elasticity: Number | None
     dwell_minutes: Number | None
     layover_share: Number | None
     min_layover_minutes: Number | None
