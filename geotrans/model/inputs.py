@@ -39,6 +39,13 @@ class Inputs:
         None, "Column of the roads that marks one-way streets; or rows (each is one direction), or none."
     )
     road_class: str | None = option(None, "Column of the roads that names their kind, or none.")
+    codes: tuple[str, ...] = option(
+        (),
+        'What a column of the roads means, as "oneway: 0=both, 1=forward, 2=backward". Repeat for several.',
+    )
+    driving_side: str | None = option(
+        None, "Side that traffic keeps to: left or right. Default: from the map, or else the country."
+    )
     stops: Source | None = option(None, "Layer or table of stops.")
     stops_layer: str | None = option(None, "Layer or sheet to read, where the stops file holds several.")
     stop_id: str | None = option(None, "Column of the stops that holds their ids.")
@@ -73,6 +80,8 @@ class Inputs:
         period_minutes(self.period)
         if isinstance(self.swap_xy, str):
             object.__setattr__(self, "swap_xy", (self.swap_xy,))
+        if isinstance(self.codes, str):
+            object.__setattr__(self, "codes", (self.codes,))
         if self.date is not None:
             object.__setattr__(self, "date", _iso_date(self.date))
         if self.bbox is not None:
@@ -80,6 +89,7 @@ class Inputs:
         if self.encoding is not None:
             _check_encoding(self.encoding)
         _check_choice("--speed-unit", self.speed_unit, ("kmh", "mph"))
+        _check_choice("--driving-side", self.driving_side, ("left", "right"))
         _check_choice("--decimal", self.decimal, ("point", "comma"))
         for name in self.swap_xy:
             _check_choice("--swap-xy", name, ("source", "boundary", "stops", "zones"))

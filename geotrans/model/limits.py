@@ -9,9 +9,9 @@ BUSES = 100_000
 UNPACKED_BYTES = 8 * 2**30
 
 
-def check_size(count: int, limit: int, what: str, place: str) -> None:
+def check_size(
+    count: int, limit: int, what: str, place: str, remedy: str = "Plan a smaller area with --bbox."
+) -> None:
     """Refuse more of something than its limit allows."""
     if count > limit:
-        raise InputError(
-            f"{place}: {count:,} {what} is past the limit of {limit:,}. Plan a smaller area with --bbox."
-        )
+        raise InputError(f"{place}: {count:,} {what} is past the limit of {limit:,}. {remedy}")

@@ -51,6 +51,7 @@ class Streets(ShortRepr):
     banned_turns: Ragged  # each row: two or more arcs that a bus may not take in succession
     # Shores and islands as closed rings, to fill by the even-odd rule. Only maps use them.
     water: Ragged = field(default_factory=lambda: Ragged.of_points([]))
+    keeps_left: bool | None = None  # the side that traffic keeps to; None leaves it to the streets to show
 
     def __post_init__(self) -> None:
         nodes = len(freeze_points(self, "xy", None))

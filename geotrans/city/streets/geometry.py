@@ -142,11 +142,16 @@ class StreetMap:
         return spots.take(one), spots.take(other), norms(xy[one] - xy[other])
 
     @cached_property
-    def kerb_side(self) -> int:
-        """1 where traffic keeps left and -1 where it keeps right, as the dual carriageways show."""
+    def side_votes(self) -> Floats:
+        """For each place on a dual carriageway or roundabout, 1 if it keeps left and -1 if it keeps right."""
         one, other, _ = self.oncoming
-        oncoming_on_the_left = np.sign(crosses(self.heading(one), self.xy(other) - self.xy(one)))
-        return 1 if oncoming_on_the_left.sum() < 0 else -1
+        return -np.sign(crosses(self.heading(one), self.xy(other) - self.xy(one)))
+
+    @cached_property
+    def kerb_side(self) -> int:
+        """1 where traffic keeps left and -1 where it keeps right."""
+        stated = self.streets.keeps_left
+        return 1 if (self.side_votes.sum() > 0 if stated is None else stated) else -1
 
     @cached_property
     def has_side_streets(self) -> bool:

@@ -62,7 +62,7 @@ def _open_file(path: Path, label: str, request: Request, inputs: Inputs, notes: 
         return _of_frame(_read_parquet(path, label), label, inputs)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{label} is in Excel's old format, or locked. Save it as .xlsx or CSV.")
-    data = _gunzip(path, label) if head.startswith(b"\x1f\x8b") else read_bytes(path)
+    data = gunzip(path, label) if head.startswith(b"\x1f\x8b") else read_bytes(path)
     text = decode(data, label, notes, inputs.encoding)
     if re.match(r"[\s\x1e]*(\{|\[\s*\{)", text):
         return parse_geojson(text, label, inputs)
@@ -122,7 +122,7 @@ def _read_parquet(path: Path, label: str) -> pd.DataFrame:
         raise damaged(label) from None
 
 
-def _gunzip(path: Path, label: str) -> bytes:
+def gunzip(path: Path, label: str) -> bytes:
     try:
         with gzip.open(path) as file:
             size = 0  # a first pass that keeps nothing, since the format does not state its size

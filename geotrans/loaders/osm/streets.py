@@ -29,14 +29,15 @@ def build_streets(extract: Extract, crs: str, notes: list[str]) -> Streets:
     node_ids, seen_at, ends = np.unique(refs[np.append(first, last)], return_index=True, return_inverse=True)
     counts, travelled = last - first + 1, np.append(0, np.cumsum(norms(np.diff(xy, axis=0))))
     metres, way = travelled[last] - travelled[first], way_of[first]
-    road_class, forth, back, walkable, limit_kmh = np.array([way.rules for way in ways], float)[way].T
-    minutes = metres * 0.06 / bus_kmh(road_class, limit_kmh)
+    rules = np.array([way.rules for way in ways], float)[way]
+    (road_class, forth, back, walkable), limit_kmh = rules[:, :4].T, rules[:, 4:]
+    minutes = metres[:, None] * 0.06 / bus_kmh(road_class[:, None], limit_kmh)
     streets = Streets(
         xy=xy[np.append(first, last)[seen_at]],
         ends=ends.reshape(2, -1).T.astype(np.int32),
         shapes=Ragged(xy[np.repeat(first, counts) + ranks(counts)], np.append(0, np.cumsum(counts))),
         metres=metres,
-        bus_minutes=np.where(np.column_stack([forth, back]), minutes[:, None], np.inf),
+        bus_minutes=np.where(np.column_stack([forth, back]), minutes, np.inf),
         walkable=walkable > 0,
         road_class=road_class.astype(np.int32),
         names=tuple(ways[row].name for row in way),
@@ -45,7 +46,7 @@ def build_streets(extract: Extract, crs: str, notes: list[str]) -> Streets:
     if extract.clipped_ways:
         notes.append(f"Cut {counted(extract.clipped_ways, 'way')} where the extract lacks nodes.")
     roads = (forth + back) > 0
-    if (unposted := metres[roads & np.isnan(limit_kmh)].sum()) > 0:
+    if (unposted := metres[roads & np.isnan(limit_kmh).all(axis=1)].sum()) > 0:
         share = unposted / metres[roads].sum()
         notes.append(
             f"Took the usual speed limit for its class on {share:.0%} of road length, where none is mapped."

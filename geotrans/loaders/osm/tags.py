@@ -5,10 +5,10 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from geotrans.loaders.osm.speed_limits import limit_facing
 from geotrans.model import RoadClass
 
 Tags = Mapping[str, str]
-KMH_PER_MPH = 1.609344
 
 _ROADS = {
     "motorway": RoadClass.MOTORWAY,
@@ -35,11 +35,10 @@ _SHUT = {
 }  # fmt: skip
 _BLOCKS = {
     "bollard", "block", "jersey_barrier", "planter", "cycle_barrier", "kissing_gate", "stile", "debris",
+    "turnstile", "full-height_turnstile", "motorcycle_barrier", "horse_stile", "log",
 }  # fmt: skip
 _BUS_LANE_KEYS = ("lanes:bus", "lanes:psv")
-_BUS_HEIGHT_METRES, _BUS_WIDTH_METRES = 3.0, 2.3
-_ZONE_LIMITS_KMH = {"walk": 7.0, "living_street": 15.0, "urban": 50.0, "rural": 80.0, "nsl_single": 80.0,
-                    "nsl_dual": 96.0, "trunk": 90.0, "motorway": 110.0, "none": 120.0}  # fmt: skip
+_SMALLEST_BUS_METRES = {"maxheight": 3.0, "maxwidth": 2.3, "maxlength": 8.0}
 
 
 class WayRules(NamedTuple):
@@ -48,6 +47,7 @@ class WayRules(NamedTuple):
     bus_back: bool
     walkable: bool
     limit_kmh: float  # NaN where none is posted
+    back_limit_kmh: float
 
 
 def way_rules(tags: Tags) -> WayRules | None:
@@ -58,26 +58,30 @@ def way_rules(tags: Tags) -> WayRules | None:
     directed = [_facing(tags, suffix) for suffix in (":forward", ":backward")]
     forth, back = (
         allowed and _bus_may_use(highway, own)
-        for allowed, own in zip(_bus_directions(highway, tags), directed, strict=True)
+        for allowed, own in zip(_bus_directions(tags), directed, strict=True)
     )
     road_class = _ROADS.get(highway, RoadClass.PATH)
     if (forth or back) and _bus_is_invited(tags):
         road_class = min(road_class, RoadClass.COLLECTOR)
-    limit = next((tags[key] for key in ("maxspeed:bus", "maxspeed", "maxspeed:forward") if key in tags), "")
-    return WayRules(road_class, forth, back, _may_walk(highway, tags), speed_limit_kmh(limit))
+    limits = limit_facing(tags, "forward"), limit_facing(tags, "backward")
+    return WayRules(road_class, forth, back, _may_walk(highway, tags), *limits)
 
 
-def speed_limit_kmh(text: str) -> float:
-    """A `maxspeed` such as 50, "30 mph", "BR:urban" or "30;50" (the lowest counts). NaN where unreadable."""
-    text = text.strip().lower()
-    if numbers := [float(number) for number in re.findall(r"\d+(?:\.\d+)?", text) if float(number) > 0]:
-        return min(numbers) * (KMH_PER_MPH if "mph" in text else 1.0)
-    return _ZONE_LIMITS_KMH.get(text.rpartition(":")[2], math.nan)
+def is_oneway(tags: Tags) -> bool:
+    """Whether cars may go only one way, whichever that is."""
+    return tags.get("oneway", _implied_oneway(tags)).lower() in ("yes", "true", "1", "-1", "reverse")
+
+
+def is_restrictive(key: str, value: str) -> bool:
+    """Whether a tag takes something away from those whom it binds."""
+    if key.startswith("oneway"):
+        return value != "no"
+    return value.startswith(("no_", "only_")) or value in _SHUT
 
 
 def blocks_buses(tags: Tags) -> bool:
     """Whether a node is a barrier that a bus cannot pass."""
-    if "barrier" not in tags or tags["barrier"] == "bus_trap" or _bus_is_invited(tags):
+    if "barrier" not in tags or tags["barrier"] in ("bus_trap", "sump_buster") or _bus_is_invited(tags):
         return False
     access = _access(tags, _BUS_KEYS)
     return _too_small(tags) or (tags["barrier"] in _BLOCKS if access is None else not access)
@@ -136,10 +140,14 @@ def _bus_may_use(highway: str, tags: Tags) -> bool:
     return _access(tags, _BUS_KEYS) is not False
 
 
-def _bus_directions(highway: str, tags: Tags) -> tuple[bool, bool]:
-    implied = highway == "motorway" or tags.get("junction") in ("roundabout", "circular")
+def _implied_oneway(tags: Tags) -> str:
+    is_motorway = tags.get("highway", "").startswith("motorway")
+    return "yes" if is_motorway or tags.get("junction") in ("roundabout", "circular") else "no"
+
+
+def _bus_directions(tags: Tags) -> tuple[bool, bool]:
     own = tags.get("oneway:bus", tags.get("oneway:psv"))
-    oneway = own or tags.get("oneway", "yes" if implied else "no")
+    oneway = own or tags.get("oneway:motor_vehicle", tags.get("oneway", _implied_oneway(tags)))
     if oneway == "reversible":  # its direction changes with the hour, so no timetable can rely on it
         return False, False
     if oneway in ("yes", "true", "1"):
@@ -153,14 +161,17 @@ def _has_contraflow(tags: Tags, direction: str) -> bool:
     return (
         any(tags.get(key, "").startswith("opposite") for key in ("busway", "busway:left", "busway:right"))
         or any(tags.get(f"{key}:{direction}", "0") != "0" for key in _BUS_LANE_KEYS)
+        or any("designated" in tags.get(f"{mode}:lanes:{direction}", "") for mode in ("bus", "psv"))
         or bool(_access(tags, (f"bus:{direction}", f"psv:{direction}")))
     )
 
 
 def _too_small(tags: Tags) -> bool:
-    return (
-        _metres(tags.get("maxheight", "")) < _BUS_HEIGHT_METRES
-        or _metres(tags.get("maxwidth", "")) < _BUS_WIDTH_METRES
+    return any(
+        _metres(tags[key]) < least
+        for size, least in _SMALLEST_BUS_METRES.items()
+        for key in (size, f"{size}:physical")
+        if key in tags
     )
 
 

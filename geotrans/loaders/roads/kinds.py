@@ -102,8 +102,10 @@ def _of_tags(table: Table, highway: Column, inputs: Inputs) -> Kinds:
         for own, text in zip(tags, _texts(table, key), strict=True):
             own.update({key.casefold(): text} if text else {})
     rules = [way_rules(own if inputs.direction is None else own | {"oneway": "no"}) for own in tags]
-    barred = WayRules(RoadClass.PATH, False, False, False, np.nan)
-    classes, forth, back, walkable, limit_kmh = map(np.array, zip(*(r or barred for r in rules), strict=True))
+    barred = WayRules(RoadClass.PATH, False, False, False, np.nan, np.nan)
+    classes, forth, back, walkable, limit_kmh, _ = map(
+        np.array, zip(*(r or barred for r in rules), strict=True)
+    )
     level = _levels({key: [own.get(key, "") for own in tags] for key in ("bridge", "tunnel", "layer")})
     is_street = np.array([rule is not None for rule in rules])
     return Kinds(is_street, classes, np.column_stack([forth, back]), walkable, limit_kmh, level, tagged=True)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from geotrans.loaders.layers.reader import Layer
-from geotrans.loaders.osm.tags import KMH_PER_MPH, speed_limit_kmh
+from geotrans.loaders.osm.speed_limits import KMH_PER_MPH, speed_limit_kmh
 from geotrans.loaders.tables import cells
 from geotrans.loaders.tables.table import Column
 from geotrans.model import Floats

@@ -1,6 +1,7 @@
 import json
 import socket
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import osmium
@@ -18,12 +19,16 @@ class Replay(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path.partition("?")[0])
         self.rfile.read(int(self.headers.get("Content-Length", 0)))
-        status, body = self.server.replies[self.server.asked[-1]]
+        self.server.agents.add(self.headers["User-Agent"])
+        reply = self.server.replies[self.server.asked[-1]]
+        status, body, *headers = reply.pop(0) if isinstance(reply, list) else reply
         if status is None:
             self.server.finished.wait()
             return
         self.send_response(status)
         self.send_header("Content-Length", str(len(body)))
+        for header in headers:
+            self.send_header(*header)
         self.end_headers()
         self.wfile.write(body)
 
@@ -41,7 +46,8 @@ def server(tmp_path, monkeypatch):
         replay.url = f"http://127.0.0.1:{replay.server_port}"
         for setting in ("overpass_url", "nominatim_url"):
             monkeypatch.setattr(osmnx.settings, setting, replay.url)
-        monkeypatch.setattr(osmnx._nominatim.time, "sleep", lambda seconds: None)
+        replay.agents, replay.waits = set(), []
+        monkeypatch.setattr(time, "sleep", replay.waits.append)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setenv("GEOTRANS_CACHE", str(tmp_path / "cache"))
         threading.Thread(target=replay.serve_forever, args=(0.01,)).start()
@@ -111,14 +117,14 @@ def test_a_time_out_remark_is_an_error_and_is_not_cached(server, tmp_path):
     server.replies["/interpreter"] = recorded("overpass_timeout_remark")
     with pytest.raises(DownloadError, match=r"only part of the map.*timed out"):
         load(None, bbox=BBOX)
-    assert not list((tmp_path / "cache" / "downloads").iterdir())
+    assert not list(tmp_path.glob("cache/downloads/*"))
 
 
 @pytest.mark.parametrize(
     ("reply", "words"),
     [
-        ((429, b"slow down"), "limiting our requests"),
-        ((504, b""), "too busy"),
+        ((429, b"", ("Retry-After", "86400")), "limiting our requests"),
+        ((200, b'{"elements": [{"id": 1}]}'), "no map"),
         ((403, b""), "HTTP 403"),
         ((200, b'{"elements": [{"type": "no'), "cut short"),
         ((200, b'{"hello": 1}'), "no map"),
@@ -132,6 +138,34 @@ def test_a_failing_server_is_asked_once(server, monkeypatch, reply, words):
     with pytest.raises(DownloadError, match=f"{words}.*--overpass-url"):
         load(None, bbox=BBOX)
     assert len(server.asked) <= 1
+
+
+def test_a_busy_server_is_waited_for_and_told_who_asks(server, tmp_path, caplog):
+    whole = overpass_reply(grid(7).write(tmp_path))
+    server.replies["/interpreter"] = [(429, b"", ("Retry-After", "7")), (504, b""), whole]
+    assert noted(load(None, bbox=BBOX), "Waited 7 s")
+    assert server.waits == [7, 60]
+    assert "Waiting 60 s" in caplog.text
+    assert [agent.partition("/")[0] for agent in server.agents] == ["geotrans"]
+
+
+@pytest.mark.parametrize(("status", "words"), [(429, "limiting our requests"), (504, "too busy")])
+def test_tries_are_bounded_and_the_tiles_fetched_are_kept(server, tmp_path, status, words):
+    whole, two_tiles = overpass_reply(grid(7).write(tmp_path)), (*BBOX[:2], BBOX[0] + 0.3, BBOX[3])
+    server.replies["/interpreter"] = [whole, *[(status, b"")] * 4, whole]
+    with pytest.raises(DownloadError, match=f"{words}.*--overpass-url"):
+        load(None, bbox=two_tiles)
+    assert (len(server.asked), server.waits) == (5, [30, 60, 120])
+    assert len(load(None, bbox=two_tiles).network.stops) > 2
+    assert len(server.asked) == 6
+
+
+def test_nominatim_is_asked_once_a_second_at_most(server):
+    server.replies["/search"] = 200, b"[]"
+    for place in ("Nowhere", "Erewhon"):
+        with pytest.raises(InputError):
+            load(None, place=place)
+    assert 0 < server.waits[-1] <= 1
 
 
 def test_a_bad_reply_does_not_stay_in_the_cache(server, tmp_path):

@@ -4,6 +4,8 @@ import osmnx
 import pytest
 
 from geotrans.errors import InputError
+from geotrans.loaders.city.source import read_basemap
+from geotrans.model.inputs import Inputs
 from tests.city.maps import grid, load
 
 
@@ -31,6 +33,33 @@ def test_a_graph_has_the_streets_of_its_file(path, tmp_path, form):
     problem = load(source)
     assert lengths(problem) == pytest.approx(lengths(load(path)), abs=0.5)
     assert any("Row" in name for name in problem.network.stops.names)
+
+
+@pytest.mark.parametrize("saved", [None, "town.graphml", "town.graphml.gz"])
+@pytest.mark.parametrize("simplify", [False, True])
+@pytest.mark.parametrize("form", ["all_oneway", "undirected"])
+def test_a_graph_with_one_edge_a_street(path, tmp_path, monkeypatch, form, simplify, saved):
+    monkeypatch.setattr(osmnx.settings, "all_oneway", form == "all_oneway")
+    source = osmnx.graph_from_xml(path, simplify=False)
+    source = osmnx.simplify_graph(source, edge_attrs_differ=["oneway"]) if simplify else source
+    source = osmnx.convert.to_undirected(source) if form == "undirected" else source
+    if saved:
+        osmnx.save_graphml(source, tmp_path / saved)
+    assert one_way_flow(tmp_path / saved if saved else source) == pytest.approx(one_way_flow(path), abs=1)
+
+
+def one_way_flow(source):
+    """The metres of one-way and of two-way street, and how far the one-way ones lead east and north."""
+    streets = read_basemap(source, Inputs(), []).streets
+    open_ = np.isfinite(streets.bus_minutes).astype(int)
+    flow = (open_[:, 0] - open_[:, 1]) @ np.diff(streets.xy[streets.ends], axis=1)[:, 0]
+    return [*np.bincount(open_.sum(axis=1), streets.metres)[1:], *flow]
+
+
+def test_a_graph_that_has_lost_its_directions_says_so(path):
+    notes = []
+    read_basemap(osmnx.graph_from_xml(path, simplify=False).to_undirected(), Inputs(), notes)
+    assert any("does not say which way" in note for note in notes)
 
 
 def test_a_graph_without_coordinates():

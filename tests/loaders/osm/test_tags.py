@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from geotrans.loaders.osm.tags import blocks_buses, is_bus_stop, speed_limit_kmh, way_rules
+from geotrans.loaders.osm.speed_limits import speed_limit_kmh
+from geotrans.loaders.osm.tags import blocks_buses, is_bus_stop, way_rules
 
 
 def tags_of(text):
