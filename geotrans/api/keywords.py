@@ -18,6 +18,8 @@ class LoadKeywords(TypedDict, total=False):
     speed_unit: Text | None
     direction: Text | None
     road_class: Text | None
+    codes: Several[Text] | None
+    driving_side: Text | None
     stops: Any | None
     stops_layer: Text | None
     stop_id: Text | None
