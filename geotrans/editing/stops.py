@@ -1,5 +1,6 @@
 """Give platforms to stops that were added or moved."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,9 @@ def place_platforms(edits: EditedStops, platforms: Platforms, streets: Streets) 
                 "street that is open to buses. Move it onto one, or delete it.",
             )
         groups += group_platforms(city, snapped)
-    return assemble_stops(groups, "the edited stops")[1]
+    placed = assemble_stops(groups, "the edited stops")[1]
+    departures = dict(zip(platforms.ids, platforms.departures.tolist(), strict=True))
+    return replace(placed, departures=np.array([departures.get(name, 0.0) for name in placed.ids]))
 
 
 def _draft(platforms: Platforms, row: int) -> DraftPlatform:

@@ -43,6 +43,8 @@ def lay_out(streets: Streets, origin: Indices, redrawn: Mapping[int, Floats], to
         shapes[row], metres[row] = points, shapely.LineString(points).length
     same_ends = (origin >= 0) & (ends == streets.ends[origin]).all(axis=1)
     taken = take_streets(streets, np.maximum(origin, 0), same_ends)
+    was_there = origin >= 0
+    taken = replace(taken, slip_road=taken.slip_road & was_there, served=taken.served & was_there[:, None])
     return replace(taken, xy=np.array(nodes), ends=ends, shapes=Ragged.of_points(shapes), metres=metres)
 
 

@@ -22,7 +22,9 @@ from geotrans.model.arrays import (
 )
 from geotrans.model.line import Line, Pattern
 from geotrans.model.printing import ShortRepr
-from geotrans.model.streets import Platforms, Streets
+from geotrans.model.streets import Platforms, RoadClass, Streets
+
+_UNMAPPED_TURN_MINUTES = 1.0  # at a stop where a line may end though the streets show no loop
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,6 +120,48 @@ class Network(ShortRepr):
             check_indices("Links.platforms", self.links.platforms, platforms)
         if self.links.arcs is not None:
             check_indices("Links.arcs", self.links.arcs.values, arcs)
+
+    @cached_property
+    def served_today(self) -> Flags:
+        """For each stop, whether anything calls at one of its platforms today."""
+        served = np.zeros(len(self.stops), bool)
+        if self.platforms:
+            served[self.platforms.stop[self.platforms.departures > 0]] = True
+        return served
+
+    @cached_property
+    def turn_minutes(self) -> Floats:
+        """For each platform, the time from ending a trip there to starting back. inf where no bus can."""
+        if not self.platforms:
+            return np.empty(0)
+        loops = self.platforms.loop_minutes
+        unmapped = np.isinf(loops) & self.stops.terminal[self.platforms.stop]
+        return np.where(unmapped, _UNMAPPED_TURN_MINUTES, loops)
+
+    def turn_between(self, arrival: int, departure: int) -> float:
+        """The minutes that a line's turn takes, from its last platform to the first of the way back."""
+        return 0.0 if arrival == departure else float(self.turn_minutes[arrival])
+
+    @cached_property
+    def served_share(self) -> Floats:
+        """For each link, the share of its streets' length that buses drive today in that direction."""
+        return self._link_share(self.streets.served) if self.streets else np.zeros(len(self.links))
+
+    @cached_property
+    def minor_share(self) -> Floats:
+        """For each link, the share of its streets' length that is local or service road with no bus today."""
+        if not self.streets:
+            return np.zeros(len(self.links))
+        minor = (self.streets.road_class >= RoadClass.LOCAL) & ~self.streets.served.any(axis=1)
+        return self._link_share(np.repeat(minor, 2))
+
+    def _link_share(self, by_arc: Flags) -> Floats:
+        arcs, count = self.links.arcs, len(self.links)
+        if arcs is None or self.streets is None:
+            return np.zeros(count)
+        metres = self.streets.metres[arcs.values >> 1]
+        part = np.bincount(arcs.owners, metres * by_arc.ravel()[arcs.values], count)
+        return part / np.maximum(np.bincount(arcs.owners, metres, count), 1e-9)
 
     def pattern(self, stops: Sequence[int] | Ints) -> Pattern:
         """The pattern that follows the links between these stops."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,17 @@ from geotrans.model.arrays import (
     freeze_points,
 )
 from geotrans.model.printing import ShortRepr
+
+
+def _unstated() -> Any:
+    """The default of a field that older files lack. `_fill` gives it a value for each row."""
+    return np.empty(0)
+
+
+def _fill(owner: object, name: str, shape: tuple[int, ...], default: float) -> None:
+    if not np.size(getattr(owner, name)):
+        object.__setattr__(owner, name, np.full(shape, default))
+    freeze(owner, name, np.int32 if type(default) is int else type(default), shape)
 
 
 class RoadClass(IntEnum):
@@ -52,6 +64,8 @@ class Streets(ShortRepr):
     # Shores and islands as closed rings, to fill by the even-odd rule. Only maps use them.
     water: Ragged = field(default_factory=lambda: Ragged.of_points([]))
     keeps_left: bool | None = None  # the side that traffic keeps to; None leaves it to the streets to show
+    slip_road: Flags = field(default_factory=_unstated)  # (segments,)
+    served: Flags = field(default_factory=_unstated)  # (segments, 2) driven by today's buses in the period
 
     def __post_init__(self) -> None:
         nodes = len(freeze_points(self, "xy", None))
@@ -63,6 +77,8 @@ class Streets(ShortRepr):
         freeze(self, "walkable", np.bool_, (segments,))
         check_indices("Streets.road_class", freeze(self, "road_class", np.int32, (segments,)), len(RoadClass))
         freeze_names(self, segments)
+        _fill(self, "slip_road", (segments,), False)
+        _fill(self, "served", (segments, 2), False)
         check_indices("Streets.banned_turns", self.banned_turns.values, 2 * segments)
         if len(self.shapes) != segments:
             raise InputError("Streets.shapes needs one polyline for each segment.")
@@ -87,6 +103,12 @@ class Platforms(ShortRepr):
     arc: Ints  # the street arc on which a bus serves it; -1 off the streets, as for rail
     offset_metres: Floats  # how far along that arc
     generated: Flags  # proposed by geotrans, where the source maps none
+    departures: Floats = field(default_factory=_unstated)  # an hour today; 0 where nothing calls
+    # To drive on from here, turn and reach the facing platform. 0 where today's buses end, since their
+    # layover holds the turn; inf where the streets show no way.
+    loop_minutes: Floats = field(default_factory=_unstated)
+    # Where a stop spacing closes it, the platform that takes its riders. Otherwise -1.
+    replaced_by: Ints = field(default_factory=_unstated)
 
     def __post_init__(self) -> None:
         count = freeze_ids(self)
@@ -96,3 +118,7 @@ class Platforms(ShortRepr):
         freeze(self, "arc", np.int32, (count,))
         freeze_amounts(self, "offset_metres", (count,))
         freeze(self, "generated", np.bool_, (count,))
+        _fill(self, "departures", (count,), 0.0)
+        _fill(self, "loop_minutes", (count,), 0.0)
+        _fill(self, "replaced_by", (count,), -1)
+        check_indices("Platforms.replaced_by", self.replaced_by, count, lowest=-1)

@@ -2,25 +2,24 @@
 
 A link leaves one platform of a stop and reaches one of the next. Its mirror runs back between the facing
 platforms. Candidates are taken cheapest first, and kept only where the links so far offer no way that is
-nearly as good: a greedy spanner. Where stops are close, links that pass one are added, so that a line
-need not call at every stop.
+nearly as good: a greedy spanner. Where stops are close, links that pass one with no bus today are added, so
+that a new line need not call there.
 """
 
-import heapq
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from geotrans.city.links.drivable import PathCheck
 from geotrans.city.links.neighbours import find_neighbours
-from geotrans.city.stops.platforms import facing_pairs, platform_spots
+from geotrans.city.links.ways import Ways
+from geotrans.city.stops.platforms import platform_spots
+from geotrans.city.stops.served import ServedPlatforms
 from geotrans.city.streets.geometry import Indices, cheapest
 from geotrans.city.streets.router import Router
-from geotrans.model import Floats, Ints, Links, Platforms, Ragged
+from geotrans.model import Floats, Links, Platforms, Ragged
 
 # A link must beat the way through other stops by a factor. It grows with length: a long run without a stop
 # is worth having only on a fast road or a bridge.
@@ -48,32 +47,25 @@ class _Candidates(NamedTuple):
 
 
 def link_stops(
-    router: Router, platforms: Platforms, stop_count: int, dwell_minutes: float
-) -> tuple[Links, Ints]:
-    """The links between neighbouring stops, and the triples of stops that no bus can drive in a row."""
-    spots, check = platform_spots(platforms), PathCheck.of(router.city)
-    candidates = _find_candidates(router, platforms, facing_pairs(router.city, platforms, stop_count))
+    router: Router, check: PathCheck, platforms: Platforms, pairs: Indices, dwell_minutes: float
+) -> Links:
+    """The links between neighbouring stops, of which `pairs` holds the facing platforms."""
+    spots, candidates = platform_spots(platforms), _find_candidates(router, platforms, pairs)
     both_ways = (candidates.costs[0::2] + candidates.costs[1::2]).tolist()
     stops = platforms.stop[candidates.ends].tolist()
-    rows = _Spanner(candidates, check, candidates.ends.tolist(), stops, both_ways).choose()
+    served = np.isin(platforms.stop, platforms.stop[platforms.departures > 0]).tolist()
+    rows = _Spanner(candidates, check, candidates.ends.tolist(), stops, both_ways, served).choose()
     ends, arcs = candidates.ends[rows], candidates.arcs.take(rows)
     start, end = spots.take(ends[:, 0]), spots.take(ends[:, 1])
-    links = Links(
+    calls = 1 + ServedPlatforms(router, platforms).passed(arcs, ends).open.by_hop(len(ends))
+    return Links(
         ends=platforms.stop[ends],
-        minutes=router.minutes(arcs, start, end) + dwell_minutes,
+        minutes=router.minutes(arcs, start, end) + dwell_minutes * calls,
         metres=candidates.metres[rows],
         platforms=ends,
         shapes=Ragged.of_points(list(map(router.city.draw, arcs, start.offset_metres, end.offset_metres))),
         arcs=arcs,
     )
-    paths = [path.tolist() for path in arcs]
-    banned = [
-        (*links.ends[first], links.ends[second, 1])
-        for first, second in _successive(ends)
-        if not check.is_legal(path := paths[first] + paths[second][1:])
-        or check.doubles_back(path, across=len(paths[first]) - 1)
-    ]
-    return links, np.array(banned, np.int32).reshape(-1, 3)
 
 
 def _find_candidates(router: Router, platforms: Platforms, pairs: Indices) -> _Candidates:
@@ -94,18 +86,6 @@ def _find_candidates(router: Router, platforms: Platforms, pairs: Indices) -> _C
     return _Candidates(ends, arcs, costs, router.metres(arcs, start, end), router.straight_metres(start, end))
 
 
-def _successive(ends: Indices) -> Iterator[tuple[int, int]]:
-    """The pairs of links of which the second leaves the platform where the first arrives, and goes on."""
-    arriving, leaving = defaultdict(list), defaultdict(list)
-    for link, (tail, head) in enumerate(ends.tolist()):
-        leaving[tail].append(link)
-        arriving[head].append(link)
-    for platform, links in arriving.items():
-        yield from (
-            (first, second) for first, second in product(links, leaving[platform]) if second != first ^ 1
-        )
-
-
 @dataclass(frozen=True, eq=False)
 class _Spanner:
     """Chooses the links."""
@@ -115,8 +95,9 @@ class _Spanner:
     ends: list[list[int]]  # each row's platforms and stops, as lists for speed
     stops: list[list[int]]
     costs: list[float]  # of each link and its mirror together
-    from_platform: dict[int, dict[int, float]] = field(default_factory=lambda: defaultdict(dict))
-    from_stop: dict[int, dict[int, float]] = field(default_factory=lambda: defaultdict(dict))
+    served: list[bool]  # for each platform, whether its stop has a bus today
+    from_platform: Ways = field(default_factory=Ways)
+    from_stop: Ways = field(default_factory=Ways)
     rows: list[int] = field(default_factory=list)
 
     def choose(self) -> Indices:
@@ -129,7 +110,9 @@ class _Spanner:
                 self._add(link)
         # Hairpin roads, slip roads and one-way systems wind. Take them where nothing else does their job.
         for link in self._unjoined(winding):
-            dead_end = not all(self.from_platform[self.ends[row][0]] for row in (2 * link, 2 * link + 1))
+            dead_end = not all(
+                self.from_platform.steps[self.ends[row][0]] for row in (2 * link, 2 * link + 1)
+            )
             if dead_end or not self._rivalled(link, 0, _WINDING_STRETCH):
                 self._add(link)
         # As a last resort, any legal path between stops that are otherwise far apart or not joined.
@@ -142,25 +125,29 @@ class _Spanner:
         return np.array(self.rows, int)
 
     def _skips_one_stop(self, link: int) -> bool:
-        """Whether it runs the way of two links in a row."""
+        """Whether it runs the way of two links in a row, past a stop with no bus today."""
         start, end = self.ends[2 * link]
         return any(
-            first + self.from_platform[between].get(end, np.inf) <= _SAME_WAY * self.costs[link]
-            for between, first in list(self.from_platform[start].items())
+            first + self.from_platform.steps[between].get(end, np.inf) <= _SAME_WAY * self.costs[link]
+            for between, first in list(self.from_platform.steps[start].items())
+            if not self.served[between]
         )
 
     def _rivalled(self, link: int, by_platform: float, by_stop: float) -> bool:
         """Whether the links so far join its platforms, or else its stops, within these times its cost."""
         cost, (tail, head), (start, end) = self.costs[link], self.stops[2 * link], self.ends[2 * link]
-        return _leads(self.from_stop, tail, head, by_stop * cost) or _leads(
-            self.from_platform, start, end, by_platform * cost
+        stops, platforms = (tail, head, by_stop * cost), (start, end, by_platform * cost)
+        return (
+            self.from_platform.is_known(*platforms)
+            or self.from_stop.leads(*stops)
+            or self.from_platform.leads(*platforms)
         )
 
     def _unjoined(self, allowed: np.ndarray) -> Iterable[int]:
         return filter(self._is_unjoined, sorted(np.flatnonzero(allowed).tolist(), key=self.costs.__getitem__))
 
     def _is_unjoined(self, link: int) -> bool:
-        return self.stops[2 * link][1] not in self.from_stop[self.stops[2 * link][0]]
+        return self.stops[2 * link][1] not in self.from_stop.steps[self.stops[2 * link][0]]
 
     def _add(self, link: int, hairpins: bool = False) -> None:
         rows = (2 * link, 2 * link + 1)
@@ -170,19 +157,6 @@ class _Spanner:
         ):
             for row in rows:
                 (start, end), (tail, head) = self.ends[row], self.stops[row]
-                self.from_platform[start][end] = self.from_stop[tail][head] = self.costs[link]
+                self.from_platform.add(start, end, self.costs[link])
+                self.from_stop.add(tail, head, self.costs[link])
             self.rows.extend(rows)
-
-
-def _leads(graph: dict[int, dict[int, float]], tail: int, head: int, limit: float) -> bool:
-    """Whether the graph holds a way between two of its nodes that costs no more than the limit."""
-    queue, best = [(0.0, tail)], {tail: 0.0}
-    while queue:
-        cost, node = heapq.heappop(queue)
-        for neighbour, step in graph[node].items():
-            if cost + step <= limit and cost + step < best.get(neighbour, np.inf):
-                if neighbour == head:
-                    return True
-                best[neighbour] = cost + step
-                heapq.heappush(queue, (cost + step, neighbour))
-    return False

@@ -1,10 +1,14 @@
 """Whether a path is one that a planner would give a bus."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import NamedTuple
 
+import numpy as np
+
 from geotrans.city.streets.geometry import StreetMap, cheapest
+from geotrans.model import Ints, Links
 
 
 class PathCheck(NamedTuple):
@@ -45,6 +49,19 @@ class PathCheck(NamedTuple):
         """Whether the path returns along the other side of a road, with the turn `across` a position."""
         return any(across is None or out < across < back for out, back in self._returns(arcs))
 
+    def banned_turns(self, links: Links, first_new: int = 0) -> Ints:
+        """The triples of stops that no bus can drive in a row, by a link at or after `first_new`."""
+        assert links.arcs is not None
+        paths, stops = [path.tolist() for path in links.arcs], links.ends.tolist()
+        banned = [
+            (*stops[first], stops[second][1])
+            for first, second in _successive(links)
+            if max(first, second) >= first_new and paths[first] and paths[second]
+            if not self.is_legal(path := paths[first] + paths[second][1:])
+            or self.doubles_back(path, across=len(paths[first]) - 1)
+        ]
+        return np.array(banned, np.int32).reshape(-1, 3)
+
     def _returns(self, arcs: list[int]) -> Iterator[tuple[int, int]]:
         position = dict(zip(arcs, range(len(arcs)), strict=True))
         along = list(accumulate((self.metres[arc] for arc in arcs), initial=0.0))
@@ -53,3 +70,15 @@ class PathCheck(NamedTuple):
                 out, back = position[arc], position[other]
                 if back > out and along[back] - along[out] > self.oncoming[arc][other]:
                     yield out, back
+
+
+def _successive(links: Links) -> Iterator[tuple[int, int]]:
+    """The pairs of links of which the second leaves the platform where the first arrives, and goes on."""
+    assert links.platforms is not None
+    arriving, leaving, stops = defaultdict(list), defaultdict(list), links.ends.tolist()
+    for link, (tail, head) in enumerate(links.platforms.tolist()):
+        leaving[tail].append(link)
+        arriving[head].append(link)
+    for platform, firsts in arriving.items():
+        pairs = product(firsts, leaving[platform])
+        yield from ((first, second) for first, second in pairs if stops[first][0] != stops[second][1])

@@ -32,8 +32,10 @@ def find_neighbours(router: Router, spots: Spots) -> tuple[Indices, np.ndarray]:
         unfinished = [waiting[:0]]
         for trees in router.trees(spots.arc[waiting], reach):
             sources = waiting[trees.sources]
-            rows, states, passed = _spots_passed(trees, counts[router.graph.arcs], ahead[sources])
-            arcs, costs = router.graph.arcs[states], trees.costs[rows, states]
+            spots_on = counts[router.graph.arcs[trees.states]]
+            rows, columns, passed = _spots_passed(trees, spots_on, ahead[sources])
+            states = trees.states[columns]
+            arcs, costs = router.graph.arcs[states], trees.costs[rows, columns]
             unserved = (passed + counts[arcs] == 0) & (reach < _REACHES_MINUTES[-1])
             # In town some back street always avoids the stops, and following it is slow and of no use.
             unserved &= trunk[arcs] | (np.bincount(rows) < _COUNTRY_STATES)[rows]
@@ -54,26 +56,26 @@ def find_neighbours(router: Router, spots: Spots) -> tuple[Indices, np.ndarray]:
 
 
 def _spots_passed(trees: Trees, spots_on: Indices, ahead: Indices) -> tuple[Indices, Indices, Indices]:
-    """For each state that a tree reaches: (tree, state, the spots passed before its arc)."""
+    """For each state that a tree reaches: (tree, column, the spots passed before its arc)."""
     cells = np.flatnonzero(np.isfinite(trees.costs))
-    rows, states = np.divmod(cells, trees.costs.shape[1])
+    rows, columns = np.divmod(cells, trees.costs.shape[1])
     parents = trees.parents.ravel()[cells]
     is_root = parents < 0
-    above = np.searchsorted(cells, np.where(is_root, cells, cells - states + parents))
-    own = np.where(is_root, 0, spots_on[states])
+    above = np.searchsorted(cells, np.where(is_root, cells, cells - columns + parents))
+    own = np.where(is_root, 0, spots_on[columns])
     passed = own.copy()
     while not is_root[above].all():  # pointer jumping: each round doubles the stretch that is summed
         passed += passed[above]
         above = above[above]
-    return rows, states, passed - own + ahead[rows]
+    return rows, columns, passed - own + ahead[rows]
 
 
 def _leads_out(router: Router, trees: Trees, rows: Indices, states: Indices, reach: float) -> np.ndarray:
     """Whether the limit of the search may have stopped it at these states."""
     graph = router.graph.costs
-    near_limit = np.flatnonzero(trees.costs[rows, states] + router.graph.costliest_step[states] > reach)
+    near_limit = np.flatnonzero(trees.cost_to(rows, states) + router.graph.costliest_step[states] > reach)
     starts = graph.indptr[states[near_limit]]
     counts = graph.indptr[states[near_limit] + 1] - starts
     entry = np.repeat(near_limit, counts)
-    unreached = np.isinf(trees.costs[rows[entry], graph.indices[np.repeat(starts, counts) + ranks(counts)]])
+    unreached = np.isinf(trees.cost_to(rows[entry], graph.indices[np.repeat(starts, counts) + ranks(counts)]))
     return np.bincount(entry[unreached], minlength=len(states)) > 0

@@ -1,4 +1,4 @@
-"""Time any sequence of platforms or stops as new lines are timed: by street, with one dwell for each hop."""
+"""Time any sequence of platforms or stops as new lines are timed: by street, with a dwell for each call."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.city.stops.platforms import platform_spots
+from geotrans.city.stops.served import ServedPlatforms
 from geotrans.city.streets.geometry import Indices, norms
 from geotrans.city.streets.matching import choose_spots_in_order
 from geotrans.city.streets.router import Router
@@ -40,6 +41,10 @@ class Timer:
     @cached_property
     def router(self) -> Router:
         return Router(self.streets, u_turns=True)  # buses that run today turn round where they must
+
+    @cached_property
+    def served(self) -> ServedPlatforms:
+        return ServedPlatforms(self.router, self.platforms)
 
     @cached_property
     def _hops(self) -> dict[tuple[int, int], _Hop]:
@@ -107,7 +112,8 @@ class Timer:
                 paths, start.offset_metres, end.offset_metres, self.platforms.xy[ends], strict=True
             )
         ]
-        return list(map(_Hop, driving + self.dwell_minutes, metres, shapes, paths))
+        calls = 1 + self.served.passed(paths, ends).at_own_stops.by_hop(len(ends))
+        return list(map(_Hop, driving + self.dwell_minutes * calls, metres, shapes, paths))
 
     def _straight_metres(self, ends: Indices) -> Floats:
         return norms(self.platforms.xy[ends[:, 1]] - self.platforms.xy[ends[:, 0]])

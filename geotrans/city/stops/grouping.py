@@ -106,6 +106,7 @@ def assemble_stops(groups: Sequence[Sequence[DraftPlatform]], place: str) -> tup
         arc=arcs,
         offset_metres=offsets,
         generated=np.array([draft.generated for draft in drafts]),
+        departures=np.array([draft.departures for draft in drafts]),
     )
     return stops, platforms
 

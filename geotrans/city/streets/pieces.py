@@ -51,7 +51,7 @@ def take_streets(streets: Streets, rows: Indices, same_ends: Flags) -> Streets:
     new_arc = arc_map(len(streets.ends), rows, same_ends)
     turns = Ragged.of_indices([new_arc[turn] for turn in streets.banned_turns if (new_arc[turn] >= 0).all()])
     names, shapes = tuple(streets.names[row] for row in rows), streets.shapes.take(rows)
-    arrays = ("ends", "metres", "bus_minutes", "walkable", "road_class")
+    arrays = ("ends", "metres", "bus_minutes", "walkable", "road_class", "slip_road", "served")
     taken = {name: getattr(streets, name)[rows] for name in arrays}
     return replace(streets, names=names, shapes=shapes, banned_turns=turns, **taken)
 

@@ -16,16 +16,24 @@ from geotrans.model import Floats, Ragged, Streets
 _RELUCTANCE = np.array([1.0, 1.0, 1.1, 1.6, 3.0, 3.0])
 _BUS_ROAD_WEIGHT = np.array([0.01, 1.0, 1.0, 0.1, 0.01, 0.01])  # in the usual speed of a bus
 _BATCH_CELLS = 4_000_000
+_TILE_METRES = 1500.0
+_FEW_STATES = 3000
 _FIRST_LIMIT_MINUTES = 1.5
 _Steps = list[tuple[Indices, Indices]]
 
 
 class Trees(NamedTuple):
-    """Shortest-path trees from the head of some arcs."""
+    """Shortest-path trees from the head of some arcs, with a column for each state that one may reach."""
 
     sources: Indices  # positions in the arcs that were asked for
-    costs: Floats  # (sources, states) to the head of the state's arc
-    parents: Indices  # (sources, states) negative at the root and where not reached
+    costs: Floats  # (sources, columns) to the head of the state's arc
+    parents: Indices  # (sources, columns) columns; negative at the root and where not reached
+    states: Indices  # (columns,)
+    columns: Indices  # (states,) -1 where no tree reaches
+
+    def cost_to(self, rows: Indices, states: Indices) -> Floats:
+        columns = self.columns[states]
+        return np.where(columns >= 0, self.costs[rows, columns], np.inf)
 
 
 class Paths(NamedTuple):
@@ -50,7 +58,10 @@ class Router:
 
     @cached_property
     def arc_costs(self) -> Floats:
-        return self.arc_minutes * _RELUCTANCE[np.repeat(self.streets.road_class, 2)]
+        """A street with buses today suits them, and is not shunned for the time that they stand in it."""
+        usual = np.minimum(self.arc_minutes, self.city.arc_metres * self.usual_minutes_per_metre)
+        reluctance = _RELUCTANCE[np.repeat(self.streets.road_class, 2)]
+        return np.where(self.streets.served.ravel(), usual, self.arc_minutes * reluctance)
 
     @cached_property
     def graph(self) -> TurnGraph:
@@ -62,13 +73,32 @@ class Router:
         return float(weights @ self.arc_minutes / (weights @ self.city.arc_metres))
 
     def trees(self, arcs: Indices, limit_minutes: float) -> Iterator[Trees]:
-        """The trees from these drivable arcs, a batch at a time to bound the memory."""
-        size = max(_BATCH_CELLS // len(self.graph.arcs), 1)
-        for first in range(0, len(arcs), size):
-            sources = np.arange(first, min(first + size, len(arcs)))
-            roots = self.graph.states[arcs[sources], 0]
-            found = dijkstra(self.graph.costs, indices=roots, limit=limit_minutes, return_predecessors=True)
-            yield Trees(sources, *found)
+        """The trees from these drivable arcs, a batch at a time to bound the memory.
+
+        A tree costs time for every state of its graph, so neighbouring trees grow on just the part in reach.
+        """
+        roots, count = self.graph.states[arcs, 0], len(self.graph.arcs)
+        is_local = count > _FEW_STATES and np.isfinite(limit_minutes)
+        for tile in self._tiles(arcs) if is_local else [np.arange(len(arcs))]:
+            graph, states, columns = self.graph.costs, np.arange(count), np.full(count, -1)
+            if is_local and len(tile) > 4:
+                reached = dijkstra(graph, indices=roots[tile], limit=limit_minutes, min_only=True)
+                states = np.flatnonzero(np.isfinite(reached))
+                graph = graph[states][:, states]
+            columns[states] = np.arange(len(states))
+            size = max(_BATCH_CELLS // len(states), 1)
+            for sources in (tile[first : first + size] for first in range(0, len(tile), size)):
+                starts = columns[roots[sources]]
+                costs, parents = dijkstra(
+                    graph, indices=starts, limit=limit_minutes, return_predecessors=True
+                )
+                yield Trees(sources, costs, parents, states, columns)
+
+    def _tiles(self, arcs: Indices) -> list[Indices]:
+        """The positions of these arcs, in rising order within groups that lie close together."""
+        tile = np.floor(self.streets.xy[self.streets.arc_heads[arcs]] / _TILE_METRES) @ [1, 1e6]
+        order = np.argsort(tile, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(tile[order])) + 1)
 
     def paths(self, start: Spots, end: Spots, limit_minutes: float | Floats = np.inf) -> Paths:
         """The best path for each pair of spots. The search for one may be given up past its limit."""
@@ -110,23 +140,23 @@ class Router:
         while len(waiting):
             roots, root_of = np.unique(start.arc[waiting], return_inverse=True)
             for trees in self.trees(roots, reach):
-                mine = (root_of >= trees.sources[0]) & (root_of <= trees.sources[-1])
-                rows, pairs = root_of[mine] - trees.sources[0], waiting[mine]
+                mine = np.isin(root_of, trees.sources)
+                rows, pairs = np.searchsorted(trees.sources, root_of[mine]), waiting[mine]
                 choices = self.graph.states[end.arc[pairs]]
-                states = choices[np.arange(len(rows)), trees.costs[rows[:, None], choices].argmin(axis=1)]
-                costs[pairs] = trees.costs[rows, states]
+                states = choices[np.arange(len(rows)), trees.cost_to(rows[:, None], choices).argmin(axis=1)]
+                costs[pairs] = trees.cost_to(rows, states)
                 if steps is not None:
                     found = np.isfinite(costs[pairs])
-                    steps += self._climb(trees, rows[found], states[found], pairs[found])
+                    steps += self._climb(trees, rows[found], trees.columns[states[found]], pairs[found])
             waiting = waiting[np.isinf(costs[waiting]) & (limits[waiting] > reach)]
             reach = 2 * reach if reach < 60 else np.inf
         return costs + shift
 
     def _climb(
-        self, trees: Trees, rows: Indices, states: Indices, pairs: Indices
+        self, trees: Trees, rows: Indices, columns: Indices, pairs: Indices
     ) -> Iterator[tuple[Indices, Indices]]:
         while len(rows):
-            yield pairs, self.graph.arcs[states]
-            states = trees.parents[rows, states]
-            going = states >= 0
-            rows, states, pairs = rows[going], states[going], pairs[going]
+            yield pairs, self.graph.arcs[trees.states[columns]]
+            columns = trees.parents[rows, columns]
+            going = columns >= 0
+            rows, columns, pairs = rows[going], columns[going], pairs[going]

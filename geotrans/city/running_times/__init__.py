@@ -1,0 +1,1 @@
+"""How long buses take, by street, direction and period, as fitted to today's timetable."""
