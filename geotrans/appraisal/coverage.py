@@ -1,0 +1,56 @@
+"""Where a timetable's buses call in the design period, and who lives near."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from geotrans.core.routing.connections import Connections, connections_of
+from geotrans.core.rules.coverage import resident_shares
+from geotrans.model import Flags, Floats, Problem, Timetable
+from geotrans.model.inputs import period_minutes
+
+
+class PeriodService(NamedTuple):
+    """The hops that leave in the design period, between the timetable's own platforms."""
+
+    timetable: Timetable
+    hops: Connections
+    hours: float
+
+    @classmethod
+    def of(cls, problem: Problem, timetable: Timetable) -> "PeriodService":
+        start, end = period_minutes(problem.provenance.period)
+        platforms = np.arange(len(timetable.platforms), dtype=np.int32)
+        hops = connections_of(timetable, platforms, problem.day, (start, end))
+        return cls(timetable, hops, (end - start) / 60).only(hops.departure < end)
+
+    def only(self, chosen: Flags) -> "PeriodService":
+        return self._replace(hops=Connections._make(column[chosen] for column in self.hops))
+
+    def buses(self) -> "PeriodService":
+        is_bus = np.array([route.mode == "bus" for route in self.timetable.routes], np.bool_)
+        return self.only(is_bus[self.timetable.trips.route[self.hops.trip]])
+
+    def departures_an_hour(self) -> Floats:
+        """By platform, counting those that can be boarded."""
+        boarded = self.hops.tail[self.hops.may_board]
+        return np.bincount(boarded, minlength=len(self.timetable.platforms)) / self.hours
+
+
+def covered_zones(problem: Problem, service: PeriodService, least_an_hour: float = 1e-9) -> Flags:
+    """The zones within `coverage_metres`, in a straight line, of a platform with so many departures."""
+    served = service.timetable.platforms.xy[service.departures_an_hour() >= least_an_hour]
+    return KDTree(served).query(problem.demand.zones.xy)[0] <= problem.assumptions.coverage_metres
+
+
+def residents_losing_stop(problem: Problem, timetable: Timetable) -> float:
+    """Of the residents near a bus stop that is served today, the percentage who no longer are."""
+    if problem.timetable is None:
+        return 0.0
+    had, has = (
+        covered_zones(problem, PeriodService.of(problem, each).buses())
+        for each in (problem.timetable, timetable)
+    )
+    residents = resident_shares(problem)
+    return 100 * float(residents[had & ~has].sum() / (residents[had].sum() or 1))

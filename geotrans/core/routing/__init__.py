@@ -1,0 +1,1 @@
+"""The timetable router: the cheapest journey between zones, for every time of setting out."""
