@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from geotrans.model.appraisal import Appraisal
 from geotrans.model.cost import Cost
 from geotrans.model.line import Line
 from geotrans.model.metrics import Evaluation, Metrics
@@ -49,6 +50,7 @@ class Plan:
     warnings: tuple[str, ...] = ()  # what could change the decision, beside the problem's own
     timetable: Timetable | None = None  # on a city, the whole week, with the services that are kept
     cost: Cost | None = None  # of that timetable and today's
+    appraisal: Appraisal | None = None  # the timetable against today's
 
     def __post_init__(self) -> None:
         sort_out_warnings(self)
