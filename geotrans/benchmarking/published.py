@@ -22,7 +22,7 @@ _CITATIONS = {
     "shortest paths": "every trip on its quickest path, with no transfer",
     "spanning tree": "the length of a minimum spanning tree",
 }
-_FIGURES = ("median", "mean", "worst", "best_d0", "seconds")
+_FIGURES = ("median", "mean", "worst", "best_d0", "seconds", "evaluations")
 
 
 def published_for(

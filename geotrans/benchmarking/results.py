@@ -16,6 +16,7 @@ class Published:
     worst: float | None
     best_d0: float | None
     seconds: float | None
+    evaluations: float | None = None  # route sets scored in a run
     source: str
     citation: str
 
@@ -47,6 +48,7 @@ class Row:
     worst: float | None = None
     best_d0: float | None = None  # the highest of any trial
     seconds: float | None = None  # the median search
+    evaluations: float | None = None  # likewise
     gap_to_best_known: float | None = None  # percent; below 0 is a new record
     gap_to_bound: float | None = None
     command: str | None = None  # repeats the best trial

@@ -52,6 +52,7 @@ def make_row(case: Case, plans: list[Plan], failures: list[str]) -> Row:
         worst=max(values),
         best_d0=max(trial.plan.d0 or 0.0 for trial in trials),
         seconds=statistics.median(trial.search.seconds for trial in trials),
+        evaluations=statistics.median(trial.search.evaluations for trial in trials),
         gap_to_best_known=_gap(round(best.value, 2), row.published, "best known"),  # they print two decimals
         gap_to_bound=_gap(best.value, row.published, "bound"),
         command=case.command(best.search.seed, best.search.workers),

@@ -13,6 +13,7 @@ _HEADINGS = (
     *_SPREAD,
     "best d0",
     "seconds",
+    "evaluations",
     "% to best",
     "% to bound",
 )
@@ -64,7 +65,8 @@ def _cells(rows: list[Row]) -> list[list[str]]:
 
 def _figures(result: Row | Published, decimals: int) -> list[str]:
     spread = [figure(getattr(result, name), decimals) for name in _SPREAD]
-    return [*spread, figure(result.best_d0, 2), figure(result.seconds, 2 if isinstance(result, Row) else 0)]
+    seconds = figure(result.seconds, 2 if isinstance(result, Row) else 0)
+    return [*spread, figure(result.best_d0, 2), seconds, figure(result.evaluations, 0)]
 
 
 def _kernel_cells(speed: KernelSpeed) -> list[str]:

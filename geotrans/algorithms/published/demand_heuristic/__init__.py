@@ -11,24 +11,26 @@ Departures, explained in docs/algorithms/demand-heuristic.md:
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from geotrans.algorithms.base import Algorithm, Outcome, Run, Solution
-from geotrans.algorithms.published.demand_heuristic.design import direct_share, empty_design, set_buses
+from geotrans.algorithms.published.demand_heuristic.design import assign, direct_share, empty_design
 from geotrans.algorithms.published.demand_heuristic.parameters import Parameters
 from geotrans.algorithms.published.demand_heuristic.search import Search, compile_kernels
 from geotrans.algorithms.published.demand_heuristic.setting import Setting, least_rider_hours, setting_of
 from geotrans.algorithms.published.demand_heuristic.vehicles import vehicle_differences
 from geotrans.core.evaluation import evaluate_lines
-from geotrans.core.frequency.fleet import allot_buses, suggest_fleet
+from geotrans.core.frequency.fleet import suggest_fleet
 from geotrans.core.graph.route_arrays import Routes, cloned, unpack
 from geotrans.core.moves.construction import check_reach, feasible_routes
 from geotrans.core.moves.repair import drivable, repair_routes, unmet_rule
 from geotrans.core.moves.workspace import Workspace, sized_workspace
 from geotrans.errors import InfeasibleError
-from geotrans.model import Problem
+from geotrans.model import Evaluation, Problem
 
 _MARGIN = 0.005  # of capacity, kept free for riders who transfer; each new attempt keeps this much more
+_REGULATIONS = 4  # rounds of moving buses toward the loads of the full assignment
 _HOPELESS = 1.25  # a design that needs this multiple of the fleet will not be put right by another attempt
 _FAIR_TRIAL = 4  # attempts, all of which must be hopeless
 
@@ -40,9 +42,14 @@ def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
     run.begin()
     heuristic = Search(problem, parameters, setting, run, empty_design(setting, run.seed))
     _design(heuristic)
-    solution, figures = heuristic.solution(), _figures(heuristic)
     if setting.capacity < math.inf and not problem.is_city:
         solution, figures, *_ = _with_room_for_transfers(heuristic)
+    else:
+        solution = heuristic.solution()
+        exact = (
+            evaluate_lines(problem, solution.lines) if problem.rules.fleet and not problem.is_city else None
+        )
+        figures = _figures(heuristic, exact)
     return Outcome((solution,), heuristic.evaluations, (*notes, figures))
 
 
@@ -127,24 +134,36 @@ def _with_room_for_transfers(heuristic: Search) -> _Attempt:
 
 
 def _judge(heuristic: Search, setting: Setting) -> _Attempt:
-    """Give a design the buses that the plan will have, and check it by both measures of capacity."""
-    lines = allot_buses(heuristic.problem, heuristic.solution().lines)
-    metrics = evaluate_lines(heuristic.problem, lines).metrics
-    for slot, line in enumerate(lines):
-        set_buses(setting, heuristic.design, slot, int(line.buses or 0))
+    """Make room in a design for all its riders if its fleet allows, and check both measures of capacity."""
+    exact = evaluate_lines(heuristic.problem, heuristic.solution().lines)
+    for _ in range(_REGULATIONS if heuristic.setting.capacity < math.inf else 0):
+        if not exact.metrics.over_capacity:
+            break
+        heuristic.make_room([load.peak_load for load in exact.line_loads])
+        exact = evaluate_lines(heuristic.problem, heuristic.solution().lines)
+    heuristic.design.allowances[:] = 0
+    solution, metrics = heuristic.solution(), exact.metrics
     # Overloads count before the objective, also when the workers' results are ranked.
     overloads = 2 if metrics.over_capacity else int(vehicle_differences(setting, heuristic.design) > 0)
     hopeless = metrics.over_capacity and (metrics.fleet_needed or math.inf) > _HOPELESS * setting.fleet
-    solution = Solution(lines, heuristic.objective * (1 + overloads))
-    return _Attempt(solution, _figures(heuristic), not overloads, hopeless)
+    solution = replace(solution, cost=solution.cost * (1 + overloads))
+    return _Attempt(solution, _figures(heuristic, exact), not overloads, hopeless)
 
 
-def _figures(heuristic: Search) -> str:
-    direct = direct_share(heuristic.setting, heuristic.design)
-    return (
-        f"By demand-heuristic's own measures, {direct:.2f}% of trips have a direct service, "
-        f"and the objective is {heuristic.objective:,.0f}."
+def _figures(heuristic: Search, exact: Evaluation | None) -> str:
+    """The paper's measures, and each route's peak load by its assignment and by the full one."""
+    setting, design = heuristic.setting, heuristic.design
+    text = (
+        f"By demand-heuristic's own measures, {direct_share(setting, design):.2f}% of trips have a direct "
+        f"service, and the objective is {heuristic.objective:,.0f}."
     )
+    if exact is None:
+        return text
+    peaks = ", ".join(
+        f"{assign(setting, design, slot):,.0f} ({load.peak_load:,.0f})"
+        for slot, load in enumerate(exact.line_loads)
+    )
+    return f"{text} The routes' peak loads of direct riders (and of all riders, by the full assignment) are {peaks}."
 
 
 ALGORITHM = Algorithm(search, Parameters)

@@ -42,6 +42,7 @@ class Design(NamedTuple):
     status: Status
     cover: Cover
     loads: Floats  # (routes, 2, stops a route) on the hop after each stop, outward and back; see `assign`
+    allowances: Floats  # (routes,) room kept on the busiest hop for riders whom the paper does not assign
     differences: Ints  # (routes,) see `vehicle_differences`
     # Scratch:
     saved_buses: Ints
@@ -66,6 +67,7 @@ def empty_design(setting: Setting, seed: int) -> Design:
         status=new_record(Status, objective=setting.w1 * setting.trips.sum(dtype=np.float64)),
         cover=cover._replace(servings=cover.servings.copy(), totals=copy(cover.totals)),
         loads=np.zeros((slots, 2, width)),
+        allowances=np.zeros(slots),
         differences=np.zeros(slots, np.int32),
         saved_buses=np.zeros(slots, np.int32),
         gains=np.zeros(stops),

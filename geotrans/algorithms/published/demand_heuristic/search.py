@@ -9,6 +9,7 @@ from geotrans.algorithms.base import Run, Solution
 from geotrans.algorithms.published.demand_heuristic.design import (
     CANDIDATE,
     Design,
+    assign,
     empty_design,
     gaps,
     least_buses,
@@ -75,6 +76,7 @@ class Search:
     def generate(self, start: Sequence[Ints | list[int]] = ()) -> None:
         """Take the routes to start from or else form new ones, and give them their vehicles."""
         setting, design, bounds = self.setting, self.design, self.setting.bounds
+        design.allowances[:] = 0
         for slot in range(self.count):
             set_buses(setting, design, slot, 0)
             set_route(setting, design, slot, _NO_ROUTE)
@@ -152,6 +154,15 @@ class Search:
             stalled = 0 if gained else stalled + 1
             self._report()
 
+    def make_room(self, peak_loads: Sequence[float]) -> None:
+        """Regulate the vehicles again, as if each route had at least this many riders on its busiest hop."""
+        setting, design = self.setting, self.design
+        for slot, peak in enumerate(peak_loads):
+            design.allowances[slot] = max(design.allowances[slot], peak - assign(setting, design, slot))
+        regulate(setting, design)
+        for giver in range(self.count):
+            self.evaluations += offer_buses(setting, design, giver)
+
     @property
     def is_over(self) -> bool:
         return self.generations >= self.parameters.generations or self.run.over(self.generations)
@@ -176,7 +187,7 @@ class Search:
                 headway = Ladder(line.cycle_minutes(self.setting.layover_share), problem.rules).headway(buses)
                 line = replace(line, buses=buses, headway_minutes=headway)
             lines.append(line)
-        return Solution(tuple(lines), self.objective)
+        return Solution(tuple(lines), self.objective, keeps_frequencies=True)
 
 
 def compile_kernels(problem: Problem, setting: Setting) -> None:

@@ -38,7 +38,7 @@ def vehicle_differences(setting: Setting, design: Design) -> float:
     short = 0.0
     for slot in range(len(design.buses)):
         least = needed = least_buses(setting, design, slot)
-        peak = assign(setting, design, slot) if setting.capacity < np.inf else 0.0
+        peak = assign(setting, design, slot) + design.allowances[slot] if setting.capacity < np.inf else 0.0
         if peak > 0:
             headway = 60 * setting.capacity / peak
             needed = max(least, fewest_buses(design.cycles[slot], headway, setting.clock_face))

@@ -14,9 +14,11 @@ from geotrans.model import Floats, Ints
 
 
 class Rates(NamedTuple):
-    crossover: float  # for each route
+    """Each operator's chance for each route."""
+
+    crossover: float
     sequence: float
-    insert: float  # for each stop
+    insert: float
     delete: float
 
 
@@ -52,8 +54,7 @@ def breed(space: Workspace, child: Routes, mate: Routes, rates: Rates, detours: 
             length = reroute(space, route_at(child, slot), detours)
             changed |= place_unique(space, child, slot, draft[:length])
         for edit, rate in ((ADD, rates.insert), (REMOVE, rates.delete)):
-            for _ in range(child.lengths[slot]):
-                if uniform(random) < rate:
-                    length = edit_stop(space, route_at(child, slot), edit, edit == REMOVE, any_stop)
-                    changed |= place_unique(space, child, slot, draft[:length])
+            if uniform(random) < rate:
+                length = edit_stop(space, route_at(child, slot), edit, edit == REMOVE, any_stop)
+                changed |= place_unique(space, child, slot, draft[:length])
     return changed

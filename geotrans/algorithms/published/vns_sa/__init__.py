@@ -26,6 +26,9 @@ ITERATIONS = 100_000
 class Parameters(CheckedParameters):
     neighbourhood_type: Literal["1", "R"] = option("1", "1 changes k stops, and R any number up to k.")
     neighbourhoods: int = option(3, "The largest k.", least=1, most=10**4)
+    direction: Literal["random", "fixed"] = option(
+        "random", "Whether a route's start is drawn anew for each change, or fixed as in the paper."
+    )
     paths: int = option(3, "Quickest paths over which each pair's demand is spread.", least=1, most=100)
     time_weight: float = option(0.1, "A, for each passenger-minute.", least=0)
     transfer_weight: float = option(0.5, "B, for each transfer made.", least=0)
@@ -61,6 +64,7 @@ def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
         neighbourhoods=parameters.neighbourhoods,
         up_to=parameters.neighbourhood_type == "R",
         may_stall=run.iterations is None,
+        redraws_direction=parameters.direction == "random",
     )
     advance(state, schedule, first=0, last=0, hurry=0.0)  # this and the next two only compile
     savings_routes(space, np.zeros(len(space.graph.heads)), 1)

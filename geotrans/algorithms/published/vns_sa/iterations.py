@@ -33,6 +33,7 @@ class Schedule(NamedTuple):
     neighbourhoods: int
     up_to: bool  # Type R: neighbourhood k changes from 1 to k stops
     may_stall: bool  # whether a stage that never improves on the current solution ends the search
+    redraws_direction: bool = True  # for each change, either end of a route may count as its start
 
 
 class Progress:
@@ -97,21 +98,21 @@ def temperature_at(schedule: Schedule, stage: int) -> float:
 
 
 @hot
-def _make_k_changes(space: Workspace, routes: Routes, slot: int, k: int) -> bool:
-    """Add k stops at a route's end or take k from its start. Either end may count as the start."""
-    if below(space.random, 2):
+def _make_k_changes(space: Workspace, schedule: Schedule, routes: Routes, slot: int, k: int) -> bool:
+    """Add k stops at a route's end or take k from its start."""
+    if schedule.redraws_direction and below(space.random, 2):
         reverse(routes.stops[slot], 0, routes.lengths[slot] - 1)
     return place(space, routes, slot, space.draft[: change_ends(space, route_at(routes, slot), k)])
 
 
 @inlined
-def _search_locally(state: State) -> float:
+def _search_locally(state: State, schedule: Schedule) -> float:
     """Try one small change to each route of `trial`, and make the best one if it gains. Returns the cost."""
     space, trial, spare, chosen = state.space, state.trial, state.spare, -1
     least = objective(state, trial)
     for slot in range(count_routes(trial)):
         put(spare, _FORMER, route_at(trial, slot))
-        if _make_k_changes(space, trial, slot, 1):
+        if _make_k_changes(space, schedule, trial, slot, 1):
             cost = objective(state, trial)
             if cost < least:
                 least, chosen = cost, slot
@@ -135,8 +136,8 @@ def advance(state: State, schedule: Schedule, first: int, last: int, hurry: floa
             return iteration
         k, slot = 1 + progress.neighbourhood, below(random, count_routes(state.current))
         copy_routes(state.current, state.trial)
-        _make_k_changes(space, state.trial, slot, 1 + below(random, k) if schedule.up_to else k)
-        cost = _search_locally(state)
+        _make_k_changes(space, schedule, state.trial, slot, 1 + below(random, k) if schedule.up_to else k)
+        cost = _search_locally(state, schedule)
         if cost < progress.current_cost:
             progress.last_gain = stage + 1
         rise = cost - progress.current_cost

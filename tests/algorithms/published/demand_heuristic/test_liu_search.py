@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import geotrans
 from geotrans.algorithms.base import Run
 from geotrans.algorithms.published.demand_heuristic import ALGORITHM
 from geotrans.algorithms.published.demand_heuristic.design import (
@@ -15,7 +16,6 @@ from geotrans.algorithms.published.demand_heuristic.parameters import Parameters
 from geotrans.algorithms.published.demand_heuristic.search import Search
 from geotrans.algorithms.published.demand_heuristic.setting import setting_of
 from geotrans.core.evaluation import evaluate_lines
-from geotrans.core.frequency.fleet import allot_buses
 from geotrans.core.graph.stop_graph import graph_of, new_marks
 from geotrans.core.rules.drivability import is_path
 from geotrans.errors import InfeasibleError
@@ -74,11 +74,21 @@ def test_table_3_has_the_printed_direct_share_and_the_trip_times_of_equation_13(
 @pytest.mark.parametrize("seed", [1, 2])
 def test_mandl_meets_capacity_and_beats_table_3(seed):
     problem = mandl()
-    lines = allot_buses(problem, solve(problem, seed=seed)[0])
+    lines = solve(problem, seed=seed)[0]
     objective, direct = figures(problem, lines)
     assert evaluate_lines(problem, lines).metrics.faults == ()
     assert objective <= figures(problem, table_3(problem))[0]
     assert direct >= 92.42
+
+
+def test_the_plan_has_the_papers_frequencies_and_both_kinds_of_load():
+    problem = mandl(capacity=None)
+    plan = geotrans.plan(problem, algorithm="demand-heuristic", workers=1)
+    [note] = [note for note in plan.notes if "own measures" in note]
+    assert f"the objective is {figures(problem, plan.lines)[0]:,.0f}." in note
+    assert all(f"({load.peak_load:,.0f})" in note for load in plan.evaluation.line_loads)
+    shared_anew = geotrans.plan(problem, start=plan, frequencies_only=True)
+    assert [line.buses for line in shared_anew.lines] != [line.buses for line in plan.lines]
 
 
 def test_a_demand_that_no_design_could_carry_is_reported():

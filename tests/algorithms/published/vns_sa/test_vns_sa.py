@@ -108,6 +108,15 @@ def test_the_defaults_reach_the_papers_mean_on_mandl(kind):
     assert evaluate_lines(mandl(6), outcome.solutions[0].lines).metrics.att <= 10.54
 
 
+def test_with_a_fixed_direction_four_routes_are_trapped_as_the_paper_describes():
+    def mean_att(direction):
+        parameters = vns_sa.Parameters(direction=direction)
+        outcomes = [vns_sa.search(mandl(4), parameters, Run(seed, iterations=5000)) for seed in range(4)]
+        return np.mean([evaluate_lines(mandl(4), each.solutions[0].lines).metrics.att for each in outcomes])
+
+    assert mean_att("fixed") > mean_att("random") + 0.1
+
+
 def test_a_stage_without_gain_ends_the_search():
     shares = []
     run = Run(1, listener=lambda share, *_: shares.append(share))
