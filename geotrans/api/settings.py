@@ -45,7 +45,7 @@ class BenchOptions:
     algorithm: tuple[Word, ...] = option(("anneal",), 'Algorithms to compare, such as anneal,pso, or "all".')
     routes: tuple[range, ...] = option((), "Numbers of routes, such as 4,6,7,8. Default: the published one.")
     seeds: int = option(10, "Runs of each, from --seed up. 0 only times the kernels.", least=0, most=10_000)
-    kernels: bool = option(True, "Time the kernels beside their baselines.")
+    kernels: bool = option(True, "Time the kernels beside their baselines, and a city's whole job.")
     mirror: str | None = option(None, "Address of a copy of the public instances, to download from.")
 
     def __post_init__(self) -> None:

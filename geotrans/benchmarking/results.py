@@ -67,9 +67,30 @@ class KernelSpeed:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Stage:
+    """One part of a whole job."""
+
+    name: str
+    seconds: float
+    processor_seconds: float  # over all cores
+    peak_megabytes: float  # resident
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """One plan of a city, from start-up to the last file."""
+
+    instance: str
+    stages: tuple[Stage, ...]
+    seconds: float
+    peak_megabytes: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Comparison:
     """All that one call of `bench` measured."""
 
     rows: tuple[Row, ...]
     kernels: tuple[KernelSpeed, ...]
     notes: tuple[str, ...]
+    jobs: tuple[Job, ...] = ()

@@ -1,6 +1,6 @@
 """The results of `bench`, as tables."""
 
-from geotrans.benchmarking.results import Comparison, KernelSpeed, Published, Row
+from geotrans.benchmarking.results import Comparison, Job, KernelSpeed, Published, Row
 from geotrans.cli.report import print_notes
 from geotrans.cli.terminal import figure, print_table, say
 
@@ -40,6 +40,10 @@ def print_comparison(comparison: Comparison) -> None:
     if comparison.kernels:
         headings = ("instance", "kernel", "baseline", "ours a second", "baseline's", "times as fast")
         print_table(headings, map(_kernel_cells, comparison.kernels), text_columns=3)
+    for job in comparison.jobs:
+        print_table(
+            (job.instance, "seconds", "processor seconds", "peak MB"), _job_cells(job), text_columns=1
+        )
 
 
 def _cells(rows: list[Row]) -> list[list[str]]:
@@ -67,6 +71,16 @@ def _figures(result: Row | Published, decimals: int) -> list[str]:
     spread = [figure(getattr(result, name), decimals) for name in _SPREAD]
     seconds = figure(result.seconds, 2 if isinstance(result, Row) else 0)
     return [*spread, figure(result.best_d0, 2), seconds, figure(result.evaluations, 0)]
+
+
+def _job_cells(job: Job) -> list[list[str]]:
+    rows = [
+        (stage.name, stage.seconds, stage.processor_seconds, stage.peak_megabytes) for stage in job.stages
+    ]
+    rows.append(
+        ("whole job", job.seconds, sum(each.processor_seconds for each in job.stages), job.peak_megabytes)
+    )
+    return [[name, figure(wall, 1), figure(busy, 1), figure(peak, 0)] for name, wall, busy, peak in rows]
 
 
 def _kernel_cells(speed: KernelSpeed) -> list[str]:

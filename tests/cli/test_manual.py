@@ -42,6 +42,7 @@ def short_searches(monkeypatch):
 
     monkeypatch.setattr("geotrans.api.searching.Run", short_run)
     monkeypatch.setattr("geotrans.benchmarking.comparing.kernel_speeds", lambda plan: [])
+    monkeypatch.setattr("geotrans.benchmarking.comparing._jobs", lambda *_: [])
     monkeypatch.setattr(
         "geotrans.benchmarking.download.urlopen", lambda *_, **__: pytest.fail("It downloads.")
     )
