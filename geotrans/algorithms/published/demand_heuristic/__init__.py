@@ -163,7 +163,7 @@ def _figures(heuristic: Search, exact: Evaluation | None) -> str:
         f"{assign(setting, design, slot):,.0f} ({load.peak_load:,.0f})"
         for slot, load in enumerate(exact.line_loads)
     )
-    return f"{text} The routes' peak loads of direct riders (and of all riders, by the full assignment) are {peaks}."
+    return f"{text} The routes' peak loads of direct riders (and by the full assignment) are {peaks}."
 
 
 ALGORITHM = Algorithm(search, Parameters)
