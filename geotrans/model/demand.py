@@ -6,6 +6,7 @@ import numpy as np
 
 from geotrans.errors import InputError
 from geotrans.model.arrays import Floats, Ints, freeze, freeze_amounts, freeze_ids, freeze_points
+from geotrans.model.counts import Validation
 from geotrans.model.printing import ShortRepr
 
 
@@ -61,6 +62,7 @@ class Demand(ShortRepr):
     walk_minutes: Floats | None = None  # (origins, destinations) all on foot, capped; None on a benchmark
     modelled: bool = False  # estimated from land use, not observed
     follows_service: bool = False  # the estimate is lower where today's buses serve a trip badly
+    validation: Validation | None = None  # where the trips were fitted to counts
 
     def __post_init__(self) -> None:
         count = len(self.zones)
