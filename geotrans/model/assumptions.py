@@ -51,6 +51,9 @@ class Assumptions:
     )
     coverage_metres: float = option(400.0, "Residents this near a served stop are covered.", above=0)
     frequent_minutes: float = option(15.0, "Longest headway that counts as frequent service.", above=0)
+    disparity_points: float = option(
+        5.0, "Gap in the change of people-trips, in points, that is disparate for a --group.", least=0
+    )
 
     def __post_init__(self) -> None:
         check_ranges(self)

@@ -7,6 +7,7 @@ import numpy as np
 from geotrans.errors import InputError
 from geotrans.model.arrays import Floats, Ints, freeze, freeze_amounts, freeze_ids, freeze_points
 from geotrans.model.counts import Validation
+from geotrans.model.groups import Group
 from geotrans.model.printing import ShortRepr
 
 
@@ -19,6 +20,7 @@ class Zones(ShortRepr):
     population: Floats
     jobs: Floats
     outlines: tuple[bytes, ...] | None = None  # a WKB polygon for each zone; None where zones are points
+    groups: tuple[Group, ...] = ()
 
     def __post_init__(self) -> None:
         count = freeze_ids(self)
@@ -27,6 +29,8 @@ class Zones(ShortRepr):
         freeze_amounts(self, "jobs", (count,))
         if self.outlines is not None and len(self.outlines) != count:
             raise InputError("Zones.outlines needs one polygon for each zone.")
+        if any(len(group.share) != count for group in self.groups):
+            raise InputError("Zones.groups needs one share for each zone.")
 
     def __len__(self) -> int:
         return len(self.ids)

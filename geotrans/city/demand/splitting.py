@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from geotrans.city.demand.land_use import LandUse
 from geotrans.city.streets.geometry import Indices
 from geotrans.model import Floats, Zones
+from geotrans.model.groups import groups_in
 
 WALKABLE_METRES = 550.0  # a zone wider than this is split
 _MOST_PIECES = 1500
@@ -72,6 +73,7 @@ def split_zones(zones: Zones, land_use: LandUse, zone_of: Indices) -> Split:
         zones.population[parent] * residents_share,
         zones.jobs[parent] * jobs_share,
         None if outlines is None else tuple(outlines),
+        groups_in(zones.groups, parent),
     )
     return Split(new_zones, parent, residents_share, jobs_share)
 

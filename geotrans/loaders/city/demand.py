@@ -20,6 +20,7 @@ from geotrans.loaders.osm.land_use import estimate_land_use
 from geotrans.loaders.places.zones import SourceZones
 from geotrans.loaders.tables.cells import IdIndex
 from geotrans.model import Floats, Zones, limits
+from geotrans.model.groups import groups_in
 from geotrans.wording import counted
 
 _NEAR_A_ROAD_METRES = 1500.0
@@ -136,7 +137,7 @@ def _counted_zones(
             )
         else:
             counts.append((stated * share)[rows])
-    return replace(zones, population=counts[0], jobs=counts[1])
+    return replace(zones, population=counts[0], jobs=counts[1], groups=groups_in(given.groups, rows))
 
 
 def _fitted(land_use: LandUse, zones: Zones) -> LandUse:

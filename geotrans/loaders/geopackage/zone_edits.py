@@ -10,6 +10,7 @@ from geotrans.editing.demand import EditedZones, balance_trips, remodel_trips
 from geotrans.errors import InputError
 from geotrans.loaders.geopackage.features import Features, tally
 from geotrans.model import Demand, Flags, Zones, limits
+from geotrans.model.groups import groups_in
 
 
 def find_zone_edits(demand: Demand, features: Features, notes: list[str]) -> EditedZones:
@@ -46,6 +47,7 @@ def find_zone_edits(demand: Demand, features: Features, notes: list[str]) -> Edi
         population=np.where(refigured[0], residents, ~is_new * old.population[origin]),
         jobs=np.where(refigured[1], jobs, ~is_new * old.jobs[origin]),
         outlines=_outlines(old, features, origin, in_place),
+        groups=groups_in(old.groups, origin),
     )
     trips = demand.trips[np.ix_(origin, origin)] * np.outer(~is_new, ~is_new)
     if demand.modelled and (refigured[:2].any() or not same_places):

@@ -16,6 +16,7 @@ from geotrans.loaders.tables import cells
 from geotrans.loaders.tables.id_columns import choose_id_column, id_candidates, ids_of
 from geotrans.loaders.tables.table import Column, Table
 from geotrans.model import Floats
+from geotrans.model.groups import Group
 from geotrans.model.inputs import Inputs, Source
 from geotrans.wording import counted
 
@@ -36,6 +37,7 @@ class SourceZones:
     outlines: Geometries | None  # None where the zones are points
     population: Floats | None  # None where no column holds it
     jobs: Floats | None
+    groups: tuple[Group, ...] = ()
 
 
 def read_zones(
