@@ -60,6 +60,7 @@ class LoadKeywords(TypedDict, total=False):
     max_trip_minutes: Number | None
     coverage_metres: Number | None
     frequent_minutes: Number | None
+    disparity_points: Number | None
 
 
 class ExportKeywords(TypedDict, total=False):
