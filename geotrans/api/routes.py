@@ -46,7 +46,7 @@ def _read_file(path: Path, problem: Problem) -> list[RouteSet]:
     if not path.exists():
         raise InputError(f"{path} does not exist. Give a file of routes.")
     if path.is_dir() or path.suffix.casefold() == ".zip":
-        from geotrans.loaders.today.lines import read_feed_lines
+        from geotrans.loaders.today.other_feed import read_feed_lines
 
         return [read_feed_lines(path, problem)]
     if path.suffix.casefold() in _LAYER_SUFFIXES:

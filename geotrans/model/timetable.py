@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geotrans.errors import InputError
 from geotrans.model.arrays import Flags, Floats, Ints, Ragged, check_indices, freeze, freeze_amounts
-from geotrans.model.periods import DAYS
+from geotrans.model.periods import DAY_MINUTES, DAYS
 
 Rows = TypeVar("Rows", "Trips", "Calls", "TimetablePlatforms")
+SCHOOL_RUN, ON_DEMAND = "a school run", "a demand-responsive service"  # reasons to keep a route
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Route:
     agency: str = ""  # its id
     kept_because: str = ""  # why a bus route is not ours to redesign; "" where it is
     public: bool = True  # whether anyone may turn up and ride
+    feed: int = 0  # which of the feeds it came from
+    weekday_share: float = 1.0  # of the working days that its feed covers, those on which it runs
 
     @property
     def redesignable(self) -> bool:
@@ -108,6 +111,22 @@ class Calls:
         return len(self.trip)
 
 
+@dataclass(frozen=True)
+class Continuation:
+    """Two trips that one vehicle runs in turn, where a feed says whether riders may keep their seats."""
+
+    from_trip: str  # ids
+    to_trip: str
+    stay_aboard: bool
+
+
+class Running(NamedTuple):
+    """Trips, each with the minutes that put its times on the clock of one day."""
+
+    trips: Ints
+    shifts: Floats  # a day back for yesterday's trips, and a day on for tomorrow's
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Timetable:
     """The trips of one service week, each whole, with all its calls."""
@@ -118,6 +137,7 @@ class Timetable:
     calls: Calls
     shapes: Ragged = field(default_factory=lambda: Ragged.of_points([]))  # polylines in the network's CRS
     agencies: tuple[Agency, ...] = ()
+    continuations: tuple[Continuation, ...] = ()
 
     def __post_init__(self) -> None:
         check_indices("Trips.route", self.trips.route, len(self.routes))
@@ -148,12 +168,45 @@ class Timetable:
         """Only these trips, given as positions or flags, in that order. Routes and platforms all stay."""
         chosen = np.arange(len(self.trips))[np.asarray(trips) if np.size(trips) else slice(0)]
         rows = Ragged(np.arange(len(self.calls)), self.starts.astype(np.int64)).take(chosen)
-        calls = replace(_take(self.calls, rows.values), trip=rows.owners.astype(np.int32))
-        return replace(self, trips=_take(self.trips, chosen), calls=calls)
+        calls = replace(take_rows(self.calls, rows.values), trip=rows.owners.astype(np.int32))
+        return replace(self, trips=take_rows(self.trips, chosen), calls=calls)
 
     def on(self, day: int) -> "Timetable":
         """The trips of one service day, by its position in DAYS."""
         return self.take(self.trips.days[:, day])
+
+    def running(self, day: int, start: float, end: float) -> Running:
+        """The trips under way between two times of a day, those of the service days beside it included."""
+        leaves, arrives, trips, shifts = self.departures, self.arrivals, [], []
+        for days_on in (-1, 0, 1):
+            shift = days_on * DAY_MINUTES
+            within = (leaves + shift < end) & ((arrives + shift > start) | (leaves + shift >= start))
+            trips.append(np.flatnonzero(within & self.trips.days[:, (day + days_on) % len(DAYS)]))
+            shifts.append(np.full(len(trips[-1]), float(shift)))
+        return Running(np.concatenate(trips).astype(np.int32), np.concatenate(shifts))
+
+    def successive_trips(self, day: int) -> tuple[Ints, Ints]:
+        """The pairs of trips that follow each other in a block on one day."""
+        names = np.array(self.trips.blocks, str)
+        trips = np.flatnonzero(self.trips.days[:, day] & (names != "")).astype(np.int32)
+        trips = trips[np.lexsort((self.departures[trips], names[trips]))]
+        same = names[trips[:-1]] == names[trips[1:]]
+        return trips[:-1][same], trips[1:][same]
+
+    def compact(self) -> "Timetable":
+        """Without the routes, platforms and shapes that no trip uses."""
+        routes, route = np.unique(self.trips.route, return_inverse=True)
+        platforms, platform = np.unique(self.calls.platform, return_inverse=True)
+        shapes = np.unique(self.trips.shape[self.trips.shape >= 0])
+        shape = np.where(self.trips.shape < 0, -1, np.searchsorted(shapes, self.trips.shape))
+        return replace(
+            self,
+            routes=tuple(self.routes[row] for row in routes),
+            platforms=take_rows(self.platforms, platforms),
+            trips=replace(self.trips, route=route.astype(np.int32), shape=shape.astype(np.int32)),
+            calls=replace(self.calls, platform=platform.astype(np.int32)),
+            shapes=self.shapes.take(shapes),
+        )
 
     def __repr__(self) -> str:
         return f"<Timetable: {len(self.routes):,} routes, {len(self.trips):,} trips>"
@@ -169,7 +222,9 @@ def stacked(tables: Sequence[Rows]) -> Rows:
     return replace(tables[0], **{spec.name: column(spec.name) for spec in fields(tables[0])})
 
 
-def _take(table: Rows, rows: Any) -> Rows:
+def take_rows(table: Rows, rows: Any) -> Rows:
+    """The rows of a table at these positions."""
+
     def column(values: Any) -> Any:
         return tuple(values[row] for row in rows.tolist()) if isinstance(values, tuple) else values[rows]
 

@@ -13,16 +13,15 @@ from geotrans.loaders.city.basemap import Basemap
 from geotrans.loaders.city.demand import build_travel, zones_at_stops
 from geotrans.loaders.city.source import read_basemap
 from geotrans.loaders.city.stops import build_stops, listed_drafts
-from geotrans.loaders.gtfs.reader import read_timetable
-from geotrans.loaders.gtfs.timetable import Timetable
+from geotrans.loaders.gtfs.reader import DatedTimetable, read_timetable
 from geotrans.loaders.od.reader import read_od
 from geotrans.loaders.od.tables import TripTable
 from geotrans.loaders.places.stops import read_stops
 from geotrans.loaders.places.zones import SourceZones, read_zones
-from geotrans.loaders.today.network import calibrate_streets, match_timetable, todays_lines
+from geotrans.loaders.today.matching import match_timetable
+from geotrans.loaders.today.network import calibrate_streets, todays_lines, todays_service
 from geotrans.model import Assumptions, Demand, Problem, Provenance, Zones
 from geotrans.model.inputs import Inputs, Source
-from geotrans.projection import LONLAT, project
 from geotrans.wording import counted
 
 
@@ -32,7 +31,7 @@ class _Given(NamedTuple):
     stops: list[DraftPlatform] | None
     zones: SourceZones | None
     od: TripTable | None
-    timetable: Timetable | None
+    feeds: DatedTimetable | None
     zones_are_stops: bool
 
 
@@ -42,22 +41,20 @@ def build_city(
     basemap = read_basemap(source, inputs, notes)
     given = _read_given(basemap, source, inputs, notes)
     travel = build_travel(basemap, given.zones, given.od, notes, split=not given.zones_are_stops)
-    timetable, streets = given.timetable, basemap.streets
-    today = None if timetable is None else match_timetable(timetable, basemap, notes)
-    groups = build_stops(basemap, given.stops, today.drafts if today else [], travel.land_use, notes)
+    feeds, streets = given.feeds, basemap.streets
+    matched = None if feeds is None else match_timetable(feeds, inputs.period, basemap, notes)
+    groups = build_stops(basemap, given.stops, matched.drafts if matched else [], travel.land_use, notes)
     stops, platforms = assemble_stops(groups, basemap.label)
-    if parts := today.on_platforms(groups, platforms) if today else []:
-        streets = calibrate_streets(parts, streets, platforms, assumptions.dwell_minutes, notes)
+    today = matched and todays_service(matched.on_platforms(groups), platforms, inputs.period, notes)
+    if today:
+        streets = calibrate_streets(today.parts, streets, platforms, assumptions.dwell_minutes, notes)
     joined = connect(streets, stops, platforms, travel.zones, assumptions=assumptions, crs=basemap.crs)
     _check_connections(joined, travel.zones, basemap.label, notes)
     if not basemap.router.city.has_side_streets:
         notes.append(
             f"{basemap.label} has few side streets, so walks are {CIRCUITY:g} times the straight line."
         )
-    buses, fixed_lines = (
-        todays_lines(parts, joined.network, assumptions, inputs.period, notes) if parts else ((), ())
-    )
-    agencies = (f"Timetable: {', '.join(timetable.agencies)}",) if timetable and timetable.agencies else ()
+    buses, fixed_lines = todays_lines(today, joined.network, assumptions, notes) if today else ((), ())
     return Problem(
         name=name,
         network=joined.network,
@@ -68,11 +65,12 @@ def build_city(
         fixed_lines=fixed_lines,
         provenance=Provenance(
             notes=tuple(notes),
-            credits=basemap.credits + agencies,
-            date=timetable.date if timetable else inputs.date,
+            credits=basemap.credits + (today.credits if today else ()),
+            date=feeds.date if feeds else inputs.date,
             period=inputs.period,
-            timezone=timetable.timezone if timetable else None,
+            timezone=feeds.timezone if feeds else None,
         ),
+        timetable=today.timetable if today else None,
     )
 
 
@@ -80,20 +78,18 @@ def _read_given(basemap: Basemap, source: Source, inputs: Inputs, notes: list[st
     od = None if inputs.od is None else read_od(inputs, notes)
     stops = None if inputs.stops is None else listed_drafts(read_stops(inputs, basemap.crs, notes, od))
     zones = None if inputs.zones is None else read_zones(inputs, basemap.crs, notes, od, source)
-    timetable = read_timetable(inputs.gtfs, inputs, notes) if inputs.gtfs else None
+    feeds = read_timetable(inputs.gtfs, inputs, notes, basemap.crs) if inputs.gtfs else None
     if od is None:
-        return _Given(stops, zones, od, timetable, zones_are_stops=False)
+        return _Given(stops, zones, od, feeds, zones_are_stops=False)
     drafts = list(basemap.drafts if stops is None else stops)
-    if timetable:
-        xy = project(timetable.lonlat, LONLAT, basemap.crs).tolist()
-        drafts += [
-            DraftPlatform(stop_id, "", x, y) for stop_id, (x, y) in zip(timetable.stop_ids, xy, strict=True)
-        ]
+    if feeds:
+        poles = zip(feeds.timetable.platforms.ids, feeds.timetable.platforms.xy.tolist(), strict=True)
+        drafts += [DraftPlatform(stop_id, "", x, y) for stop_id, (x, y) in poles]
     if zones and od.lies_among(zones.ids) >= od.lies_among([draft.id for draft in drafts]):
-        return _Given(stops, zones, od, timetable, zones_are_stops=False)
+        return _Given(stops, zones, od, feeds, zones_are_stops=False)
     unused = f" {zones.label} was not used." if zones else ""
     notes.append(f"The trips of --od run between stops, so each of its stops is a zone.{unused}")
-    return _Given(stops, zones_at_stops(drafts, od), od, timetable, zones_are_stops=True)
+    return _Given(stops, zones_at_stops(drafts, od), od, feeds, zones_are_stops=True)
 
 
 def _check_connections(joined: Connections, zones: Zones, label: str, notes: list[str]) -> None:

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from statistics import median_high
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,12 @@ from geotrans.loaders.tables.table import Column, Table
 from geotrans.model import Flags
 
 _DAYS_SEARCHED = 120  # after each start of a service, since some run until 2099
+_WEEKS_COMPARED = 3  # before and after a day, to tell whether it is a holiday
+_ORDINARY = 0.1  # how far a day's trips may be from the usual number
+
+
+class NoServiceError(InputError):
+    """A timetable runs nothing at the time or in the place that was asked for."""
 
 
 class _Weekly(NamedTuple):
@@ -43,18 +50,47 @@ class Calendar:
 
     def typical_days(self) -> list[int]:
         """The weekdays with a full service, those with the commonest number of trips first."""
-        days = {day: trips for day, trips in self.days.items() if _weekday(day) < 5} or self.days
+        days = {day: trips for day, trips in self.days.items() if weekday_of(day) < 5} or self.days
         # The third busiest sets the standard, as timetables may overlap for a day, or an event add trips.
         full = sorted(days.values(), reverse=True)[min(2, len(days) // 3)]
         days = {day: trips for day, trips in days.items() if trips >= 0.85 * full}
         often = Counter(days.values())
-        return sorted(days, key=lambda day: (-often[days[day]], _weekday(day) not in (1, 2, 3), day))
+        return sorted(days, key=lambda day: (-often[days[day]], weekday_of(day) not in (1, 2, 3), day))
+
+    def ordinary_week(self, day: int) -> list[int]:
+        """A date for each day of this one's week, Monday first. A holiday gives way to a week nearby."""
+        monday = day - weekday_of(day)
+        return [self._ordinary_day(monday + weekday, like=day) for weekday in range(7)]
+
+    def _ordinary_day(self, day: int, like: int) -> int:
+        """Of the days that run the usual number of trips, the nearest of those most like another day."""
+        first, last = self.span
+        weeks = sorted(range(-_WEEKS_COMPARED, _WEEKS_COMPARED + 1), key=abs)
+        days = [day + 7 * week for week in weeks if first <= day + 7 * week <= last] or [day]
+        trips = {each: self._services_on(each) * self.service_trips for each in days}
+        usual = median_high(int(counts.sum()) for counts in trips.values())
+        ordinary = [each for each in days if abs(trips[each].sum() - usual) <= _ORDINARY * usual]
+        return max(ordinary, key=lambda each: int(trips[each] @ self._services_on(like)))
+
+    def shares_of_weekdays(self, route_of: NDArray[np.int64], routes: int) -> list[float]:
+        """For each route, the share of the feed's working days on which it runs. `route_of` is by trip."""
+        busiest = max(self.days.values())
+        days = [day for day, trips in self.days.items() if weekday_of(day) < 5 and trips > busiest / 2]
+        route, service = np.unique([route_of, self.trip_service], axis=1)
+        route, service = route[route >= 0], service[route >= 0]
+        runs = [np.bincount(route, self._services_on(day)[service], routes) > 0 for day in days]
+        return list(np.mean(runs, axis=0).tolist()) if days else [1.0] * routes
+
+    @cached_property
+    def span(self) -> tuple[int, int]:
+        """The first and last days of service."""
+        return min(self.days), max([*self.days, *self.weekly.last.tolist()])
 
     def check(self, day: int) -> None:
         """Refuse a day with no service."""
         if not self.trips_on(day).any():
-            first, last = min(self.days), max([*self.days, *self.weekly.last.tolist()])
-            raise InputError(
+            first, last = self.span
+            raise NoServiceError(
                 f"{self.label} has no service on {date.fromordinal(day)}. "
                 f"It runs from {date.fromordinal(first)} to {date.fromordinal(last)}: "
                 f"try --date {date.fromordinal(self.typical_days()[0])}."
@@ -62,7 +98,7 @@ class Calendar:
 
     def _services_on(self, day: int) -> Flags:
         running, (services, first, last, weekdays) = np.zeros(len(self.service_trips), bool), self.weekly
-        running[services[weekdays[_weekday(day)] & (first <= day) & (day <= last)]] = True
+        running[services[weekdays[weekday_of(day)] & (first <= day) & (day <= last)]] = True
         for service, added in self.exceptions.get(day, {}).items():
             running[service] = added
         return running
@@ -112,7 +148,7 @@ def _exceptions(table: Table | None, services: cells.IdIndex) -> dict[int, dict[
     return exceptions
 
 
-def _weekday(day: int) -> int:
+def weekday_of(day: int) -> int:
     return (day - 1) % 7
 
 

@@ -1,93 +1,118 @@
-"""GTFS feeds as one timetable, for a date and a period."""
+"""GTFS feeds as one timetable, for the week around a date."""
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from geotrans.errors import InputError
-from geotrans.loaders.gtfs.files import is_feed, open_feed
-from geotrans.loaders.gtfs.patterns import FeedService, read_service
-from geotrans.loaders.gtfs.timetable import Timetable, TimetablePattern
-from geotrans.model.inputs import Inputs, Source
+from geotrans.loaders.gtfs.calendar import NoServiceError, weekday_of
+from geotrans.loaders.gtfs.files import is_feed, open_feeds
+from geotrans.loaders.gtfs.merging import merge_timetables
+from geotrans.loaders.gtfs.week import Schedule, read_schedule, read_week
+from geotrans.model import Timetable
+from geotrans.model.inputs import Inputs, Source, period_minutes
+from geotrans.model.periods import DAY_MINUTES
+from geotrans.projection import LONLAT, project
 
-__all__ = ["is_feed", "read_timetable"]
+__all__ = ["DatedTimetable", "is_feed", "read_timetable"]
 
-
-def read_timetable(feeds: Sequence[Source], inputs: Inputs, notes: list[str]) -> Timetable:
-    """The patterns that run on `inputs.date`, or a typical weekday, during `inputs.period`."""
-    services = [read_service(open_feed(feed, inputs, notes)) for feed in feeds]
-    days = _service_days(services, inputs, notes)
-    found = [service.on(day) for service, day in zip(services, days, strict=True)]
-    patterns = [own.patterns for own in found]
-    for service, day, own in zip(services, days, found, strict=True):
-        if not own.patterns:
-            complaint = _no_service(service.feed.label, own.departures, day, inputs.period)
-            if not any(patterns):
-                raise InputError(complaint)
-            notes.append(complaint)
-    return _merge(services, patterns, str(date.fromordinal(days[0])))
+_FAR_AWAY = 1e12  # for a point that the CRS cannot hold
+_NIGHT_ENDS = 5 * 60  # until then, the trips of the day before may still be running
 
 
-def _service_days(services: list[FeedService], inputs: Inputs, notes: list[str]) -> list[int]:
+class DatedTimetable(NamedTuple):
+    timetable: Timetable  # on no network yet
+    date: str  # the day to plan for, as YYYY-MM-DD
+
+    @property
+    def day(self) -> int:
+        return date.fromisoformat(self.date).weekday()
+
+    @property
+    def timezone(self) -> str | None:
+        zones = Counter(agency.timezone for agency in self.timetable.agencies if agency.timezone)
+        return zones.most_common(1)[0][0] if zones else None
+
+
+def read_timetable(
+    sources: Sequence[Source], inputs: Inputs, notes: list[str], crs: str | None = None
+) -> DatedTimetable:
+    """The week of `inputs.date`, or of a typical weekday, in `crs` or else in longitude and latitude."""
+    with ExitStack() as scratch:
+        feeds = [feed for source in sources for feed in open_feeds(source, inputs, notes, scratch)]
+        schedules = list(map(read_schedule, feeds))
+        days, period = _service_days(schedules, inputs, notes), period_minutes(inputs.period)
+        weekday = weekday_of(days[0])
+        weeks = [
+            read_week(schedule, _dates_of_week(schedule, day, weekday, period))
+            for schedule, day in zip(schedules, days, strict=True)
+        ]
+    idle = [not len(week.running(weekday, *period).trips) for week in weeks]
+    for row in np.flatnonzero(idle):
+        if inputs.date is not None:
+            schedules[row].calendar.check(days[row])
+        complaint = _no_service(feeds[row].label, weeks[row].on(weekday), days[row], inputs.period)
+        if all(idle):
+            raise NoServiceError(complaint)
+        notes.append(complaint)
+    timetable = merge_timetables(weeks)
+    return DatedTimetable(_projected(timetable, crs) if crs else timetable, str(date.fromordinal(days[0])))
+
+
+def _service_days(schedules: list[Schedule], inputs: Inputs, notes: list[str]) -> list[int]:
     """The day to read from each feed: the same for all, unless they have no typical one in common."""
     if inputs.date is not None:
         day = date.fromisoformat(inputs.date).toordinal()
-        for service in services:
-            service.calendar.check(day)
-        return [day] * len(services)
-    typical = [service.calendar.typical_days() for service in services]
+        for schedule in schedules:
+            if not schedule.calendar.trips_on(day - 1).any():
+                schedule.calendar.check(day)
+        return [day] * len(schedules)
+    typical = [schedule.calendar.typical_days() for schedule in schedules]
     if common := [day for day in typical[0] if all(day in days for days in typical[1:])]:
         notes.append(f"The timetable is that of {_spelt(common[0])}, a typical day. --date names another.")
-        return [common[0]] * len(services)
+        return [common[0]] * len(schedules)
     chosen = ", ".join(
-        f"{s.feed.label} for {_spelt(days[0])}" for s, days in zip(services, typical, strict=True)
+        f"{s.feed.label} for {_spelt(days[0])}" for s, days in zip(schedules, typical, strict=True)
     )
     notes.append(f"The feeds share no typical day, so each was read for its own: {chosen}.")
     return [days[0] for days in typical]
+
+
+def _dates_of_week(schedule: Schedule, day: int, weekday: int, period: tuple[int, int]) -> list[int]:
+    """A date for each day of the week. Those whose trips can reach the period are the real ones."""
+    dates = schedule.calendar.ordinary_week(day)
+    dates[weekday] = day
+    if period[0] < _NIGHT_ENDS:
+        dates[weekday - 1] = day - 1
+    if period[1] > DAY_MINUTES:
+        dates[(weekday + 1) % 7] = day + 1
+    return dates
+
+
+def _projected(timetable: Timetable, crs: str) -> Timetable:
+    xy, points = (
+        project(lonlat, LONLAT, crs) for lonlat in (timetable.platforms.xy, timetable.shapes.values)
+    )
+    return replace(
+        timetable,
+        platforms=replace(timetable.platforms, xy=np.where(np.isfinite(xy), xy, _FAR_AWAY)),
+        shapes=replace(timetable.shapes, values=np.where(np.isfinite(points), points, _FAR_AWAY)),
+    )
 
 
 def _spelt(day: int) -> str:
     return date.fromordinal(day).strftime("%A %Y-%m-%d")
 
 
-def _no_service(label: str, departures: list[float], day: int, period: str) -> str:
-    opening = f"No trip of {label} leaves during {period} on {_spelt(day)}."
-    if not departures:
+def _no_service(label: str, timetable: Timetable, day: int, period: str) -> str:
+    opening = f"No trip of {label} runs during {period} on {_spelt(day)}."
+    if not len(timetable.trips):
         return f"{opening} Check its stop_times.txt, or give another --date."
-    first, last = (f"{int(t // 60):02}:{int(t % 60):02}" for t in np.percentile(departures, [0, 100]))
+    first, last = (
+        f"{int(t // 60):02}:{int(t % 60):02}" for t in np.percentile(timetable.departures, [0, 100])
+    )
     return f"{opening} They leave from {first} to {last}: give a --period within that."
-
-
-def _merge(services: list[FeedService], patterns: list[list[TimetablePattern]], day: str) -> Timetable:
-    """One list of the stops in use. An id that an earlier feed has taken gets its feed's number before it."""
-    ids: list[str] = []
-    names: list[str] = []
-    lonlat, merged = [], list[TimetablePattern]()
-    for number, (service, own) in enumerate(zip(services, patterns, strict=True), 1):
-        used = np.unique(np.concatenate([np.empty(0, np.int32), *(pattern.stops for pattern in own)]))
-        taken_stops, taken_routes = set(ids), {pattern.route_id for pattern in merged}
-        for pattern in own:
-            stops = (len(ids) + np.searchsorted(used, pattern.stops)).astype(np.int32)
-            merged.append(
-                replace(pattern, stops=stops, route_id=_apart(pattern.route_id, taken_routes, number))
-            )
-        ids += [_apart(service.stop_ids[stop], taken_stops, number) for stop in used]
-        names += list(service.stop_names[used])
-        lonlat.append(service.lonlat[used])
-    agencies, zones = (_agency_values(services, name) for name in ("agency_name", "agency_timezone"))
-    timezone = zones[0] if zones else None
-    return Timetable(tuple(ids), tuple(names), np.concatenate(lonlat), tuple(merged), day, timezone, agencies)
-
-
-def _apart(name: str, taken: set[str], feed_number: int) -> str:
-    return f"{feed_number}:{name}" if name in taken else name
-
-
-def _agency_values(services: list[FeedService], name: str) -> tuple[str, ...]:
-    """The values of a column of agency.txt, the commonest first."""
-    tables = (service.agencies for service in services if service.agencies is not None)
-    counts = Counter(text for table in tables for text in table.texts(name) if text)
-    return tuple(text for text, _ in counts.most_common())

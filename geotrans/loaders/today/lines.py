@@ -1,71 +1,19 @@
-"""Turn a timetable's patterns into lines on a city's platforms."""
+"""Pair the patterns of each route into lines that go out and back."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from geotrans.city.links.patterns import Timer, without_repeats
-from geotrans.city.stops.platforms import platform_spots
-from geotrans.city.streets.geometry import Indices, cheapest, norms
-from geotrans.city.streets.matching import choose_spots_in_order
-from geotrans.errors import InputError
-from geotrans.loaders.gtfs.reader import read_timetable
-from geotrans.loaders.gtfs.timetable import Timetable, TimetablePattern
-from geotrans.model import Flags, Floats, Line, Pattern, Platforms, Problem, Ragged, RouteSet
-from geotrans.model.inputs import Inputs, period_minutes
-from geotrans.projection import LONLAT, project
+from geotrans.city.streets.geometry import norms
+from geotrans.loaders.today.period import ClippedPattern
+from geotrans.model import Floats, Line, Pattern, Platforms, Ragged
 
-_EXCURSION_MINUTES = 5.0  # riders stay aboard a bus that leaves the area for no longer than this
-_PLATFORM_METRES = 150.0
 _SAME_POLE_METRES = 5.0
 _SAME_END_METRES = 600.0
-
-
-class ClippedPattern(NamedTuple):
-    """The part of a pattern that lies inside the study area."""
-
-    source: TimetablePattern
-    calls: Indices  # feed stops at first, and platforms once matched
-    clock: Floats  # scheduled minutes at each call
-    trips_per_hour: float
-
-
-def stop_points(timetable: Timetable, crs: str | None) -> Floats:
-    """Where the timetable's stops are. One that the CRS cannot hold is put far from everything."""
-    xy = project(timetable.lonlat, LONLAT, crs)
-    return np.where(np.isfinite(xy), xy, 1e12)
-
-
-def clip_patterns(patterns: Sequence[TimetablePattern], inside: Flags) -> list[ClippedPattern]:
-    """A pattern for each stretch of two stops or more inside."""
-    parts = []
-    for pattern in patterns:
-        calls, clock = np.flatnonzero(inside[pattern.stops]), np.append(0, np.cumsum(pattern.minutes))
-        leaves = (np.diff(calls) > 1) & (np.diff(clock[calls]) > _EXCURSION_MINUTES)
-        for stretch in np.split(calls, np.flatnonzero(leaves) + 1):
-            if len(stretch) > 1:
-                parts.append(
-                    ClippedPattern(pattern, pattern.stops[stretch], clock[stretch], pattern.trips_per_hour)
-                )
-    return parts
-
-
-def pool_patterns(parts: Sequence[ClippedPattern], platforms: Platforms) -> list[ClippedPattern]:
-    """Patterns with one call at each planning stop. Those of a route that are now alike become one."""
-    pooled: dict[tuple[str, bytes], ClippedPattern] = {}
-    for part in parts:
-        kept = without_repeats(part.calls, platforms.stop)
-        if len(kept) > 1:
-            clock = np.append(part.clock[kept[:-1]], part.clock[-1])
-            key = part.source.route_id, platforms.stop[part.calls[kept]].tobytes()
-            first = pooled.get(key, ClippedPattern(part.source, part.calls[kept], clock, 0.0))
-            pooled[key] = first._replace(trips_per_hour=first.trips_per_hour + part.trips_per_hour)
-    return list(pooled.values())
+_NO_TRIPS = 1e-6  # an hour
 
 
 def scheduled_pattern(part: ClippedPattern, platforms: Platforms) -> Pattern:
@@ -85,107 +33,58 @@ def join_directions(
     patterns: Sequence[Pattern],
     platforms: Platforms,
     layover_share: float,
-    period: str,
+    period: tuple[int, int],
 ) -> tuple[Line, ...]:
     """Lines of the patterns that go out and back equally often. Any other pattern is a line by itself."""
-    start, end = period_minutes(period)
     by_route = defaultdict(list)
     for row, part in enumerate(parts):
-        by_route[part.source.route_id].append(row)
+        by_route[part.route.id].append(row)
     lines = []
     for rows in by_route.values():
-        for pair in _pair_up(rows, parts, platforms, one_trip=60 / (end - start)):
-            source = parts[pair[0]].source
-            headway = 60 / float(np.mean([parts[row].trips_per_hour for row in pair]))
-            line = Line(tuple(patterns[row] for row in pair), source.name, headway, mode=source.mode)
+        route = parts[rows[0]].route
+        for pair, trips_per_hour in _pair_up(rows, parts, platforms, one_trip=60 / (period[1] - period[0])):
+            headway = 60 / trips_per_hour
+            line = Line(
+                tuple(patterns[row] for row in pair), route.name, headway, mode=route.mode, route=route.id
+            )
             lines.append(replace(line, buses=line.cycle_minutes(layover_share) / headway or None))
     return tuple(lines)
 
 
 def _pair_up(
     rows: list[int], parts: Sequence[ClippedPattern], platforms: Platforms, one_trip: float
-) -> Iterator[list[int]]:
-    """The edges of the period can give one direction a trip more than the other."""
-    waiting = sorted(rows, key=lambda row: (parts[row].source.direction == 1, -parts[row].trips_per_hour))
+) -> Iterator[tuple[list[int], float]]:
+    """One route's patterns in ones and twos, with their trips an hour.
+
+    The edges of the period can give one direction a trip more than the other, and the two are averaged.
+    But where a variant runs the missing trip, the odd one of the other direction waits for a line of its own.
+    """
+    rows = sorted(rows, key=lambda row: (parts[row].direction == 1, -parts[row].trips_per_hour))
+    waiting = {row: parts[row].trips_per_hour for row in rows}
     ends = {row: platforms.xy[parts[row].calls[[0, -1]]] for row in rows}
+    hops = {row: set(pairwise(platforms.stop[parts[row].calls].tolist())) for row in rows}
     while waiting:
-        out = waiting.pop(0)
-        is_loop = norms(ends[out][0] - ends[out][1]) < _SAME_POLE_METRES
+        rate = waiting.pop(out := next(iter(waiting)))
         returns = [
-            (abs(parts[row].trips_per_hour - parts[out].trips_per_hour), gap, row)
-            for row in waiting
-            if (gap := norms(ends[out] - ends[row][::-1]).max()) < _SAME_END_METRES
-            and gap <= norms(ends[out] - ends[row]).max()
+            (abs(other_rate - rate), gap, row)
+            for row, other_rate in waiting.items()
+            if (gap := _return_gap(ends[out], ends[row])) < _SAME_END_METRES
         ]
-        if returns and not is_loop and min(returns)[0] <= 1.001 * one_trip:
-            waiting.remove(back := min(returns)[2])
-            yield [out, back]
+        if not returns or min(returns)[0] > 1.001 * one_trip:
+            yield [out], rate
+            continue
+        odd, _, back = min(returns)
+        back_rate = waiting.pop(back)
+        rarer, busier = (out, back) if rate < back_rate else (back, out)
+        if odd > _NO_TRIPS and any(2 * len(hops[row] & hops[rarer]) > len(hops[row]) for row in waiting):
+            waiting[busier] = odd
+            yield [out, back], min(rate, back_rate)
         else:
-            yield [out]
+            yield [out, back], (rate + back_rate) / 2
 
 
-def read_feed_lines(path: str | Path, problem: Problem) -> RouteSet:
-    """The bus lines of a GTFS feed on the stops of a problem, for its period."""
-    network, notes = problem.network, list[str]()
-    streets, platforms, period = network.streets, network.platforms, problem.provenance.period
-    if streets is None or platforms is None:
-        raise InputError(
-            f"{path} is a timetable, but {problem.name} has no streets. Give routes.txt instead."
-        )
-    timetable = _read_for_day(path, problem.provenance.date, period, notes)
-    buses = [pattern for pattern in timetable.patterns if pattern.mode == "bus"]
-    stop, platform, misfit = _candidate_platforms(timetable, stop_points(timetable, network.crs), platforms)
-    known = np.isin(np.arange(len(timetable.stop_ids)), stop)
-    timer = Timer(streets, platforms, problem.assumptions.dwell_minutes, network.links)
-    parts = clip_patterns(buses, known)
-    spots = platform_spots(platforms).take(platform)
-    chosen = choose_spots_in_order(timer.router, stop, spots, misfit, [part.calls for part in parts])
-    parts = pool_patterns(
-        [part._replace(calls=platform[rows]) for part, rows in zip(parts, chosen, strict=True)], platforms
-    )
-    if not parts:
-        raise InputError(
-            f"No bus of {path} calls at two stops of {problem.name}. Check that both are of one city."
-        )
-    if not known.all():
-        notes.append(
-            f"Left out {np.count_nonzero(~known):,} of the {len(known):,} stops of {Path(path).name}, "
-            f"for lying over {_PLATFORM_METRES:g} m from any stop of {problem.name}."
-        )
-    if len(buses) < len(timetable.patterns):
-        notes.append(
-            f"Only the buses of {Path(path).name} were read. Give it as --gtfs to add its other modes."
-        )
-    patterns = timer.through_platforms([part.calls for part in parts])
-    lines = join_directions(parts, patterns, platforms, problem.assumptions.layover_share, period)
-    return RouteSet(Path(path).name, lines, notes=tuple(notes))
-
-
-def _read_for_day(path: str | Path, date: str | None, period: str, notes: list[str]) -> Timetable:
-    """The problem's own day if the feed runs then, and otherwise a typical one."""
-    try:
-        return read_timetable([path], Inputs(date=date, period=period), notes)
-    except InputError:
-        if date is None:
-            raise
-        notes.clear()
-        return read_timetable([path], Inputs(period=period), notes)
-
-
-def _candidate_platforms(
-    timetable: Timetable, xy: Floats, platforms: Platforms
-) -> tuple[Indices, Indices, Floats]:
-    """(feed stop, platform, misfit in metres). A stop with a platform's id and place is that pole."""
-    near = KDTree(xy).sparse_distance_matrix(KDTree(platforms.xy), _PLATFORM_METRES, output_type="ndarray")
-    stop, platform, gap = near["i"], near["j"], near["v"]
-    same_id = np.array(timetable.stop_ids, object)[stop] == np.array(platforms.ids, object)[platform]
-    on_the_pole = gap < _SAME_POLE_METRES
-    identified = np.isin(stop, stop[same_id & on_the_pole])
-    # A pole that today's buses serve from both sides is two platforms, the second with a numbered id.
-    renumbered = [
-        platforms.ids[p].startswith(f"{timetable.stop_ids[s]}~") for s, p in zip(stop, platform, strict=True)
-    ]
-    fits = np.flatnonzero(~identified | (on_the_pole & (same_id | np.array(renumbered, bool))))
-    misfit = np.where(identified, 10.0 * ~same_id, gap)[fits]
-    rows = cheapest(stop[fits], misfit, 4)
-    return stop[fits[rows]], platform[fits[rows]], misfit[rows]
+def _return_gap(out: Floats, back: Floats) -> float:
+    """How far the ends of one pattern are from being those of another, reversed. A loop has no return."""
+    gap = float(norms(out - back[::-1]).max())
+    is_loop = norms(out[0] - out[1]) < _SAME_POLE_METRES
+    return np.inf if is_loop or gap > norms(out - back).max() else gap

@@ -3,7 +3,7 @@ import pytest
 
 import geotrans
 from geotrans.errors import InputError
-from geotrans.loaders.today.lines import read_feed_lines
+from geotrans.loaders.today.other_feed import read_feed_lines
 from tests.city.legality import rules_of_osm
 from tests.city.maps import grid, load, lonlat, noted, sample_town
 
