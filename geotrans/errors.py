@@ -12,6 +12,10 @@ class InputError(GeotransError, ValueError):
     """A file or an option is wrong."""
 
 
+class NoServiceError(InputError):
+    """A timetable runs nothing at the time or in the place that was asked for."""
+
+
 class InfeasibleError(GeotransError, ValueError):
     """No plan meets the rules."""
 

@@ -3,11 +3,13 @@
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from geotrans.errors import InputError, suggest
+from geotrans.editing.kept import with_redesigned
+from geotrans.errors import InputError, NoServiceError, suggest
 from geotrans.loaders.benchmark.reader import is_benchmark, read_benchmark
 from geotrans.model import Assumptions, Problem
 from geotrans.model.inputs import Inputs, Source
@@ -15,7 +17,7 @@ from geotrans.model.options import flag_of
 from geotrans.shipped import shipped
 
 _SHIPPED = ("mandl", "sample-town")
-_INVENTED = "Sample Town is invented: its streets, stops and people were generated."
+_INVENTED = "Sample Town is invented: its streets, stops, people and buses were generated."
 _TEXT_OPTIONS = ("crs", "encoding", "decimal", "swap_xy")
 # Options that say how to read an input, and so mean nothing without it.
 _NEEDS = {
@@ -29,7 +31,8 @@ _NEEDS = {
 def load_problem(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
     """Load any source. `assumptions` replace those that it has by default."""
     _check_inputs(source, inputs)
-    problem = _load(source, replace(inputs, name=None), assumptions)
+    problem = _load(source, replace(inputs, name=None, redesign=()), assumptions)
+    problem = with_redesigned(problem, inputs.redesign)
     return replace(problem, name=inputs.name or problem.name)
 
 
@@ -38,7 +41,7 @@ def _load(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> P
         return _load_city((inputs.place or "City").partition(",")[0], source, inputs, assumptions)
     path = Path(source).expanduser()
     if str(source) == "sample-town":
-        town = _load_city("Sample Town", shipped("sample_town/sample_town.osm.pbf"), inputs, assumptions)
+        town = _load_sample_town(inputs, assumptions)
         return replace(town, provenance=replace(town.provenance, credits=(_INVENTED,)))
     if str(source) == "mandl" or is_benchmark(path):
         _refuse_unused(inputs, _TEXT_OPTIONS, f"{source}, which is a benchmark", "Leave it out.")
@@ -52,6 +55,16 @@ def _load(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> P
         _refuse_unused(inputs, (), f"{path.name}, which holds a whole problem", remedy)
         return read_problem(path, assumptions)
     return _load_city(_name_of(path), path, inputs, assumptions)
+
+
+def _load_sample_town(inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
+    """With its own timetable, unless the user gives stops or a feed, or asks for a time that it lacks."""
+    streets = shipped("sample_town/sample_town.osm.pbf")
+    if not inputs.gtfs and inputs.stops is None:
+        with suppress(NoServiceError):
+            feeds = (shipped("sample_town/sample_town_gtfs.zip"),)
+            return _load_city("Sample Town", streets, replace(inputs, gtfs=feeds), assumptions)
+    return _load_city("Sample Town", streets, inputs, assumptions)
 
 
 def _load_city(name: str, source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:

@@ -64,6 +64,9 @@ class Inputs:
     gtfs: tuple[Source, ...] = option((), "GTFS feed of today's network. Repeat for several.")
     date: str | None = option(None, "Service day, as YYYY-MM-DD. Default: a typical weekday of the feed.")
     period: str = option("07:00-09:00", "Time of day to plan for.")
+    redesign: tuple[str, ...] = option(
+        (), "Route that would be kept, such as a school run, to redesign too; or all. Repeat for several."
+    )
     crs: str | None = option(None, "CRS of the layers and tables that state none, such as EPSG:27700.")
     swap_xy: tuple[str, ...] = option(
         (), "Input with latitude and longitude swapped: source, boundary, stops or zones. Repeat for several."
@@ -78,8 +81,9 @@ class Inputs:
     def __post_init__(self) -> None:
         check_ranges(self)
         period_minutes(self.period)
-        if isinstance(self.swap_xy, str):
-            object.__setattr__(self, "swap_xy", (self.swap_xy,))
+        for name in ("swap_xy", "redesign"):
+            if isinstance(getattr(self, name), str):
+                object.__setattr__(self, name, (getattr(self, name),))
         if isinstance(self.codes, str):
             object.__setattr__(self, "codes", (self.codes,))
         if self.date is not None:

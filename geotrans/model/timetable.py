@@ -212,6 +212,15 @@ class Timetable:
         return f"<Timetable: {len(self.routes):,} routes, {len(self.trips):,} trips>"
 
 
+def routes_named(routes: Sequence[Route], name: str) -> list[Route]:
+    """The routes that a person means: by short name, or failing that by id or long name, in any case."""
+    for field_name in ("name", "id", "long_name"):
+        for fold in (str.strip, lambda text: text.strip().casefold()):
+            if found := [route for route in routes if fold(getattr(route, field_name)) == fold(name) != ""]:
+                return found
+    return []
+
+
 def stacked(tables: Sequence[Rows]) -> Rows:
     """The rows of several tables of one kind, one after another. Positions in them are left as they are."""
 

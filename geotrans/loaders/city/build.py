@@ -18,7 +18,7 @@ from geotrans.loaders.od.reader import read_od
 from geotrans.loaders.od.tables import TripTable
 from geotrans.loaders.places.stops import read_stops
 from geotrans.loaders.places.zones import SourceZones, read_zones
-from geotrans.loaders.today.matching import match_timetable
+from geotrans.loaders.today.matching import match_timetable, without_timetabled_stops
 from geotrans.loaders.today.network import calibrate_streets, todays_lines, todays_service
 from geotrans.model import Assumptions, Demand, Problem, Provenance, Zones
 from geotrans.model.inputs import Inputs, Source
@@ -40,6 +40,8 @@ def build_city(
 ) -> Problem:
     basemap = read_basemap(source, inputs, notes)
     given = _read_given(basemap, source, inputs, notes)
+    if given.feeds:
+        basemap = without_timetabled_stops(basemap, given.feeds.timetable.platforms)
     travel = build_travel(basemap, given.zones, given.od, notes, split=not given.zones_are_stops)
     feeds, streets = given.feeds, basemap.streets
     matched = None if feeds is None else match_timetable(feeds, inputs.period, basemap, notes)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geotrans.errors import InputError
+from geotrans.errors import InputError, NoServiceError
 from geotrans.loaders.gtfs.files import WEEKDAYS, Feed
 from geotrans.loaders.tables import cells
 from geotrans.loaders.tables.table import Column, Table
@@ -20,10 +20,6 @@ from geotrans.model import Flags
 _DAYS_SEARCHED = 120  # after each start of a service, since some run until 2099
 _WEEKS_COMPARED = 3  # before and after a day, to tell whether it is a holiday
 _ORDINARY = 0.1  # how far a day's trips may be from the usual number
-
-
-class NoServiceError(InputError):
-    """A timetable runs nothing at the time or in the place that was asked for."""
 
 
 class _Weekly(NamedTuple):

@@ -101,7 +101,7 @@ class Feed:
 
 
 def open_feeds(source: Source, inputs: Inputs, notes: list[str], scratch: ExitStack) -> list[Feed]:
-    """The feed in a folder or zip, or else those in the zips that it holds, unpacked until `scratch` closes."""
+    """The feed in a folder or zip, or those in the zips that it holds, unpacked until `scratch` closes."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"gtfs is of type {type(source).__name__}. Give the path of a zip or a folder.")
     path = Path(source).expanduser()

@@ -52,8 +52,8 @@ def _departures(table: Table, timetable: Timetable) -> tuple[Indices, Floats]:
     counts = np.where(trip < 0, 0, np.maximum(np.ceil((last - first) / headway - 1e-9), 1)).astype(int)
     if counts[trip >= 0] @ np.diff(timetable.starts)[trip[trip >= 0]] > _MOST_CALLS:
         raise InputError(
-            f"{table.place(int(counts.argmax()))} repeats its trip {counts.max():,} times, and the table asks "
-            f"for over {_MOST_CALLS:,} calls. Check that headway_secs is in seconds."
+            f"{table.place(int(counts.argmax()))} repeats its trip {counts.max():,} times, and the table "
+            f"asks for over {_MOST_CALLS:,} calls. Check that headway_secs is in seconds."
         )
     row = np.repeat(np.arange(len(table)), counts)
     departures = first[row] + ranks(counts) * headway[row]

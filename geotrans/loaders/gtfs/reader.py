@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotrans.loaders.gtfs.calendar import NoServiceError, weekday_of
+from geotrans.errors import NoServiceError
+from geotrans.loaders.gtfs.calendar import weekday_of
 from geotrans.loaders.gtfs.files import is_feed, open_feeds
 from geotrans.loaders.gtfs.merging import merge_timetables
 from geotrans.loaders.gtfs.week import Schedule, read_schedule, read_week

@@ -62,7 +62,7 @@ def with_kept_routes(timetable: Timetable, in_period: set[str], day: int, notes:
     if leaving:
         notes.append(
             Caution(
-                f"{counted(len(leaving), 'route')} to redesign also run outside the study area: "
+                f"Of the routes to redesign, these run partly outside the study area: "
                 f"{_listed(leaving)}. Their time out there is not the plan's to spend, and their riders from "
                 "there are not counted. --keep leaves a route as it is."
             )
@@ -129,7 +129,7 @@ def _report(routes: list[Route], notes: list[str]) -> None:
         if route.mode == "bus" and route.kept_because:
             kinds.setdefault(route.kept_because.partition(" (")[0], []).append(route.name)
     notes += [
-        f"Kept unchanged, as {kind}: {_listed(names)}. --redesign NAME gives a route and its buses to the plan."
+        f"Kept unchanged, as {kind}: {_listed(names)}. --redesign NAME gives the plan one, and its buses."
         for kind, names in kinds.items()
     ]
 

@@ -1,5 +1,7 @@
 """Find which of a timetable's stops are in the study area, and where on its streets buses serve them."""
 
+import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +10,16 @@ from geotrans.city.stops.platforms import DraftPlatform, likely_spots, snap_metr
 from geotrans.city.streets.geometry import Indices, Spots, join_spots
 from geotrans.city.streets.matching import choose_spots_in_order
 from geotrans.city.streets.router import Router
+from geotrans.errors import NoServiceError
 from geotrans.loaders.city.basemap import Basemap
-from geotrans.loaders.gtfs.calendar import NoServiceError
 from geotrans.loaders.gtfs.reader import DatedTimetable
 from geotrans.loaders.today.stretches import distinct_stretches, inside_stretches, on_platforms, trips_by_bus
-from geotrans.model import Flags, Floats, Timetable
+from geotrans.model import Flags, Floats, Timetable, TimetablePlatforms
 from geotrans.model.inputs import period_minutes
 from geotrans.wording import counted
 
 _CANDIDATES = 4
+_SAME_POLE_METRES = 5.0
 _STATION_METRES = 400.0  # from the nearest road, for railway and bus stations and car parks
 _MISSING_STREET_METRES = 1000.0  # from the nearest road of a network that has only main roads
 _NEARBY_METRES = 2000.0  # a route that comes this near the streets is one that their residents might walk to
@@ -33,6 +36,17 @@ class MatchedTimetable(NamedTuple):
         row_of = {draft: row for row, draft in enumerate(draft for group in groups for draft in group)}
         rows = np.array([*(row_of[draft] for draft in self.drafts), -1])
         return self.feeds._replace(timetable=on_platforms(self.feeds.timetable, rows[self.draft_of_call]))
+
+
+def without_timetabled_stops(basemap: Basemap, poles: TimetablePlatforms) -> Basemap:
+    """The map without the stops that the timetable has too, under the same id and in the same place."""
+    places = dict(zip(poles.ids, poles.xy.tolist(), strict=True))
+    drafts = [
+        draft
+        for draft in basemap.drafts
+        if draft.id not in places or math.dist(places[draft.id], (draft.x, draft.y)) > _SAME_POLE_METRES
+    ]
+    return replace(basemap, drafts=drafts) if len(drafts) < len(basemap.drafts) else basemap
 
 
 def match_timetable(

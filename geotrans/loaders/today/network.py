@@ -10,6 +10,7 @@ from geotrans.loaders.gtfs.reader import DatedTimetable
 from geotrans.loaders.today.kept import with_kept_routes
 from geotrans.loaders.today.lines import join_directions, scheduled_pattern
 from geotrans.loaders.today.period import ClippedPattern, period_patterns
+from geotrans.loaders.today.riding import with_riding_rules
 from geotrans.model import Assumptions, Line, Network, Platforms, Streets, Timetable
 from geotrans.model.inputs import period_minutes
 
@@ -19,6 +20,7 @@ _TIME_FACTORS = (0.4, 3.0)  # beyond these the timetable, not the default speeds
 class Today(NamedTuple):
     timetable: Timetable  # on the network's platforms
     parts: list[ClippedPattern]  # of the period
+    day: int
     period: tuple[int, int]
 
     @property
@@ -37,7 +39,7 @@ def todays_service(feeds: DatedTimetable, platforms: Platforms, period: str, not
     parts = period_patterns(feeds.timetable, platforms, feeds.day, window)
     timetable = with_kept_routes(feeds.timetable, {part.route.id for part in parts}, feeds.day, notes)
     routes = {route.id: route for route in timetable.routes}
-    return Today(timetable, [part._replace(route=routes[part.route.id]) for part in parts], window)
+    return Today(timetable, [part._replace(route=routes[part.route.id]) for part in parts], feeds.day, window)
 
 
 def calibrate_streets(
@@ -84,7 +86,9 @@ def todays_lines(
         modes = ", ".join(sorted({part.route.mode for part in others}))
         notes.append(f"The timetable's {modes} lines stay as they are, in every network.")
     patterns = [*driven, *(scheduled_pattern(part, platforms) for part in others)]
-    lines = join_directions([*buses, *others], patterns, platforms, assumptions.layover_share, today.period)
+    parts = [*buses, *others]
+    patterns = with_riding_rules(patterns, parts, today.timetable, platforms, today.day)
+    lines = join_directions(parts, patterns, platforms, assumptions.layover_share, today.period)
     ours = {route.id for route in today.timetable.routes if route.redesignable}
     return (
         tuple(line for line in lines if line.route in ours),

@@ -10,11 +10,11 @@ from geotrans.city.links.patterns import Timer
 from geotrans.city.stops.platforms import platform_spots
 from geotrans.city.streets.geometry import Indices, cheapest
 from geotrans.city.streets.matching import choose_spots_in_order
-from geotrans.errors import InputError
-from geotrans.loaders.gtfs.calendar import NoServiceError
+from geotrans.errors import InputError, NoServiceError
 from geotrans.loaders.gtfs.reader import DatedTimetable, read_timetable
 from geotrans.loaders.today.lines import join_directions
 from geotrans.loaders.today.period import period_patterns
+from geotrans.loaders.today.riding import with_riding_rules
 from geotrans.loaders.today.stretches import distinct_stretches, on_platforms
 from geotrans.model import Floats, Platforms, Problem, RouteSet, TimetablePlatforms
 from geotrans.model.inputs import Inputs, period_minutes
@@ -48,6 +48,7 @@ def read_feed_lines(path: str | Path, problem: Problem) -> RouteSet:
             f"No bus of {path} calls at two stops of {problem.name}. Check that both are of one city."
         )
     patterns = timer.through_platforms([part.calls for part in parts])
+    patterns = with_riding_rules(patterns, parts, timetable, platforms, feeds.day)
     lines = join_directions(parts, patterns, platforms, problem.assumptions.layover_share, period)
     return RouteSet(Path(path).name, lines, notes=tuple(notes))
 

@@ -88,7 +88,7 @@ def _pooled(timetable: Timetable, runs: list[_Run], period: tuple[int, int]) -> 
 
 
 def trips_per_hour(departures: Floats, start: int, end: int) -> float:
-    """A headway that is steady all through gives the exact rate. A count misses it unless it divides the period.
+    """A steady headway gives the exact rate, which a count misses where it does not divide the period.
 
     Two departures show no steady headway, and nor do any that leave room for one more at either edge.
     """
