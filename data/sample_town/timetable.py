@@ -20,6 +20,7 @@ from geotrans.model import Pattern, Problem
 from geotrans.projection import LONLAT, project
 
 HERE = Path(__file__).parent
+LOOP = [655, 681, 683, 685, 781, 779, 778, 921, 924, 933, 787, 785, 685, 683, 681, 655]
 # For each route its long name and its branches, from the hub. A stop's id is 10000 more than its number.
 ROUTES = {
     "1": (
@@ -32,7 +33,7 @@ ROUTES = {
     "4": ("Holwood Hill", [655, 657, 687, 707, 725, 783, 805, 925, 927, 929, 931]),
     "5": ("Ingmead Corner", [655, 693, 705, 713, 715, 717, 719, 721, 845, 847]),
     "6": ("Ingwood Park", [655, 693, 705, 713, 789, 791, 901, 903, 905, 907]),
-    "7": ("West End Loop", [655, 681, 683, 685, 781, 779, 778, 921, 924, 933, 787, 785, 685, 683, 681, 655]),
+    "7": ("West End Loop", LOOP, LOOP[::-1]),
     "8": ("Garbrook Corner", [655, 691, 701, 703, 745, 747, 749, 887, 889]),
 }
 SCHOOL_RUN = [909, 911, 913, 829, 827, 825, 721, 719]
