@@ -38,6 +38,7 @@ class LoadKeywords(TypedDict, total=False):
     gtfs: Any | None
     date: Text | None
     period: Text | None
+    redesign: Several[Text] | None
     crs: Text | None
     swap_xy: Several[Text] | None
     encoding: Text | None
