@@ -23,13 +23,13 @@ def assignment_seconds(problem: Problem, lines: Sequence[Line]) -> dict[str, flo
     Our time includes building the graph and the matrix of costs. AequilibraE's includes neither.
     """
     flows = assign(problem, lines, cost="clock")
-    seconds = {"geotrans": _seconds(lambda: assign(problem, lines, cost="clock", workers=1))}
+    seconds = {"geotrans": least_seconds(lambda: assign(problem, lines, cost="clock", workers=1))}
     if find_spec("aequilibrae"):
-        seconds["AequilibraE"] = _seconds(peer_assignment(problem, lines, flows).run)
+        seconds["AequilibraE"] = least_seconds(peer_assignment(problem, lines, flows).run)
     return seconds
 
 
-def _seconds(work: Callable[[], object]) -> float:
+def least_seconds(work: Callable[[], object]) -> float:
     """The least of three runs, or of fewer where they are long."""
     times: list[float] = []
     while len(times) < 3 and sum(times) < 3:

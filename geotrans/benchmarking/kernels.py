@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from geotrans.benchmarking.assignment_speed import assignment_seconds
 from geotrans.benchmarking.results import KernelSpeed
+from geotrans.benchmarking.router_speed import router_rates
 from geotrans.benchmarking.sweep_speed import scoring_rates
 from geotrans.model import Line, Plan
 
@@ -11,7 +12,7 @@ _HEADWAY_MINUTES = 10.0  # for a benchmark's routes, which have none
 
 
 def kernel_speeds(plan: Plan) -> list[KernelSpeed]:
-    """The sweep against Floyd-Warshall on a benchmark, and assignment against AequilibraE."""
+    """The sweep against Floyd-Warshall, the router against a plain scan, assignment against AequilibraE."""
     speeds = []
     if not plan.problem.is_city:
         rates = scoring_rates(plan.problem, plan.lines)
@@ -19,6 +20,9 @@ def kernel_speeds(plan: Plan) -> list[KernelSpeed]:
         if plan.search:
             ours["inside anneal"] = plan.search.evaluations / plan.search.seconds
         speeds = [_speed(plan, name, ours[name], "Floyd-Warshall", rates["floyd_warshall"]) for name in ours]
+    elif plan.problem.timetable:
+        rates = router_rates(plan.problem)
+        speeds = [_speed(plan, "timetable router", rates["router"], "plain connection scan", rates["plain"])]
     seconds = assignment_seconds(plan.problem, _with_headways(plan))
     peer = 1 / seconds["AequilibraE"] if "AequilibraE" in seconds else None
     return [*speeds, _speed(plan, "assignment", 1 / seconds["geotrans"], "AequilibraE", peer)]

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.model import Flags, Floats, Ints, Ragged, Timetable
-from geotrans.model.periods import DAY_MINUTES, DAYS
 
 
 class Connections(NamedTuple):
@@ -44,21 +43,27 @@ def connections_of(timetable: Timetable, place: Ints, day: int, window: tuple[fl
 def _trips_under_way(
     timetable: Timetable, day: int, window: tuple[float, float]
 ) -> tuple[Ints, Floats, Ints]:
-    """Trips open to the public, by block and then by time: (trip, minutes to add to its times, block).
+    """Trips open to the public, by block and then by time: (trip, minutes to add to its times, block)."""
+    trip, shift = timetable.running(day, *window)
+    public = np.array([route.public for route in timetable.routes], np.bool_)[timetable.trips.route[trip]]
+    by_time = np.argsort(timetable.departures[trip] + shift, kind="stable")
+    by_time = by_time[public[by_time]]
+    block = _blocks(timetable, trip[by_time], shift[by_time])
+    order = np.argsort(block, kind="stable")
+    return trip[by_time[order]], shift[by_time[order]], block[order]
 
-    Last night's late trips and tomorrow's early ones count too.
-    """
-    trips, offsets = timetable.trips, np.array([-1, 0, 1])
-    public = np.array([route.public for route in timetable.routes], np.bool_)[trips.route]
-    shifts = DAY_MINUTES * offsets.astype(np.float64)
-    begins, ends = timetable.departures[:, None] + shifts, timetable.arrivals[:, None] + shifts
-    runs = trips.days[:, (day + offsets) % len(DAYS)] & public[:, None]
-    trip, which = np.nonzero(runs & (begins <= window[1]) & (ends >= window[0]))
-    numbers: dict[tuple[str | int, int], int] = {}
-    names = zip(trip.tolist(), which.tolist(), strict=True)
-    block = np.array(
-        [numbers.setdefault((trips.blocks[row] or row, offset), len(numbers)) for row, offset in names],
-        np.int32,
-    )
-    order = np.lexsort((begins[trip, which], block))
-    return trip[order].astype(np.int32), shifts[which[order]], block[order]
+
+def _blocks(timetable: Timetable, trips: Ints, shifts: Floats) -> Ints:
+    """A number for each run of trips, given in order, through which the feed lets riders stay aboard."""
+    stated = {(each.from_trip, each.to_trip): each.stay_aboard for each in timetable.continuations}
+    follows = {to_trip: from_trip for (from_trip, to_trip), stays in stated.items() if stays}
+    last_in_block: dict[tuple[str, float], str] = {}
+    number: dict[tuple[str | None, float], int] = {}
+    blocks = np.empty(len(trips), np.int32)
+    for row, (trip, shift) in enumerate(zip(trips.tolist(), shifts.tolist(), strict=True)):
+        name, block = timetable.trips.ids[trip], timetable.trips.blocks[trip]
+        before = follows.get(name) or (last_in_block.get((block, shift)) if block else None)
+        stays = before is not None and stated.get((before, name), True)
+        blocks[row] = number[name, shift] = number.get((before, shift), row) if stays else row
+        last_in_block[block, shift] = name
+    return blocks

@@ -88,14 +88,12 @@ def route(query: Query, timetable: Timetable, place: Ints, workers: int | None =
 
     `place` is that of each of the timetable's platforms. The result does not depend on the workers.
     """
-    start, end = query.period
-    times = np.arange(start + min(_FIRST_MINUTES, (end - start) / 2), end, STEP_MINUTES)
-    weights = _in_ticks(query.preferences)
+    times, weights = times_of_setting_out(query.period), _in_ticks(query.preferences)
     sums = Journeys._make(np.zeros(query.walk_minutes.shape, np.float32) for _ in Journeys._fields)
     blocks = [slice(first, first + LANES) for first in range(0, len(query.destinations), LANES)]
     workers = min(workers or usable_cores(), len(blocks))
     for part in np.array_split(times, math.ceil(len(times) / _STEPS_AT_ONCE)):
-        horizon = min(part[-1] + STEP_MINUTES, end) + query.preferences.longest_minutes
+        horizon = min(part[-1] + STEP_MINUTES, query.period[1]) + query.preferences.longest_minutes
         hops = connections_of(timetable, place, query.day, (part[0], horizon))
         solve = partial(_add_blocks, query, _prepare(query, hops, part, weights), sums)
         if workers == 1:
@@ -106,6 +104,11 @@ def route(query: Query, timetable: Timetable, place: Ints, workers: int | None =
     for matrix, unit in zip(sums, (weights.ride, weights.ride, 1), strict=True):
         matrix /= unit * len(times)
     return sums
+
+
+def times_of_setting_out(period: tuple[float, float]) -> Floats:
+    start, end = period
+    return np.arange(start + min(_FIRST_MINUTES, (end - start) / 2), end, STEP_MINUTES)
 
 
 def _in_ticks(preferences: Preferences) -> Weights:

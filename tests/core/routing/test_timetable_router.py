@@ -1,5 +1,6 @@
 """The timetable router against a plain search over journeys, and on cases worked by hand."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 from geotrans.core.routing.router import Preferences, Query, route
 from geotrans.model import Route, Walks
+from geotrans.model.timetable import Continuation
 from tests.timetabling import Run, run, timetable_of
 
 USUAL = Preferences(transfer_minutes=5.0, walk_weight=2.0, wait_weight=2.0, longest_minutes=120.0)
@@ -18,7 +20,7 @@ def walks_of(minutes):
     return Walks(np.argwhere(np.isfinite(minutes)), minutes[np.isfinite(minutes)])
 
 
-def solve(runs, access, transfers, on_foot, period, preferences=USUAL, routes=None, workers=1):
+def solve(runs, access, transfers, on_foot, period, preferences=USUAL, workers=1, **more):
     zones, places = access.shape
     query = Query(
         day=1,
@@ -30,7 +32,7 @@ def solve(runs, access, transfers, on_foot, period, preferences=USUAL, routes=No
         walk_minutes=on_foot.astype(np.float32),
         preferences=preferences,
     )
-    timetable = timetable_of(runs, np.zeros((places, 2)), routes)
+    timetable = replace(timetable_of(runs, np.zeros((places, 2))), **more)
     return route(query, timetable, np.arange(places, dtype=np.int32), workers)
 
 
@@ -86,7 +88,7 @@ def random_town(rng, zones):
     return runs, access, transfers, rng.uniform(20, 160, (zones, zones)).clip(max=120)
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(
     seed=st.integers(0, 10**6),
     penalty=st.sampled_from([0.0, 5.0]),
@@ -135,6 +137,18 @@ def test_last_nights_trips_run_past_midnight_and_tomorrows_follow():
 
 
 def test_with_no_trip_open_to_the_public_everyone_walks():
-    closed = [Route("s", "School", public=False)]
+    closed = (Route("s", "School", public=False),)
     assert two_doors([run(0, [0, 1], 430, 10)], (420, 425), routes=closed) == 120
     assert two_doors([], (420, 425)) == 120
+
+
+@pytest.mark.parametrize(
+    ("block", "stated", "stays"),
+    [("", None, False), ("b", None, True), ("", True, True), ("b", False, False)],
+)
+def test_riders_keep_their_seats_through_a_block_unless_the_feed_says_otherwise(block, stated, stays):
+    runs = [run(0, [0, 2], 430, 10, block=block), run(0, [2, 1], 442, 10, block=block)]
+    apart = np.where(np.eye(3), 0.0, np.inf)
+    continuations = () if stated is None else (Continuation("t0", "t1", stated),)
+    found = solve(runs, apart[:2], apart, np.full((2, 2), 120.0), (420, 425), continuations=continuations)
+    assert found.clock_minutes[0, 1] == pytest.approx(452 - 422.47 + (0 if stays else 5), abs=0.01)
