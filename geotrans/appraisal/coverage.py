@@ -40,17 +40,21 @@ class PeriodService(NamedTuple):
 
 def covered_zones(problem: Problem, service: PeriodService, least_an_hour: float = 1e-9) -> Flags:
     """The zones within `coverage_metres`, in a straight line, of a platform with so many departures."""
-    served = service.timetable.platforms.xy[service.departures_an_hour() >= least_an_hour]
+    served = service.timetable.platforms.xy[service.departures_an_hour() >= least_an_hour - 1e-12]
     return KDTree(served).query(problem.demand.zones.xy)[0] <= problem.assumptions.coverage_metres
+
+
+def near_a_bus(problem: Problem, timetable: Timetable) -> Flags:
+    return covered_zones(problem, PeriodService.of(problem, timetable).buses())
 
 
 def residents_losing_stop(problem: Problem, timetable: Timetable) -> float:
     """Of the residents near a bus stop that is served today, the percentage who no longer are."""
     if problem.timetable is None:
         return 0.0
-    had, has = (
-        covered_zones(problem, PeriodService.of(problem, each).buses())
-        for each in (problem.timetable, timetable)
-    )
+    return share_losing_stop(problem, near_a_bus(problem, problem.timetable), near_a_bus(problem, timetable))
+
+
+def share_losing_stop(problem: Problem, had: Flags, has: Flags) -> float:
     residents = resident_shares(problem)
     return 100 * float(residents[had & ~has].sum() / (residents[had].sum() or 1))

@@ -14,6 +14,7 @@ from geotrans.model import Flags, Floats, Ints, Problem, Timetable
 from geotrans.model.inputs import period_minutes
 
 LOSS_MINUTES = 5.0
+ROUNDING_MINUTES = 0.01  # the router's, so a smaller difference is none
 
 
 class Gains(NamedTuple):
@@ -62,7 +63,9 @@ class Travellers:
             transfers=walks.transfers,
             destinations=self.destinations,
             walk_minutes=self.walk_minutes,
-            preferences=Preferences(assumed.transfer_minutes, 2.0, 2.0, assumed.max_trip_minutes),
+            preferences=Preferences(
+                assumed.transfer_minutes, assumed.walk_weight, assumed.wait_weight, assumed.max_trip_minutes
+            ),
         )
         return query, place
 
@@ -81,6 +84,10 @@ class Travellers:
         total = trips.sum(dtype=np.float64)
         return float((values * trips).sum(dtype=np.float64) / total) if total else np.nan
 
+    def percent(self, chosen: Flags, among: Flags | None = None) -> float:
+        """The share of all trips, or of some. 0 if there are none."""
+        return 100 * float(np.nan_to_num(self.mean(chosen, among)))
+
     def gains(self, before: Journeys, after: Journeys) -> Gains:
         """Where no trip was served before, the last two are 0."""
         served = served_by(before)
@@ -93,7 +100,7 @@ class Travellers:
             clock=gain(before.clock_minutes, after.clock_minutes),
             generalised=gain(before.generalised_minutes, after.generalised_minutes),
             generalised_served=gain(before.generalised_minutes, after.generalised_minutes, served),
-            losing_5_minutes=100 * float(np.nan_to_num(self.mean(much_longer(before, after), served))),
+            losing_5_minutes=self.percent(much_longer(before, after), served),
         )
 
 
@@ -103,4 +110,4 @@ def served_by(journeys: Journeys) -> Flags:
 
 def much_longer(before: Journeys, after: Journeys) -> Flags:
     """The trips that take over 5 minutes longer. Exactly 5 is common with timetables, and is not over."""
-    return after.clock_minutes - before.clock_minutes > LOSS_MINUTES + 1e-3
+    return after.clock_minutes - before.clock_minutes > LOSS_MINUTES + ROUNDING_MINUTES

@@ -32,8 +32,12 @@ class ZoneChanges(ShortRepr):
     served_trips: Floats  # an hour, today
     losing_trips: Floats  # those of them that take over 5 minutes longer
     gaining_trips: Floats
-    loses_stop: Flags
-    had_stop: Flags
+    had_stop: Flags  # near a platform that a bus serves today, in the design period
+    has_stop: Flags
+
+    @property
+    def loses_stop(self) -> Flags:
+        return self.had_stop & ~self.has_stop
 
 
 @dataclass(frozen=True, kw_only=True)

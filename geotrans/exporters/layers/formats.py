@@ -13,7 +13,7 @@ from geotrans.exporters.layers.table import Table, plain_path
 from geotrans.exporters.layers.tables import plan_tables
 from geotrans.model import Plan
 from geotrans.projection import LONLAT, project
-from geotrans.storage import schema
+from geotrans.storage import change_layers, schema
 
 _SUFFIXES = {
     "geojson": (".geojson",),
@@ -24,7 +24,7 @@ FORMATS = tuple(_SUFFIXES)
 
 _DRAWN = (
     schema.ROUTES, schema.STOPS, schema.LINK_LOADS, schema.ZONES, schema.TODAY, schema.FIXED_LINES,
-    schema.ALTERNATIVES,
+    schema.ALTERNATIVES, *change_layers.DRAWN,
 )  # fmt: skip
 _SHAPEFILE_TEXT_BYTES = 254
 _DBASE_TYPES = {str: f"str:{_SHAPEFILE_TEXT_BYTES}", int: "int32:9", float: "float:18.{digits}", bool: "bool"}
@@ -45,7 +45,7 @@ def file_names(format: str) -> list[str]:
     """Every name that `write_layers` may give a file."""
     if format not in FORMATS:
         raise InputError(f'--format "{format}" is unknown. {suggest(format, FORMATS)}')
-    layers = _DRAWN + ((schema.SUMMARY, schema.REPORT) if format == "csv" else ())
+    layers = _DRAWN + ((schema.SUMMARY, schema.REPORT, change_layers.GROUPS) if format == "csv" else ())
     return [layer.name + suffix for layer in layers for suffix in _SUFFIXES[format]]
 
 

@@ -1,9 +1,10 @@
 """Which layers show a problem, and which a plan."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from geotrans.exporters.flows import zone_gains
+from geotrans.exporters.layers.changes import change_tables
 from geotrans.exporters.layers.lines import alternatives_table, calling_routes, lines_table, link_loads_table
 from geotrans.exporters.layers.places import (
     links_table,
@@ -14,7 +15,7 @@ from geotrans.exporters.layers.places import (
     zones_table,
 )
 from geotrans.exporters.layers.table import Table
-from geotrans.exporters.summary import describe, plain, summarise
+from geotrans.exporters.summary import describe, plain, summarise, warnings_of
 from geotrans.model import Evaluation, Plan, Problem
 from geotrans.storage import schema
 
@@ -27,7 +28,7 @@ def problem_tables(problem: Problem) -> list[Table]:
         zones_table(problem.demand),
         *_existing_lines(problem, None, None),
         _summary_table(settings),
-        _report_table(problem),
+        _report_table(problem, problem.provenance.warnings),
     ]
 
 
@@ -47,8 +48,9 @@ def plan_tables(plan: Plan) -> list[Table]:
         zones_table(problem.demand, **minutes),
         *_existing_lines(problem, plan.today, evaluation),
         *([alternatives_table(plan)] if plan.alternatives else []),
+        *change_tables(plan),
         _summary_table(summarise(plan)),
-        _report_table(problem, note=plan.notes, fault=plan.metrics.faults),
+        _report_table(problem, warnings_of(plan), note=plan.notes, fault=plan.metrics.faults),
     ]
 
 
@@ -81,9 +83,13 @@ def _summary_table(summary: Mapping[str, Any]) -> Table:
         (section, name, *_number_and_text(value))
         for section, values in sections.items()
         for name, value in values.items()
-        if value not in (None, []) and name not in ("history", "parameters")
+        if value not in (None, []) and name not in ("history", "parameters") and not _is_nested(value)
     ]
     return Table(schema.SUMMARY, dict(zip(schema.SUMMARY.fields, zip(*rows, strict=True), strict=True)))
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value[0] if isinstance(value, list) else value, dict)
 
 
 def _number_and_text(value: Any) -> tuple[Any, str | None]:
@@ -94,8 +100,13 @@ def _number_and_text(value: Any) -> tuple[Any, str | None]:
     return None, "; ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
-def _report_table(problem: Problem, **of_plan: tuple[str, ...]) -> Table:
-    kinds = {"input": problem.provenance.notes, **of_plan, "credit": problem.provenance.credits}
+def _report_table(problem: Problem, warnings: Sequence[str], **of_plan: tuple[str, ...]) -> Table:
+    kinds = {
+        "warning": warnings,
+        "input": problem.provenance.notes,
+        **of_plan,
+        "credit": problem.provenance.credits,
+    }
     values = {
         "kind": [kind for kind, texts in kinds.items() for _ in texts],
         "text": [text for texts in kinds.values() for text in texts],

@@ -8,9 +8,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
-from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, WATER_COLOUR, text_colour
+from geotrans.exporters.colours import LOAD_COLOUR, WATER_COLOUR, text_colour
 from geotrans.exporters.layers.table import Table
 from geotrans.exporters.styles import qml
+from geotrans.exporters.styles.change_looks import CHANGE_LOOKS, zone_gains, zone_patch
 from geotrans.exporters.styles.qml import rgba
 from geotrans.storage import schema
 
@@ -115,23 +116,11 @@ def _stops(table: Table) -> list[Element]:
 
 
 def _zones(table: Table) -> list[Element]:
-    """Translucent, since QGIS may stack the zones above the routes."""
-
-    def patch(colour: str) -> Element:
-        if table.geometry_type == "Point":
-            return qml.marker(rgba(colour, 0.75), 3.4, name="hexagon", outline_style="no")
-        return qml.fill(rgba(colour, 0.36), outline_color=rgba(_WHITE, 0.6), outline_width=0.1)
-
     if "gain_minutes" in table.values:
-        bounds = pairwise([-_BOUNDLESS, *(min(upper, _BOUNDLESS) for upper, _, _ in GAIN_CLASSES)])
-        classes = [
-            (lower, upper, text, [patch(colour)])
-            for (lower, upper), (_, colour, text) in zip(bounds, GAIN_CLASSES, strict=True)
-        ]
-        return [qml.ranges("gain_minutes", classes)]
+        return zone_gains(table)
 
     def shade(share: float) -> Element:
-        return patch(_SHADES[round(share * len(_SHADES)) - 1])
+        return zone_patch(table, _SHADES[round(share * len(_SHADES)) - 1])
 
     return [_graduated(table, "trips_from_per_hour", "trips an hour", shade)]
 
@@ -168,7 +157,7 @@ def _plain(symbol: Element) -> Callable[[Table], list[Element]]:
     return lambda _: [qml.single(symbol)]
 
 
-_LOOKS = {
+_LOOKS = CHANGE_LOOKS | {
     schema.ROUTES: _routes,
     schema.LINK_LOADS: _link_loads,
     schema.STOPS: _stops,
