@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from geotrans.api.cautions import cautions
+from geotrans.api.completing import complete, with_service
 from geotrans.api.config import FilePath, gather
 from geotrans.api.exporting import check_output, write_output
 from geotrans.api.finishing import Setup, evaluate_today, finish, number_lines
@@ -38,6 +39,7 @@ def evaluate(
     # A config file's output is the folder of its plans, which scoring must not replace.
     output = build(OutputOptions, values | {"output": options.get("output")})
     problem = with_inputs(replace(problem, rules=rules_for_given_lines(problem, values)), [config, lines])
+    problem = with_service(problem, values)
     check_output(output, problem)
     route_sets = read_routes(lines, problem)
     setup = Setup(problem, today=evaluate_today(problem))
@@ -64,12 +66,13 @@ def _score(setup: Setup, routes: RouteSet) -> Plan:
     else:
         lines = number_lines(problem, routes.lines)
         scored = Plan(problem, lines, evaluate_lines(problem, lines, today), today)
+    scored = complete(scored, adjust=untimed)
     metrics = replace(scored.metrics, faults=routes.faults + scored.metrics.faults)
     return replace(
         scored,
         evaluation=replace(scored.evaluation, metrics=metrics),
         title=routes.title,
-        notes=(*notes, *cautions(problem)),
+        notes=(*notes, *scored.notes, *cautions(problem)),
     )
 
 

@@ -56,6 +56,10 @@ def write_output(plan: Plan, options: OutputOptions, watch: Watch) -> list[Path]
         return []
     from geotrans.exporters.folder import write_plan
 
+    if plan.timetable is None and plan.problem.network.crs and not watch.stopped():
+        from geotrans.api.completing import with_trips
+
+        plan = with_trips(plan)
     watch.tell("writing")
     return write_plan(plan, Path(options.output), seconds=watch.seconds_left(), **_keywords(options))
 

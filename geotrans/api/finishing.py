@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from geotrans.algorithms.base import Solution
+from geotrans.api.completing import with_todays_blocks
 from geotrans.api.progress import Watch
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.frequency.fleet import allot_buses
@@ -28,7 +29,8 @@ def evaluate_today(problem: Problem) -> Evaluation | None:
     """Today's network by the same method as any plan. It answers to none of the plan's rules."""
     if not problem.today:
         return None
-    return evaluate_lines(replace(problem, rules=Rules(capacity=problem.rules.capacity)), problem.today)
+    today = evaluate_lines(replace(problem, rules=Rules(capacity=problem.rules.capacity)), problem.today)
+    return with_todays_blocks(problem, today)
 
 
 def number_lines(problem: Problem, lines: Sequence[Line]) -> tuple[Line, ...]:

@@ -28,6 +28,10 @@ def load(
     values = gather(SOURCE | LOAD, {"source": source, **options}, config)
     build(Assumptions, values)  # refuses a bad value before the long work
     problem = load_problem(values.get("source"), build(Inputs, values), pick(values, ASSUMPTIONS))
+    if problem.timetable:
+        from geotrans.service.layover import with_todays_layover
+
+        problem = with_todays_layover(problem, given=values)
     return with_inputs(problem, filter(is_collection, values.values()))
 
 

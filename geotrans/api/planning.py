@@ -6,6 +6,7 @@ from typing import Unpack
 
 from geotrans.api import rules as settle
 from geotrans.api.cautions import cautions
+from geotrans.api.completing import complete_in_time, with_service
 from geotrans.api.config import FilePath, gather
 from geotrans.api.exporting import check_output, write_or_rescue
 from geotrans.api.finishing import Setup, evaluate_today, finish, warm_up
@@ -20,6 +21,7 @@ from geotrans.api.signatures import with_keywords
 from geotrans.core.frequency.fleet import suggest_fleet
 from geotrans.errors import InfeasibleError, InputError
 from geotrans.model import Line, Plan, Problem, Rules
+from geotrans.model.operation import Operation
 
 
 @with_keywords(PLAN)
@@ -43,7 +45,7 @@ def plan(
     check_problem(problem)
     values = gather(PLAN, options, config, "progress", "stop")
     method, output = check_plan_options(values)
-    problem = with_inputs(problem, [config, method.options.start])
+    problem = with_service(with_inputs(problem, [config, method.options.start]), values)
     check_output(output, problem)
     watch, notes = Watch(progress, stop), list[str]()
     watch.tell(PREPARING)
@@ -69,6 +71,7 @@ def check_plan_options(values: Values) -> tuple[Method, OutputOptions]:
     """Refuse all that is wrong whatever the problem, so that a caller can ask before it loads one."""
     method, output = choose_method(build(SearchOptions, values)), build(OutputOptions, values)
     settle.given_rules(Rules(), values)
+    build(Operation, values)
     if method.objective == "pareto" and len(values.get("fleet", ())) > 1:
         raise InputError("A Pareto front takes one --fleet. Give one, or choose another --objective.")
     start = method.options.start
@@ -139,8 +142,8 @@ def _read_start(problem: Problem, method: Method, notes: list[str]) -> tuple[Lin
 def _design(searcher: Searcher, setup: Setup, method: Method) -> Plan:
     if method.options.frequencies_only:
         searcher.watch.tell("allotting buses")
-        return finish(setup, setup.start)
-    return searcher.search(setup, method)
+        return complete_in_time(finish(setup, setup.start), searcher.watch)
+    return complete_in_time(searcher.search(setup, method), searcher.watch)
 
 
 def _sweep(searcher: Searcher, setup: Setup, method: Method, fleets: tuple[int, ...]) -> Plan:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from geotrans.api.options import RULES, Values, pick
 from geotrans.errors import InputError, suggest
 from geotrans.model import Line, Metrics, Problem, Rules
+from geotrans.wording import counted
 
 MAX_HEADWAY_MINUTES = 30.0
 REGULAR_HEADWAY_MINUTES = 60.0  # anything rarer is a special trip, and no standard of service
@@ -19,7 +20,7 @@ def given_rules(base: Rules, values: Values) -> Rules:
     if fleets := changes.pop("fleet", None):
         for fleet in fleets:
             Rules(fleet=fleet)
-        changes["fleet"] = fleets[0]
+        changes = {"bus_hours": None, **changes, "fleet": fleets[0]}  # the base's went with its own fleet
     return replace(base, **changes)
 
 
@@ -52,16 +53,18 @@ def benchmark_rules(problem: Problem, values: Values, start: tuple[Line, ...]) -
 
 
 def with_todays_fleet(rules: Rules, today: Metrics | None, notes: list[str]) -> Rules:
-    """The rules with today's fleet, if they name none and there is a timetable."""
+    """The rules with today's fleet and bus-hours, if they name no fleet and there is a timetable."""
     if rules.fleet is not None or not today or not today.fleet:
         return rules
-    fleet = math.floor(today.fleet + 1e-9)
-    if fleet < 1:
-        raise InputError(
-            f"Today's network needs only {today.fleet:.2f} buses here. Give a fleet with --fleet."
-        )
-    notes.append(f"The fleet is today's: {fleet} buses, from {today.fleet:.1f}. Set another with --fleet.")
-    return replace(rules, fleet=fleet)
+    fleet, hours = (
+        today.peak_vehicles or math.ceil(today.fleet - 1e-9),
+        rules.bus_hours or today.bus_hours or None,
+    )
+    driving = f", driving {hours:.1f} hours in each hour of the period" if hours else ""
+    notes.append(
+        f"The fleet is today's: {counted(fleet, 'bus', 'buses')}{driving}. Set another with --fleet."
+    )
+    return replace(rules, fleet=fleet, bus_hours=hours)
 
 
 def with_todays_coverage(rules: Rules, today: Metrics | None, notes: list[str]) -> Rules:

@@ -109,7 +109,7 @@ def _exports(problem: Problem | None, formats: Iterable[str], tiles: str | None)
         _file("map.html", partial(write_map, tiles=tiles)),
     ]
     if problem and problem.network.crs:
-        exports.append(_file("gtfs.zip", write_gtfs))
+        exports.append(_Export(("gtfs.zip",), _write_timetable))
     exports.append(_Export((_FRONT_CHART,), _write_front_chart))
     asked = [formats] if isinstance(formats, str) else formats
     return exports + [_in_format(name) for name in dict.fromkeys(name.lower() for name in asked)]
@@ -125,6 +125,11 @@ def _in_format(name: str) -> _Export:
     if name == "png":
         return _Export(_CHARTS, partial(_write_charts, names=_CHARTS))
     return _Export(tuple(layers.file_names(name)), lambda plan, to: layers.write_layers(plan, to, name))
+
+
+def _write_timetable(plan: Plan, folder: Path) -> None:
+    if plan.timetable:  # an interrupted run may have none
+        write_gtfs(plan, folder / "gtfs.zip")
 
 
 def _write_front_chart(plan: Plan, folder: Path) -> None:

@@ -57,6 +57,7 @@ class Line:
     route: str = ""  # the id of the timetable's route that it is, or continues; "" on a new one
     colour: str = ""  # #rrggbb, where a planner has chosen one
     departures: tuple[float, ...] = ()  # a time of day at which each pattern leaves, in minutes, once chosen
+    headways: tuple[str, ...] = ()  # in other periods, where a planner has set them: "saturday evening = 60"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "patterns", tuple(self.patterns))

@@ -1,10 +1,12 @@
 """How the planned service is run through the week, and what running it costs."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from geotrans.errors import InputError
 from geotrans.model.inputs import period_minutes
+from geotrans.model.line import Line
 from geotrans.model.options import check_ranges, option
 from geotrans.model.periods import DAY_TYPES, PERIOD_NAMES, Period
 
@@ -28,8 +30,7 @@ class Scope(NamedTuple):
         return cls(" ".join(words), day_type, period)
 
     def covers(self, line: str, day_type: str, period: str = "") -> bool:
-        given = (" ".join(line.split()), day_type, period)
-        return all(own in ("", other) for own, other in zip(self, given, strict=True))
+        return all(own in ("", other) for own, other in zip(self, (line, day_type, period), strict=True))
 
     @property
     def rank(self) -> tuple[bool, ...]:
@@ -58,14 +59,17 @@ class Operation:
 
     @property
     def lines_named(self) -> set[str]:
-        settings = (*map(_headway, self.headways), *map(_span, self.spans))
-        return {scope.line for scope, _ in settings} - {""}
+        """The lines that settings are for. "" stands for all."""
+        return {scope.line for scope, _ in (*map(_headway, self.headways), *map(_span, self.spans))}
 
-    def headway(self, line: str, period: Period) -> float | None:
-        """The minutes set for a line in a period: inf for no service, and None where none are set."""
-        settings = map(_headway, self.headways)
-        found = {s.rank: minutes for s, minutes in settings if s.covers(line, period.day_type, period.name)}
-        return found[max(found)] if found else None
+    def headway(self, line: Line, period: Period) -> tuple[Scope, float] | None:
+        """The setting that holds for a line in a period, with its minutes; inf for no service."""
+        own = ((scope._replace(line=line.name), minutes) for scope, minutes in map(_headway, line.headways))
+        for settings in (own, map(_headway, self.headways)):
+            found = {s.rank: (s, m) for s, m in settings if s.covers(line.name, period.day_type, period.name)}
+            if found:
+                return found[max(found)]
+        return None
 
     def span(self, line: str, day_type: str) -> tuple[int, int] | None:
         """The minutes between which a line's trips leave, where they are set."""
@@ -73,6 +77,7 @@ class Operation:
         return found[max(found)] if found else None
 
 
+@lru_cache(maxsize=1024)
 def _headway(text: str) -> tuple[Scope, float]:
     scope, equals, value = text.rpartition("=")
     try:

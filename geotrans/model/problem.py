@@ -77,7 +77,16 @@ class Problem:
         if not self.is_city:
             return line.cycle_minutes(self.assumptions.layover_share)
         running = [float(pattern.minutes.sum()) for pattern in line.patterns]
-        return sum(running) + sum(map(self.assumptions.layover_minutes, running))
+        return sum(running) + sum(map(self.assumptions.layover_minutes, running)) + self._turn_minutes(line)
+
+    def _turn_minutes(self, line: Line) -> float:
+        """At the ends where the line comes back to the stop that it reached."""
+        minutes = 0.0
+        for out, back in zip(line.patterns, line.patterns[::-1], strict=True):
+            if out.platforms is not None and back.platforms is not None and out.stops[-1] == back.stops[0]:
+                turn = self.network.turn_between(int(out.platforms[-1]), int(back.platforms[0]))
+                minutes += turn if turn < float("inf") else 0.0
+        return minutes
 
     def check_lines(self, lines: Iterable[Line]) -> None:
         """Refuse lines made for another network, before compiled code follows their indices."""

@@ -1,0 +1,130 @@
+"""Chain one day's trips into vehicle blocks, with interlining and empty running.
+
+First each trip takes a bus that has just come to its terminus. Then a least-cost assignment joins those
+chains across longer waits and empty runs, for the fewest buses first and the least empty running second.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from geotrans.model import Floats, Ints
+
+EmptyMinutes = Callable[[Ints, Ints], Floats]
+
+_TURN_MINUTES = 4.0  # the longest empty run that is only a move within a terminus
+_IDLE_MINUTES = 20.0  # a bus with longer to spare may be of more use elsewhere
+_EMPTY_WEIGHT, _OTHER_ROUTE_MINUTES, _BUS_MINUTES = 10.0, 5.0, 1e6  # against a minute's waiting
+_ROUNDING = 1e-6
+
+
+class Tasks(NamedTuple):
+    """Trips as the work that they give a bus."""
+
+    leave: Floats
+    arrive: Floats
+    ready: Floats  # after the layover
+    origin: Ints
+    destination: Ints
+    route: Ints
+    metres: Floats
+    successor: Ints  # the next trip of today's block, which the bus keeps to; -1 where that is open
+
+    def take(self, rows: Any) -> "Tasks":
+        """These trips, given as positions or flags. A successor that is left out becomes open."""
+        rows = np.arange(len(self.leave))[rows]
+        position = np.full(len(self.leave) + 1, -1, np.int32)
+        position[rows] = np.arange(len(rows))
+        return Tasks._make(column[rows] for column in self)._replace(successor=position[self.successor[rows]])
+
+    @staticmethod
+    def joined(parts: Sequence["Tasks"]) -> "Tasks":
+        """One after another. Only the first part may have successors."""
+        return Tasks._make(map(np.concatenate, zip(*parts, strict=True)))
+
+    def most_at_once(self, start: float, end: float) -> int:
+        """The most that are under way or resting at any moment between two times."""
+        until = np.where(self.successor >= 0, self.leave[self.successor], self.ready)
+        within = (self.leave < end) & (until > start)
+        begun, done = np.sort(self.leave[within]), np.sort(until[within])
+        return int((np.arange(1, len(begun) + 1) - np.searchsorted(done, begun, "right")).max(initial=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Which trip each bus runs next."""
+
+    tasks: Tasks
+    successor: Ints  # -1 after a block's last trip
+    empty_minutes: Floats  # from each trip to its successor
+
+    @property
+    def vehicles(self) -> int:
+        return int((self.successor < 0).sum())
+
+    @cached_property
+    def numbers(self) -> Ints:
+        """The block of each trip, counted from 0 in the order in which they start."""
+        numbers, successor = [-1] * len(self.successor), self.successor.tolist()
+        firsts = np.setdiff1d(np.arange(len(successor)), self.successor)
+        for number, trip in enumerate(firsts[np.argsort(self.tasks.leave[firsts], kind="stable")].tolist()):
+            while trip >= 0:
+                numbers[trip], trip = number, successor[trip]
+        return np.array(numbers, np.int32)
+
+
+def chain(tasks: Tasks, empty_minutes: EmptyMinutes) -> Blocks:
+    """Blocks that run every trip with few buses."""
+    sources, source = np.unique(tasks.destination, return_inverse=True)
+    targets, target = np.unique(tasks.origin, return_inverse=True)
+    empty = empty_minutes(sources, targets)
+    successor = _chain_at_termini(tasks, empty, source, target)
+    lasts = np.flatnonzero(successor < 0)
+    firsts = np.setdiff1d(np.arange(len(successor)), successor)
+    between = empty[np.ix_(source[lasts], target[firsts])]
+    spare = tasks.leave[firsts] - tasks.ready[lasts, None] - between
+    possible = (spare > -_ROUNDING) & (tasks.leave[firsts] > tasks.leave[lasts, None])
+    cost = (
+        spare
+        + _EMPTY_WEIGHT * between
+        + _OTHER_ROUTE_MINUTES * (tasks.route[firsts] != tasks.route[lasts, None])
+    )
+    rows, columns = linear_sum_assignment(np.where(possible, cost, _BUS_MINUTES))
+    joined = possible[rows, columns]
+    successor[lasts[rows[joined]]] = firsts[columns[joined]]
+    gap = np.where(successor >= 0, tasks.leave[successor] - tasks.arrive, 0.0)
+    return Blocks(tasks, successor, empty[source, target[successor]].clip(max=gap.clip(min=0)))
+
+
+def _chain_at_termini(tasks: Tasks, empty: Floats, source: Ints, target: Ints) -> Ints:
+    """Each trip in turn takes a bus that is ready there: one of its own route, and the last to come."""
+    successor = tasks.successor.copy()
+    open_ends = np.flatnonzero(successor < 0)
+    waiting: list[list[int]] = [[] for _ in empty]
+    for trip in open_ends[np.argsort(tasks.ready[open_ends], kind="stable")].tolist():
+        waiting[source[trip]].append(trip)
+    near = [
+        [(int(s), float(column[s])) for s in np.flatnonzero(column <= _TURN_MINUTES)] for column in empty.T
+    ]
+    leave, ready, route = tasks.leave.tolist(), tasks.ready.tolist(), tasks.route.tolist()
+    open_starts = np.setdiff1d(np.arange(len(successor)), successor)
+    for trip in open_starts[np.argsort(tasks.leave[open_starts], kind="stable")].tolist():
+        choices = []
+        for place, minutes in near[target[trip]]:
+            queue, latest = waiting[place], leave[trip] - minutes + _ROUNDING
+            first = bisect_left(queue, latest - _IDLE_MINUTES, key=ready.__getitem__)
+            choices += [
+                (route[bus] != route[trip], minutes, -ready[bus], bus, place)
+                for bus in queue[first : bisect_right(queue, latest, key=ready.__getitem__)]
+                if leave[bus] < leave[trip]
+            ]
+        if choices:
+            *_, bus, place = min(choices)
+            successor[bus] = trip
+            waiting[place].remove(bus)
+    return successor

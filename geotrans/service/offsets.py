@@ -1,0 +1,131 @@
+"""Choose the minute at which each pattern leaves, for the least waiting and with no more buses.
+
+One rotation at a time takes its best start and its best sharing of spare minutes, given the others. That is
+exact, by dynamic programming. Rotations are placed in several orders, and each result is then improved
+until no rotation moves.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from geotrans.model import Floats, Ints
+from geotrans.service.rotations import Fleetwork, Rotation
+
+CLOCK = -1  # stands for a trip whose time is not ours to choose, as a direction that leaves at 0
+_SAFE_MINUTES = 2.0  # a connection with less to spare is sometimes missed
+_MISSED_SHARE = 0.2  # of those with none to spare
+_MOST_SWEEPS = 6
+
+
+class Meetings(NamedTuple):
+    """Pairs of directions whose times matter to each other. A pair's lag repeats every `modulus` minutes."""
+
+    first: Ints
+    second: Ints
+    lag: Floats  # from the first's event to the second's, if both left at the same time
+    modulus: Floats
+    changing: Floats  # riders who wait out the lag
+    spacing: Floats  # riders who take either, and want even gaps; negative to draw the two together
+
+    def take(self, rows: np.ndarray) -> "Meetings":
+        return Meetings._make(column[rows] for column in self)
+
+    def minutes(self, difference: Floats) -> Floats:
+        """The waiting that each causes, given the second's departure less the first's along the last axis."""
+        lag = (difference + self.lag + 1e-6) % self.modulus
+        risk = _MISSED_SHARE * np.maximum(0.0, 1 - lag / _SAFE_MINUTES)
+        uneven = (lag - self.modulus / 2) ** 2 / self.modulus
+        return self.changing * (lag + risk * self.modulus) + self.spacing * uneven
+
+
+@dataclass(frozen=True, eq=False)
+class _Ring:
+    """A rotation whose times are open."""
+
+    directions: Rotation
+    earliest: Floats  # each departure after the first, with no minute spared
+    steps: Ints  # (starts, spare minutes + 1) the minutes by which a departure may be later than that
+    meetings: Sequence[Meetings]  # of each direction, turned so that `first` is the other party
+    signs: Sequence[Floats]  # -1 where that turned them round
+
+    def best(self, times: Floats) -> Floats:
+        """Its departures, given the others'. One that is NaN has none yet."""
+        later, tables = np.arange(self.steps.max() + 1)[:, None], []
+        for earliest, meetings, sign in zip(self.earliest, self.meetings, self.signs, strict=True):
+            difference = sign * (earliest + later - times[meetings.first])
+            cost = np.nansum(meetings.minutes(difference), axis=1)[self.steps]
+            if tables:
+                cost += np.minimum.accumulate(tables[-1], axis=1)
+            else:
+                cost[:, 1:] = np.inf
+            tables.append(cost)
+        start, spared = np.unravel_index(tables[-1].argmin(), self.steps.shape)
+        chosen = [spared]
+        for table in tables[-2::-1]:
+            chosen.append(table[start, : chosen[-1] + 1].argmin())
+        return self.earliest + start + np.array(chosen[::-1])
+
+
+def choose_departures(
+    work: Fleetwork, rotations: Sequence[Rotation], meetings: Meetings, attempts: int
+) -> Floats:
+    """A time at which each direction leaves. Lines that have their own keep them."""
+    pinned = np.array([*(each.departure for each in work.directions), 0.0])
+    rings = [_ring(work, ring, meetings) for ring in rotations if np.isnan(pinned[list(ring)]).any()]
+    rings.sort(key=lambda ring: -sum(each.changing @ each.modulus for each in ring.meetings))
+    random, best, least = np.random.default_rng(0), pinned, math.inf
+    for attempt in range(attempts if len(rings) > 1 else 1):
+        order = [rings[k] for k in random.permutation(len(rings))] if attempt else rings
+        times = best.copy() if attempt % 2 else pinned.copy()
+        for ring in order[: max(2, len(rings) // 2)]:  # every other attempt rebuilds half of the best
+            times[list(ring.directions)] = pinned[list(ring.directions)]
+        cost = _improve(times, order, pinned, meetings)
+        if cost < least:
+            best, least = times, cost
+    return best[:-1]
+
+
+def _improve(times: Floats, rings: Sequence[_Ring], pinned: Floats, meetings: Meetings) -> float:
+    """Move `times` to a local optimum, and return its cost."""
+
+    def cost() -> float:
+        return float(np.nansum(meetings.minutes(times[meetings.second] - times[meetings.first])))
+
+    def place(ring: _Ring) -> None:
+        own = list(ring.directions)
+        times[own] = np.where(np.isnan(pinned[own]), ring.best(times), pinned[own])
+
+    for ring in rings:
+        place(ring)
+    least = cost()
+    for _ in range(_MOST_SWEEPS):
+        before = times.copy()
+        for ring in rings:
+            place(ring)
+        if (now := cost()) >= least - 1e-9:
+            times[:] = before
+            break
+        least = now
+    return least
+
+
+def _ring(work: Fleetwork, rotation: Rotation, meetings: Meetings) -> _Ring:
+    headway, gaps = work.directions[rotation[0]].headway, np.array(work.gaps(rotation))
+    round_minutes = work.buses(rotation) * headway
+    for parts in (1, 60):  # whole minutes where the buses allow, else whole seconds
+        if (rounded := np.ceil(parts * gaps - 1e-6) / parts).sum() <= round_minutes + 1e-6:
+            gaps = rounded
+            break
+    spare = max(0, math.floor(round_minutes - gaps.sum() + 1e-6))
+    own, signs = [], []
+    for direction in rotation:
+        mine = meetings.take((meetings.first == direction) | (meetings.second == direction))
+        turned = mine.first == direction
+        own.append(mine._replace(first=np.where(turned, mine.second, mine.first)))
+        signs.append(np.where(turned, -1.0, 1.0))
+    steps = np.add.outer(np.arange(math.ceil(headway)), np.arange(spare + 1))
+    return _Ring(rotation, np.append(0.0, gaps[:-1].cumsum()), steps, own, signs)

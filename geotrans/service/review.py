@@ -1,0 +1,39 @@
+"""Say what the timetable assumed, changed or could not hold to."""
+
+from collections.abc import Iterator, Sequence
+
+from geotrans.errors import suggest
+from geotrans.model import Line
+from geotrans.service.spans import USUAL_SPANS
+from geotrans.service.timetabler import Week
+from geotrans.wording import Caution, counted
+
+_NOTICEABLE = 0.01  # of today's bus-hours
+_MOST_NAMED = 8
+
+
+def remarks(week: Week, asked: Sequence[Line]) -> Iterator[str]:
+    """Notes and cautions on a week that was built for these lines."""
+    today, lines = week.changes.today, week.changes.lines
+    pairs = zip(lines, asked, strict=True)
+    if longer := [line.name for line, before in pairs if line.headway_minutes != before.headway_minutes]:
+        names = ", ".join(longer[:_MOST_NAMED]) + (", ..." if len(longer) > _MOST_NAMED else "")
+        yield f"To fit the fleet and bus-hours, {counted(len(longer), 'line')} got longer headways: {names}."
+    known = {line.name for line in lines}
+    for name in sorted(today.problem.operation.lines_named - known - {""}):
+        yield Caution(
+            f'headways or spans name a line "{name}", which the plan does not have. {suggest(name, known)}'
+        )
+    if not today.redesignable.any():
+        hours = ", ".join(f"{day} {first:02}:00-{last}:00" for day, (first, last) in USUAL_SPANS.items())
+        yield f"With no feed to follow, the week has a usual profile: {hours}. Set spans and headways."
+        return
+    planned = todays = 0.0
+    for schedule in week.schedules:
+        trips, days = today.trips(schedule.day)[0], len(schedule.day.weekdays)
+        planned += days * sum(schedule.hours(period) for period in schedule.periods)
+        todays += days * sum(float(today.hours(period)[trips].sum()) for period in schedule.periods)
+    if todays and planned > (1 + _NOTICEABLE) * todays:
+        yield Caution(
+            f"Over the week the plan drives {planned / todays - 1:.1%} more bus-hours than today's routes do."
+        )

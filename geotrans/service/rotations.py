@@ -1,0 +1,132 @@
+"""Group patterns into rotations: the rings of trips that the same buses run over and over."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from geotrans.model import Floats, Line, Period
+from geotrans.service.ground import Ground, Run
+
+_MOST_PATTERNS = 8  # in a ring that is joined only to save a bus: a delay travels all the way round
+_INTERLINING_MINUTES = 6.0  # the longest empty run between two lines that share a bus
+_ROUNDING = 1e-6
+
+
+class Direction(NamedTuple):
+    """One pattern of a line that needs new trips."""
+
+    position: int  # of the line in the plan
+    line: Line
+    number: int  # of the pattern in the line
+    run: Run  # in the design period
+    departure: float  # one of its times then; NaN until they are chosen
+
+    @property
+    def headway(self) -> float:
+        assert self.line.headway_minutes
+        return self.line.headway_minutes
+
+
+Rotation = tuple[int, ...]  # directions, in the order that a bus runs them
+
+
+@dataclass(frozen=True, eq=False)
+class Fleetwork:
+    """The new lines' directions, and the time that a bus needs from starting one to starting another."""
+
+    ground: Ground
+    directions: Sequence[Direction]
+
+    @cached_property
+    def empty_minutes(self) -> Floats:
+        """(directions, directions) from the end of one to the start of another."""
+        ends = np.array([each.run.places[[0, -1]] for each in self.directions], np.int32).reshape(-1, 2)
+        return self.ground.empty_minutes(ends[:, 1], ends[:, 0])
+
+    def run(self, direction: int, period: Period | None) -> Run:
+        each = self.directions[direction]
+        return self.ground.run(each.line, each.number, period) if period else each.run
+
+    def gaps(self, rotation: Rotation, period: Period | None = None) -> list[float]:
+        """The least minutes from each departure of a rotation to the next: running, layover and turn."""
+        layover = self.ground.problem.assumptions.layover_minutes
+        running = [self.run(direction, period).running_minutes for direction in rotation]
+        turns = self.empty_minutes[rotation, (*rotation[1:], rotation[0])].tolist()
+        return [minutes + layover(minutes) + turn for minutes, turn in zip(running, turns, strict=True)]
+
+    def buses(self, rotation: Rotation) -> int:
+        return buses_for(sum(self.gaps(rotation)), self.directions[rotation[0]].headway)
+
+    def rotations(self, available: float) -> list[Rotation]:
+        """Each line by itself, as far as so many buses allow. Beyond that, lines share buses."""
+        own: dict[int, Rotation] = {}
+        for direction, each in enumerate(self.directions):
+            own[each.position] = (*own.get(each.position, ()), direction)
+        rings = [ring for ring in own.values() if len(ring) == 2]
+        rings += self._one_way_rings([ring[0] for ring in own.values() if len(ring) == 1])
+        while sum(map(self.buses, rings)) > available and (joined := self._best_join(rings)):
+            rings = [ring for ring in rings if ring[0] not in joined] + [joined]
+        return rings
+
+    def _one_way_rings(self, singles: list[int]) -> list[Rotation]:
+        """A loop is a ring by itself. Other single patterns follow one another with least empty running."""
+        headways = np.array([self.directions[direction].headway for direction in singles])
+        cost = self.empty_minutes[np.ix_(singles, singles)] + 0.5 * (1 - np.eye(len(singles)))
+        _, following = linear_sum_assignment(np.where(headways == headways[:, None], cost, np.inf))
+        rings, left = [], dict(enumerate(following.tolist()))
+        while left:
+            ring = [min(left)]
+            while (after := left.pop(ring[-1])) != ring[0]:
+                ring.append(after)
+            rings.append(tuple(singles[k] for k in ring))
+        return rings
+
+    def _best_join(self, rings: list[Rotation]) -> Rotation | None:
+        """The shortest ring, made of two or three that meet, which takes fewer buses than they do."""
+        spare = {ring: self._spare_share(ring) for ring in rings}
+        pairs = {
+            (a, b): joined
+            for a, b in combinations(rings, 2)
+            if spare[a] + spare[b] > 0.5 and (joined := self._joined(a, b))
+        }
+        saving = [ring for (a, b), ring in pairs.items() if self.buses(ring) < self.buses(a) + self.buses(b)]
+        saving = saving or [
+            joined
+            for ((a, b), ring), c in product(pairs.items(), rings)
+            if c not in (a, b) and spare[a] + spare[b] + spare[c] >= 1 and (joined := self._joined(ring, c))
+            if self.buses(joined) < self.buses(ring) + self.buses(c)
+        ]
+        return min(saving, key=lambda ring: (len(ring), sum(self.gaps(ring))), default=None)
+
+    def _joined(self, a: Rotation, b: Rotation) -> Rotation | None:
+        if self.directions[a[0]].headway != self.directions[b[0]].headway or len(a + b) > _MOST_PATTERNS:
+            return None
+        empty = self.empty_minutes
+        minutes, i, j = min(
+            (
+                empty[a[i - 1], b[j]] + empty[b[j - 1], a[i]] - empty[a[i - 1], a[i]] - empty[b[j - 1], b[j]],
+                i,
+                j,
+            )
+            for i, j in product(range(len(a)), range(len(b)))
+        )
+        return a[i:] + a[:i] + b[j:] + b[:j] if minutes <= 2 * _INTERLINING_MINUTES else None
+
+    def _spare_share(self, ring: Rotation) -> float:
+        return self.buses(ring) - sum(self.gaps(ring)) / self.directions[ring[0]].headway
+
+
+def is_pinned(line: Line) -> bool:
+    """Whether its departures have been chosen."""
+    return len(line.departures) == len(line.patterns)
+
+
+def buses_for(cycle_minutes: float, headway: float) -> int:
+    """None at an infinite headway, and otherwise one or more."""
+    return max(1, math.ceil(cycle_minutes / headway - _ROUNDING)) if headway < math.inf else 0
