@@ -24,12 +24,12 @@ def gather(table: Table, given: Mapping[str, Any], config: FilePath | None, *oth
     stored = _read(table, Path(config))
     if "param" in stored and "param" in values:
         values["param"] = stored["param"] | values["param"]
-    if _is_imported(values.get("source")):
+    if is_imported(values.get("source")):
         stored = {name: value for name, value in stored.items() if name not in INPUTS}
     return stored | values
 
 
-def _is_imported(source: Any) -> bool:
+def is_imported(source: Any) -> bool:
     """Whether this is a GeoPackage of ours, which already holds the inputs that its config file lists."""
     if not isinstance(source, str | os.PathLike) or Path(source).suffix.casefold() != ".gpkg":
         return False

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from geotrans.city.demand.gravity import gravity_trips
 from geotrans.city.streets.geometry import Indices
@@ -20,9 +21,11 @@ class EditedZones(NamedTuple):
 def remodel_trips(demand: Demand, zones: Zones, origin: Indices) -> Floats:
     """The gravity model on the new figures. Where the stored trips departed from the model, these do too."""
     modelled = gravity_trips(demand.zones)
-    departure = np.ones((len(modelled) + 1,) * 2)  # the last row and column stand for new zones
-    np.divide(demand.trips, modelled, out=departure[:-1, :-1], where=modelled > 0)
-    return gravity_trips(zones) * departure[np.ix_(origin, origin)]
+    usual = np.full(modelled.shape, demand.trips.sum() / (modelled.sum() or 1))
+    departure = np.divide(demand.trips, modelled, out=usual, where=modelled > 0)
+    # A new zone is served as its nearest neighbour is.
+    like = np.where(origin < 0, KDTree(demand.zones.xy).query(zones.xy)[1], origin)
+    return gravity_trips(zones) * departure[np.ix_(like, like)]
 
 
 def balance_trips(trips: Floats, leaving: Floats, arriving: Floats) -> Floats:

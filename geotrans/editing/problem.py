@@ -23,6 +23,7 @@ _SCORING_ONLY = {
     "layover_share",
     "frequent_minutes",
 }
+_REACH = {"access_metres", "access_stops", "transfer_metres", "max_trip_minutes", "walk_kmh"}
 
 
 class Edits(NamedTuple):
@@ -53,6 +54,10 @@ def edit_problem(old: Problem, edits: Edits, notes: list[str]) -> Problem:
     demand = replace(
         old.demand, zones=zones.zones, trips=zones.trips, connectors=connectors, walk_minutes=on_foot
     )
+    if zones.trips is not old.demand.trips:
+        demand = replace(demand, validation=None)
+    if changed & _REACH:  # the trips were thinned out for other walks than these
+        demand = replace(demand, follows_service=False)
     new = replace(old, network=network, demand=demand, transfers=transfers, today=(), fixed_lines=())
     return carry_timetable(old, replace(new, assumptions=assumptions), notes)
 

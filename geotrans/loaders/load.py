@@ -21,16 +21,17 @@ _INVENTED = "Sample Town is invented: its streets, stops, people and buses were 
 _TEXT_OPTIONS = ("crs", "encoding", "decimal", "swap_xy")
 # Options that say how to read an input, and so mean nothing without it.
 _NEEDS = {
-    "zones": ("zones_layer", "zone_id", "zone_geometry", "population", "jobs"),
+    "zones": ("zones_layer", "zone_id", "zone_geometry", "population", "jobs", "carless"),
     "stops": ("stops_layer", "stop_id"),
     "od": ("od_layer", "origin", "destination", "trips", "od_hours"),
+    "counts": ("counts_layer", "boardings", "counts_period"),
     "boundary": ("boundary_layer",),
 }
 
 
 def load_problem(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
     """Load any source. `assumptions` replace those that it has by default."""
-    _check_inputs(source, inputs)
+    check_inputs(source, inputs)
     problem = _load(source, replace(inputs, name=None, redesign=()), assumptions)
     problem = with_redesigned(problem, inputs.redesign)
     return replace(problem, name=inputs.name or problem.name)
@@ -90,7 +91,7 @@ def _given_options(inputs: Inputs) -> list[str]:
     ]
 
 
-def _check_inputs(source: Source, inputs: Inputs) -> None:
+def check_inputs(source: Source, inputs: Inputs) -> None:
     given = _given_options(inputs)
     is_blank = isinstance(source, str) and not source.strip()
     if is_blank or (source is None and not {"place", "bbox", "boundary"}.intersection(given)):

@@ -55,12 +55,20 @@ class Inputs:
     zone_geometry: Source | None = option(None, "Polygons or points to join to a table of zones, by id.")
     population: str | None = option(None, "Column of the zones that holds residents.")
     jobs: str | None = option(None, "Column of the zones that holds jobs.")
+    carless: str | None = option(None, "Column of the zones that holds households with no car.")
     od: Source | None = option(None, "Trips between zones or stops: a long table or a matrix.")
     od_layer: str | None = option(None, "Sheet, table or OMX lookup to read, where the OD file has several.")
     origin: str | None = option(None, "Column of the OD table that holds origins.")
     destination: str | None = option(None, "Column of the OD table that holds destinations.")
     trips: str | None = option(None, "Column or matrix of the OD file that holds trips.")
     od_hours: float = option(1.0, "Hours over which the OD file's trips are made.", above=0)
+    counts: Source | None = option(
+        None, "Table of today's boardings by stop, route or both, to fit demand to."
+    )
+    counts_layer: str | None = option(None, "Layer or sheet to read, where the counts file holds several.")
+    boardings: str | None = option(None, "Column of the counts that holds boardings.")
+    counts_period: str | None = option(None, "Time of day that was counted. Default: the whole service day.")
+    ridership: float | None = option(None, "A weekday's bus boardings in the study area.", above=0, most=1e8)
     gtfs: tuple[Source, ...] = option((), "GTFS feed of today's network. Repeat for several.")
     date: str | None = option(None, "Service day, as YYYY-MM-DD. Default: a typical weekday of the feed.")
     period: str = option("07:00-09:00", "Time of day to plan for.")
@@ -81,6 +89,8 @@ class Inputs:
     def __post_init__(self) -> None:
         check_ranges(self)
         period_minutes(self.period)
+        if self.counts_period is not None:
+            period_minutes(self.counts_period, "--counts-period")
         for name in ("swap_xy", "redesign"):
             if isinstance(getattr(self, name), str):
                 object.__setattr__(self, name, (getattr(self, name),))
@@ -99,7 +109,7 @@ class Inputs:
             _check_choice("--swap-xy", name, ("source", "boundary", "stops", "zones"))
 
 
-def period_minutes(period: str) -> tuple[int, int]:
+def period_minutes(period: str, flag: str = "--period") -> tuple[int, int]:
     """The start and end of a period in minutes after midnight. One that crosses midnight ends past 24:00."""
     clock = r"\s*([0-3]?\d)(?:[:.h]([0-5]\d))?\s*"
     if match := re.fullmatch(f"{clock}[-\N{EN DASH}]{clock}", str(period)):
@@ -107,7 +117,7 @@ def period_minutes(period: str) -> tuple[int, int]:
         end += 24 * 60 if end < start else 0
         if 0 < end - start <= 24 * 60:
             return start, end
-    raise InputError(f'--period is "{period}". Give a start and an end, such as 07:00-09:00.')
+    raise InputError(f'{flag} is "{period}". Give a start and an end, such as 07:00-09:00.')
 
 
 def _iso_date(date: object) -> str:

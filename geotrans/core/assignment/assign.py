@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -28,8 +28,8 @@ class Assignment:
 
     destinations: Ints  # the zones that were solved for: all of them, or a sample
     weights: Floats  # (destinations,) how many zones each stands for
-    minutes: Floats  # (zones, destinations) the cost of a trip; inf where it cannot be made at all
-    by_bus: Flags  # (zones, destinations) whether riding beats walking
+    bus_minutes: Floats  # (zones, destinations) the cost of a trip by bus; inf where there is none
+    on_foot: Floats  # (zones, destinations)
     trips: Floats  # (zones, destinations) the demand's, weighted, before any response
     bus_trips: float  # made on this network; on today's, the whole demand
     trips_by_transfers: Floats  # the trips loaded with no transfer, with one, with two...
@@ -37,6 +37,15 @@ class Assignment:
     boardings: tuple[tuple[Floats, ...], ...]  # by line, pattern and stop
     wait_minutes: Floats  # (lines,) in all: what a small change of the line's headway changes in proportion
     ride_minutes: float  # in all
+
+    @cached_property
+    def minutes(self) -> Floats:
+        """(zones, destinations) the cost of a trip; inf where it cannot be made at all."""
+        return np.minimum(self.bus_minutes, self.on_foot)
+
+    @property
+    def by_bus(self) -> Flags:
+        return self.bus_minutes < self.on_foot
 
     @property
     def transfers(self) -> float:
@@ -87,7 +96,7 @@ def _todays(problem: Problem, workers: int | None) -> _Today:
     supply = build_supply(problem, problem.today)
     flows = _assign(supply, None, workers)
     waits = float(flows.wait_minutes @ [line.mode == "bus" for line in supply.lines])
-    response = response_about(problem, flows.minutes, flows.by_bus, flows.trips, waits)
+    response = response_about(problem, flows.bus_minutes, flows.on_foot, flows.trips, waits)
     today = _TODAYS[problem.demand] = _Today(key, flows, response)
     return today
 
@@ -99,18 +108,20 @@ def _assign(supply: Supply, response: Response | None, workers: int | None) -> A
     answering = None if problem.assumptions.service_elasticity == 0 else response
     with ThreadPoolExecutor(workers or usable_cores()) as pool:
         solve = partial(_assign_block, supply, answering, destinations, trips)
-        minutes, rides, volumes = zip(*pool.map(solve, blocks_of(len(destinations))), strict=True)
-    total, by_bus = Volumes._make(map(sum, zip(*volumes, strict=True))), np.hstack(rides)
+        minutes, volumes = zip(*pool.map(solve, blocks_of(len(destinations))), strict=True)
+    total = Volumes._make(map(sum, zip(*volumes, strict=True)))
+    bus_minutes, on_foot = np.hstack(minutes), supply.on_foot(destinations)
     bus_trips = float(total.arrivals.sum())
     if problem.is_city and problem.today:
         # The trips that neither network carries in the model are taken to change as the others do.
+        by_bus = bus_minutes < on_foot
         explained = float(trips[by_bus | response.by_bus if response else by_bus].sum())
         bus_trips *= float(trips.sum()) / (explained or 1)
     return Assignment(
         destinations=destinations,
         weights=weights,
-        minutes=np.hstack(minutes),
-        by_bus=by_bus,
+        bus_minutes=bus_minutes,
+        on_foot=on_foot,
         trips=trips,
         bus_trips=bus_trips,
         trips_by_transfers=total.arrivals,
@@ -123,14 +134,13 @@ def _assign(supply: Supply, response: Response | None, workers: int | None) -> A
 
 def _assign_block(
     supply: Supply, response: Response | None, destinations: Ints, trips: Floats, block: slice
-) -> tuple[Floats, Flags, Volumes]:
-    """The cost of each trip to a block of destinations, whether it is by bus, and the volumes they make."""
+) -> tuple[Floats, Volumes]:
+    """The cost by bus of each trip to a block of destinations, and the volumes that they make."""
     best, on_foot = supply.solve(destinations[block]), supply.on_foot(destinations[block])
-    minutes, by_bus = np.minimum(best.origin, on_foot), best.origin < on_foot
-    riding = np.where(by_bus, trips[:, block], 0.0)
+    riding = np.where(best.origin < on_foot, trips[:, block], 0.0)
     if response:
-        riding *= response.growth(block, minutes)
-    return minutes, by_bus, load(supply, best, riding)[1]
+        riding *= response.growth(block, best.origin, on_foot)
+    return best.origin, load(supply, best, riding)[1]
 
 
 def load(supply: Supply, best: Strategies, trips: Floats) -> tuple[Riders, Volumes]:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from geotrans.core.assignment.assign import load
+from geotrans.core.assignment.response import bus_share
 from geotrans.core.assignment.sampling import sample_destinations
 from geotrans.core.assignment.strategies import Footpaths, Strategies, Transit, attracts
 from geotrans.core.assignment.transit import Supply, blocks_of, build_supply
@@ -25,7 +26,7 @@ class Rides(NamedTuple):
     Calls are numbered through the lines' patterns, end to end, and then the fixed lines'.
     """
 
-    minutes: Floats  # (zones, destinations) generalised, by bus or on foot
+    bus_share: Floats  # (zones, destinations) of all travellers, at the cost of these rides
     first: Ints  # (zones, destinations) the wait with which a trip begins; -1 where it is walked
     boards: csr_array  # (waits, calls) the share who board at each call
     then: csr_array  # (waits, waits) the share who go on to each other wait
@@ -94,7 +95,7 @@ def call_places(lines: Sequence[Line]) -> Ints:
 
 
 class _Block(NamedTuple):
-    minutes: Floats
+    bus_share: Floats
     first: Ints
     wait: Ints  # (rides,)
     share: Floats
@@ -116,7 +117,7 @@ def trace_rides(supply: Supply, destinations: Ints) -> Rides:
     rides = _Block._make(map(np.hstack, zip(*blocks, strict=True)))
     calls, on = int(supply.own_call.max(initial=-1)) + 1, rides.next_wait >= 0
     return Rides(
-        minutes=rides.minutes,
+        bus_share=rides.bus_share,
         first=rides.first,
         boards=csr_array((rides.share, (rides.wait, supply.own_call[rides.board])), (waits, calls)),
         then=csr_array((rides.share[on], (rides.wait[on], rides.next_wait[on])), (waits, waits)),
@@ -144,7 +145,7 @@ def _trace_block(supply: Supply, destinations: Ints) -> _Block:
     joining = _ways_taken(transit.joining, best.starting, best.waiting)
     first_stop = _ways_taken(transit.access, best.origin, best.starting)[:-1]
     return _Block(
-        minutes=np.minimum(best.origin, on_foot),
+        bus_share=bus_share(best.origin, on_foot),
         first=number[joining[np.where(by_bus, first_stop, -1), lanes], lanes],
         wait=number[queue, lane],
         share=frequency / best.frequency[queue, lane],

@@ -42,7 +42,9 @@ def build_city(
     given = _read_given(basemap, source, inputs, notes)
     if given.feeds:
         basemap = without_timetabled_stops(basemap, given.feeds.timetable.platforms)
-    travel = build_travel(basemap, given.zones, given.od, notes, split=not given.zones_are_stops)
+    travel = build_travel(
+        basemap, given.zones, given.od, notes, period=inputs.period, split=not given.zones_are_stops
+    )
     feeds, streets = given.feeds, basemap.streets
     matched = None if feeds is None else match_timetable(feeds, inputs.period, basemap, notes)
     groups = build_stops(basemap, given.stops, matched.drafts if matched else [], travel.land_use, notes)

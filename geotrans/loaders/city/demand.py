@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geotrans.city.demand.gravity import TRIPS_PER_RESIDENT, gravity_trips
+from geotrans.city.demand.gravity import NO_CLUES, Clues, gravity_trips
 from geotrans.city.demand.hexagons import hexagon_zones
 from geotrans.city.demand.land_use import LandUse, join_land_use
 from geotrans.city.demand.splitting import WALKABLE_METRES, split_zones, zone_of_points
 from geotrans.city.stops.platforms import DraftPlatform, draft_points
 from geotrans.errors import InputError
 from geotrans.loaders.city.basemap import Basemap
+from geotrans.loaders.city.visitors import mapped_visitors
 from geotrans.loaders.layers.crs import misplaced_hint
 from geotrans.loaders.od.tables import TripTable
 from geotrans.loaders.osm.land_use import estimate_land_use
@@ -21,6 +22,7 @@ from geotrans.loaders.places.zones import SourceZones
 from geotrans.loaders.tables.cells import IdIndex
 from geotrans.model import Floats, Zones, limits
 from geotrans.model.groups import groups_in
+from geotrans.model.inputs import period_minutes
 from geotrans.wording import counted
 
 _NEAR_A_ROAD_METRES = 1500.0
@@ -33,7 +35,13 @@ class Travel(NamedTuple):
 
 
 def build_travel(
-    basemap: Basemap, given: SourceZones | None, od: TripTable | None, notes: list[str], *, split: bool
+    basemap: Basemap,
+    given: SourceZones | None,
+    od: TripTable | None,
+    notes: list[str],
+    *,
+    period: str,
+    split: bool,
 ) -> Travel:
     """`od` is between the given zones. With `split`, large zones become several."""
     land_use, basis = estimate_land_use(basemap.features, basemap.router.city, basemap.crs)
@@ -46,7 +54,7 @@ def build_travel(
             f"Estimated {zones.population.sum():,.0f} residents and {zones.jobs.sum():,.0f} jobs and other "
             f"destinations in {len(zones):,} zones, from {basis}. --zones gives real counts."
         )
-        return Travel(zones, _modelled_trips(zones, basemap.label, notes), land_use)
+        return Travel(zones, _modelled_trips(zones, NO_CLUES, period, basemap.label, notes), land_use)
 
     share = _share_inside(given, basemap, notes)
     limits.check_size(int(np.count_nonzero(share)), limits.ZONES, "zones", given.label)
@@ -54,6 +62,7 @@ def build_travel(
     trips = None if od is None else _trips_inside(od, given, share, notes)
     if trips is not None and not zones.population.any():
         zones = replace(zones, population=trips.sum(axis=1))
+    clues = given.clues.take(np.flatnonzero(share), share[share > 0])
     if split:
         pieces = split_zones(zones, land_use, zone_of_points(zones, land_use.xy))
         if len(pieces.zones) > len(zones):
@@ -63,10 +72,18 @@ def build_travel(
                 f"The people were shared out by {basis}."
             )
         zones, trips = pieces.zones, None if trips is None else pieces.share_out(trips)
-    trips = (
-        _modelled_trips(zones, given.label, notes) if trips is None else _without_local_trips(trips, notes)
-    )
-    return Travel(zones, trips, _fitted(land_use, zones))
+        clues = clues.take(pieces.parent, pieces.jobs_share)
+    if trips is not None:
+        return Travel(zones, _without_local_trips(trips, notes), _fitted(land_use, zones))
+    if given.jobs is not None and clues.visitors is None:  # an estimate of jobs holds them already
+        visitors, sites = mapped_visitors(basemap.features, basemap.crs, zones)
+        clues = clues._replace(visitors=visitors)
+        if sites:
+            notes.append(
+                f"Beside jobs, trips are drawn by the visitors of {counted(sites, 'site')} on the map: "
+                "schools, campuses, hospitals and malls."
+            )
+    return Travel(zones, _modelled_trips(zones, clues, period, given.label, notes), _fitted(land_use, zones))
 
 
 def zones_at_stops(drafts: Sequence[DraftPlatform], od: TripTable) -> SourceZones:
@@ -171,19 +188,18 @@ def _without_local_trips(trips: Floats, notes: list[str]) -> Floats:
     return trips
 
 
-def _modelled_trips(zones: Zones, label: str, notes: list[str]) -> Floats:
+def _modelled_trips(zones: Zones, clues: Clues, period: str, label: str, notes: list[str]) -> Floats:
     if not (zones.population.any() or zones.jobs.any()):
         raise InputError(
             f"{label} has no residents or jobs in the study area. Check --population and --jobs."
         )
-    trips = gravity_trips(zones)
+    trips = gravity_trips(zones, clues, period_minutes(period))
     if not trips.any():
         raise InputError(
             f"All the people of {label} are in one zone, so none needs a bus. Give a larger area."
         )
     notes.append(
-        f"Demand is modelled, not observed: {trips.sum():,.0f} bus trips an hour, "
-        f"{TRIPS_PER_RESIDENT:g} for each resident, shared out by a gravity model. "
-        "--od gives observed trips."
+        "Demand is modelled, not observed: a gravity model shares residents' trips out among destinations. "
+        "--od gives observed trips, and --counts or --ridership observed boardings."
     )
     return trips

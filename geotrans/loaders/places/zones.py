@@ -8,10 +8,12 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from geotrans.city.demand.gravity import NO_CLUES, Clues
 from geotrans.errors import InputError
 from geotrans.loaders.layers.reader import Layer, centres, read_layer, valid_polygons
 from geotrans.loaders.layers.request import Geometries, Request
 from geotrans.loaders.od.tables import TripTable
+from geotrans.loaders.places.clues import read_clues
 from geotrans.loaders.tables import cells
 from geotrans.loaders.tables.id_columns import choose_id_column, id_candidates, ids_of
 from geotrans.loaders.tables.table import Column, Table
@@ -38,6 +40,7 @@ class SourceZones:
     population: Floats | None  # None where no column holds it
     jobs: Floats | None
     groups: tuple[Group, ...] = ()
+    clues: Clues = NO_CLUES
 
 
 def read_zones(
@@ -58,7 +61,7 @@ def read_zones(
     polygons = shapely.get_dimensions(geometry) == 2
     if polygons.any() and not polygons.all():
         notes.append(f"{table.label} mixes points and polygons, so every zone was taken as a point.")
-    return SourceZones(
+    zones = SourceZones(
         label=table.label,
         ids=ids_of(table, column, joined_by.name if joined_by else inputs.zone_id, "--zone-id", notes),
         xy=centres(geometry),
@@ -66,6 +69,7 @@ def read_zones(
         population=_counts(table, inputs.population, "population", _POPULATION, notes),
         jobs=_counts(table, inputs.jobs, "jobs", _JOBS, notes),
     )
+    return zones if od else replace(zones, clues=read_clues(table, inputs.carless, zones.population, notes))
 
 
 def _geometry_source(table: Table, inputs: Inputs, source: Source) -> Source:

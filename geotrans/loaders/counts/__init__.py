@@ -1,0 +1,1 @@
+"""The --counts input: boardings by stop, by route or both."""
