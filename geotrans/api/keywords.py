@@ -29,12 +29,18 @@ class LoadKeywords(TypedDict, total=False):
     zone_geometry: Any | None
     population: Text | None
     jobs: Text | None
+    carless: Text | None
     od: Any | None
     od_layer: Text | None
     origin: Text | None
     destination: Text | None
     trips: Text | None
     od_hours: Number | None
+    counts: Any | None
+    counts_layer: Text | None
+    boardings: Text | None
+    counts_period: Text | None
+    ridership: Number | None
     gtfs: Any | None
     date: Text | None
     period: Text | None
