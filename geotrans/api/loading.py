@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from geotrans.api.config import SOURCE, FilePath, gather
+from geotrans.api.demand import load_calibrated
 from geotrans.api.keywords import LoadKeywords
 from geotrans.api.options import ASSUMPTIONS, LOAD, build, pick
 from geotrans.api.signatures import with_keywords
 from geotrans.errors import InputError
-from geotrans.loaders.load import load_problem
 from geotrans.model import Assumptions, Problem
 from geotrans.model.inputs import Inputs, Source, is_collection
 
@@ -27,12 +27,12 @@ def load(
     """
     values = gather(SOURCE | LOAD, {"source": source, **options}, config)
     build(Assumptions, values)  # refuses a bad value before the long work
-    problem = load_problem(values.get("source"), build(Inputs, values), pick(values, ASSUMPTIONS))
+    problem = load_calibrated(values.get("source"), build(Inputs, values), pick(values, ASSUMPTIONS))
     if problem.timetable:
         from geotrans.service.layover import with_todays_layover
 
         problem = with_todays_layover(problem, given=values)
-    return with_inputs(problem, filter(is_collection, values.values()))
+    return with_inputs(problem, [*filter(is_collection, values.values()), values.get("counts")])
 
 
 def with_inputs(problem: Problem, inputs: Iterable[Any]) -> Problem:

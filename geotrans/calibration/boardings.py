@@ -15,6 +15,7 @@ _BOARDINGS_A_BUS_HOUR = (
     15.0  # on a street with one bus an hour; it grows with the square root of their number
 )
 _FEWEST_AND_MOST = (10.0, 60.0)
+_USUAL_LAYOVER = 0.15  # operators count it among their bus-hours
 
 
 class TodaysCalls(NamedTuple):
@@ -50,7 +51,7 @@ class TodaysCalls(NamedTuple):
             platform=np.concatenate(platforms),
             is_bus=is_bus,
             departures=frequency * np.concatenate([np.append(doors, 0) for doors in open_doors]),
-            bus_hours=is_bus * frequency * minutes / 60 * (1 + problem.assumptions.layover_share),
+            bus_hours=is_bus * frequency * minutes / 60 * (1 + _USUAL_LAYOVER),
         )
 
 

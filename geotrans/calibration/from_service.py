@@ -12,7 +12,7 @@ from geotrans.model import Demand, Problem
 from geotrans.wording import Caution
 
 FREEDOM = Freedom(zone=0.0, district=0.3, route=0.3, band=0.1, pairs=20_000, steps=40)
-SERVICE_ERROR = 0.35  # of a route's boardings, guessed from its bus-hours
+SERVICE_ERROR = 0.2  # of a route's boardings, guessed from its service
 
 
 def follow_service(problem: Problem, rides: Rides, calls: TodaysCalls, notes: list[str]) -> Demand:
