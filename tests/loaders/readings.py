@@ -37,7 +37,12 @@ def benchmark(folder):
 
 def roads(source):
     streets, crs, _ = read_roads(source, Inputs(), [])
-    return crs, streets.names, streets.bus_minutes.tolist(), finite(streets.shapes.values, streets.road_class)
+    return (
+        crs,
+        streets.names,
+        streets.bus_minutes.tolist(),
+        finite(streets.shapes.values, streets.road_class, streets.banned_turns.values),
+    )
 
 
 def feed(folder):
@@ -95,6 +100,10 @@ READINGS = {
     "stops": ({"stops.csv": samples.STOPS}, stops),
     "long od": ({"od.csv": samples.LONG_OD}, od),
     "square od": ({"od.csv": samples.SQUARE_OD}, od),
+    "visum v": ({"od.csv": samples.VISUM_V}, od),
+    "visum o": ({"od.csv": samples.VISUM_O}, od),
+    "emme": ({"od.csv": samples.EMME}, od),
+    "gmns with turns": (samples.GMNS | samples.GMNS_TURNS, roads),
     "routes": ({"routes.txt": _ROUTES}, routes),
     "config": ({"config.toml": _CONFIG}, lambda folder: read_config(folder / "config.toml")),
 }

@@ -54,6 +54,19 @@ ZONES = (
 STOPS = "stop_id,stop_name,lat,lon,terminal\n001,São João,51.5,-3.01,1\n002,Praça,51.51,-3.02,0\n"
 LONG_OD = "origin,destination,trips\n001,002,1250\n002,001,30.5\n001,003,12\n003,003,4\n"
 SQUARE_OD = "zone,001,002,003\n001,0,1250,12\n002,30.5,0,0\n003,0,0,4\n"
+VISUM_V = (
+    "$VM;D1\n* Mode\n3\n* From To\n7.00 8.00\n* Factor\n2.00\n*\n* Büro\n3\n 1 2\n 3\n* Obj 1\n 0 625 6\n"
+    '* Obj 2\n 15.25 0\n 0\n 0 0 2\n$NAMES\n1 "Aa"\n'
+)
+VISUM_O = "$OR;D2\n* From To\n7.00 9.00\n1.00\n1 2 1250\n2 1 30.5\n* remark\n1 3 12\n3 3 4\n"
+EMME = (
+    "c Emme\nt matrices\nd matrix=mf01\na matrix=mf01 bus 0 'am peak'\n"
+    " 1 2: 1250 3:12\n 2 1 : 30.5\n 3 3: 4\n"
+)
+GMNS_TURNS = {
+    "use_group.csv": 'use_group,uses\nauto,"car, bus"\ncar,"sov, hov2"\n',
+    "movement.csv": "mvmt_id,node_id,ib_link_id,ob_link_id,allowed_uses\n1,2,1,2,auto\n2,3,2,3,\n",
+}
 TRIPS = [[0, 1250, 12], [30.5, 0, 0], [0, 0, 4]]
 
 

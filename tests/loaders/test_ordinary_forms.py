@@ -5,7 +5,7 @@ import pytest
 from tests.loaders.readings import READINGS
 from tests.loaders.samples import FORMS, save
 
-TABLES = ("benchmark", "gmns", "feed", "zones", "stops", "long od", "square od")
+TABLES = ("benchmark", "gmns with turns", "feed", "zones", "stops", "long od", "square od")
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -19,7 +19,7 @@ def test_a_form_reads_as_the_clean_file(tmp_path, kind, form):
 @pytest.mark.parametrize(
     "form", ["bom", "utf16", "cp1252", "crlf", "cr", "no final newline", "no-break spaces"]
 )
-@pytest.mark.parametrize("kind", ["matrices", "routes", "config", "geojson"])
+@pytest.mark.parametrize("kind", ["matrices", "routes", "config", "geojson", "visum v", "emme"])
 def test_other_text_reads_as_the_clean_file(tmp_path, kind, form):
     files, read = READINGS[kind]
     changed = {name: FORMS[form](text) for name, text in files.items()}

@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from geotrans.errors import InputError
+from geotrans.loaders.layers.code_pages import code_page_named
 from geotrans.loaders.layers.request import Contents, Request
 from geotrans.loaders.tables.table import Table
 from geotrans.loaders.tables.text import damaged, guess_code_page, read_bytes
@@ -45,7 +46,8 @@ def read_shapefile(path: Path, label: str, request: Request, inputs: Inputs, not
     encoding = None
     if ".dbf" in parts:
         text = _dbase_text(parts[".dbf"], label)
-        encoding = None if ".cpg" in parts else _dbase_encoding(text, label, inputs, notes)
+        stated = code_page_named(read_bytes(parts[".cpg"], 100)) if ".cpg" in parts else None
+        encoding = _dbase_encoding(text, stated, label, inputs, notes)
     else:
         notes.append(f"{label} has no .dbf file beside it, so it was read without attributes.")
     return _read(main, label, inputs, encoding=encoding)
@@ -82,13 +84,16 @@ def _dbase_text(path: Path, label: str) -> tuple[int, bytes]:
     return data[29], b" ".join([*names, data[header_bytes:]])
 
 
-def _dbase_encoding(text: tuple[int, bytes], label: str, inputs: Inputs, notes: list[str]) -> str | None:
+def _dbase_encoding(
+    text: tuple[int, bytes], stated: str | None, label: str, inputs: Inputs, notes: list[str]
+) -> str | None:
+    """--encoding, the .cpg file, the language byte or a guess; but what is valid as UTF-8 is that."""
     language, data = text
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        if inputs.encoding or language not in _UNSTATED_LANGUAGES:
-            return inputs.encoding
+        if inputs.encoding or stated or language not in _UNSTATED_LANGUAGES:
+            return inputs.encoding or stated
         return guess_code_page(data, label, notes).replace("mac_roman", "macintosh")
     return "utf-8"
 
@@ -123,7 +128,7 @@ def _reading(path: Path, label: str) -> Iterator[Path]:
             yield _plain_path(path.absolute(), Path(scratch))
     except UnicodeError:
         raise InputError(
-            f"{label} is not in the code page that it states. Delete any .cpg file, and give --encoding."
+            f"{label} is not in the code page that it states. Name the right one with --encoding."
         ) from None
     except (DataSourceError, DataLayerError, shapely.errors.ShapelyError, ValueError, NotImplementedError):
         raise damaged(label) from None

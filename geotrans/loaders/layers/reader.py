@@ -1,5 +1,6 @@
 """The one reader of layers and tables: attributes, geometry and CRS from any format."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from geotrans.loaders.layers.crs import metric_crs_around, project_input, resolv
 from geotrans.loaders.layers.files import open_layer
 from geotrans.loaders.layers.request import KINDS, Geometries, Request
 from geotrans.loaders.tables.table import Column, Table
-from geotrans.model import Floats
+from geotrans.model import Flags, Floats
 from geotrans.model.inputs import Inputs, Source
 from geotrans.wording import counted
 
@@ -59,12 +60,23 @@ class Layer:
         )
 
 
-def read_layer(source: Source, request: Request, inputs: Inputs, notes: list[str]) -> Layer:
-    """The rows that have a geometry of a kind asked for; or all the rows of a table that has none."""
+def read_layer(
+    source: Source,
+    request: Request,
+    inputs: Inputs,
+    notes: list[str],
+    wanted: Callable[[Table], Flags] | None = None,
+) -> Layer:
+    """The rows that have a geometry of a kind asked for; or all the rows of a table that has none.
+
+    Rows that are not `wanted` are left out first, and so need no coordinates.
+    """
     request = replace(request, expect=(*request.expect, *XS, *YS, *_WKT))
     table, geometry, stated = open_layer(source, request, inputs, notes)
     if not len(table):
         raise InputError(f"{table.label} has no rows. Check that it is the right file, and whole.")
+    if wanted and not (rows := wanted(table)).all():
+        table, geometry = table.take(rows), None if geometry is None else geometry[rows]
     if geometry is None or shapely.is_missing(geometry).all():
         geometry = _geometry_in_columns(table, request)
     if geometry is None:

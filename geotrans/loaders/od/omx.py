@@ -9,8 +9,9 @@ from geotrans.errors import InputError, suggest
 from geotrans.loaders.od.tables import TripTable
 from geotrans.loaders.tables import cells
 from geotrans.loaders.tables.text import damaged
-from geotrans.model import limits
+from geotrans.model import Flags, Floats, limits
 from geotrans.model.inputs import Inputs
+from geotrans.wording import counted
 
 HDF5_MARK = b"\x89HDF\r\n\x1a\n"
 
@@ -30,8 +31,14 @@ def read_omx(path: Path, inputs: Inputs, notes: list[str]) -> TripTable:
             limits.check_size(len(matrix), limits.ZONES, "zones", path.name)
             ids = _zone_ids(_arrays(file, "lookup"), len(matrix), path, inputs, notes)
             trips = matrix.astype(np.float64)[:]
-    except (OSError, KeyError, RuntimeError):
+            missing = _marked_missing(trips, matrix)
+    except InputError:
+        raise
+    except (OSError, KeyError, RuntimeError, TypeError, ValueError):
         raise damaged(path.name) from None
+    if missing.any():
+        trips[missing] = 0
+        notes.append(f"Took {counted(missing.sum(), 'cell')} that {path.name} marks as missing as no trips.")
     if (faulty := ~np.isfinite(trips) | (trips < 0)).any():
         origin, destination = np.unravel_index(faulty.argmax(), faulty.shape)
         raise InputError(
@@ -39,6 +46,18 @@ def read_omx(path: Path, inputs: Inputs, notes: list[str]) -> TripTable:
             "is not a number of trips. Correct it."
         )
     return TripTable(ids, trips, (path.name,) * len(ids))
+
+
+def _marked_missing(trips: Floats, matrix: Any) -> Flags:
+    """The cells that hold the value of the matrix's NA attribute."""
+    try:
+        mark = float(np.ravel(matrix.attrs["NA"])[0])
+    except (LookupError, TypeError, ValueError):
+        return np.zeros(trips.shape, bool)
+    if matrix.dtype.kind == "f":  # the cells may hold it less exactly than the attribute does
+        with np.errstate(over="ignore"):
+            mark = float(matrix.dtype.type(mark))
+    return np.isnan(trips) if np.isnan(mark) else (trips == mark) & (mark != 0)
 
 
 def _arrays(file: Any, group: str) -> dict[str, Any]:

@@ -21,10 +21,12 @@ _PLACES = ("", "id", "zone", "zone_id", "taz", "stop", "stop_id", "node", "node_
 ORIGINS = (
     *(end + place for end in ("from", "origin", "orig", "o", "source", "start") for place in _PLACES),
     *("geo_code1", "h_geocode", "home", "residence", "i", "origem", "origen", "origine", "von"),
+    *("area_of_residence", "area_of_usual_residence", "fromzoneno"),
 )
 DESTINATIONS = (
     *(end + place for end in ("to", "destination", "dest", "d", "target", "end") for place in _PLACES),
     *("geo_code2", "w_geocode", "work", "workplace", "j", "destino", "nach"),
+    *("area_of_workplace", "tozoneno"),
 )
 TRIPS = ("trips", "demand", "flow", "volume", "passengers", "count", "total", "all", "s000", "value")
 OD_NAMES = (*ORIGINS, *DESTINATIONS, *TRIPS)
@@ -41,6 +43,29 @@ class TripTable:
     def lies_among(self, ids: Sequence[str]) -> float:
         """The share of this table's places that are among these."""
         return float((cells.IdIndex(ids).positions(self.ids) >= 0).mean())
+
+    def fits(self, ids: Sequence[str]) -> float:
+        """As `lies_among`, but at least a half if it names most of these, as a whole country's table does."""
+        named = cells.IdIndex(self.ids).positions(ids) >= 0
+        return max(self.lies_among(ids), 0.5 if named.sum() > 1 and named.mean() >= 0.5 else 0.0)
+
+    def within(self, ids: Sequence[str], label: str, notes: list[str]) -> "TripTable":
+        """Without the places that are not among these. Where few match the ids are wrong, and all stay."""
+        known = cells.IdIndex(ids).positions(self.ids) >= 0
+        if known.all() or self.fits(ids) < 0.5:
+            return self
+        rows = np.flatnonzero(known)
+        trips = self.trips[rows][:, rows]
+        if (outside := ~known & (self.trips.sum(axis=0) + self.trips.sum(axis=1) > 0)).any():
+            first, more = int(outside.argmax()), int(outside.sum()) - 1
+            notes.append(
+                f"Left out {round(self.trips.sum() - trips.sum(), 1):,.10g} trips an hour with an end "
+                f'outside {label}: "{self.ids[first]}" ({self.mentions[first]})'
+                + (f" and {counted(more, 'other place')}." if more else ".")
+            )
+        return TripTable(
+            tuple(self.ids[row] for row in rows), trips, tuple(self.mentions[row] for row in rows)
+        )
 
     def between(
         self,

@@ -3,11 +3,12 @@
 import numpy as np
 
 from geotrans.errors import InputError
-from geotrans.loaders.layers.reader import Layer, centres, read_layer
+from geotrans.loaders.layers.reader import centres, read_layer
 from geotrans.loaders.layers.request import Request
 from geotrans.loaders.od.tables import TripTable
 from geotrans.loaders.tables.id_columns import choose_id_column, ids_of
-from geotrans.model import Stops
+from geotrans.loaders.tables.table import Table
+from geotrans.model import Flags, Stops
 from geotrans.model.inputs import Inputs
 from geotrans.wording import counted
 
@@ -18,7 +19,7 @@ _NAMES = ("stop_name", "name", "common_name", "nome", "nombre", "nom", "label")
 def read_stops(inputs: Inputs, crs: str, notes: list[str], od: TripTable | None = None) -> Stops:
     """A stop for each point, in `crs`. An OD table between stops shows which column holds their ids."""
     request = Request("stops", inputs.stops_layer, (0,), (*_IDS, "id", *_NAMES))
-    layer = _boarding_places(read_layer(inputs.stops, request, inputs, notes), notes)
+    layer = read_layer(inputs.stops, request, inputs, notes, lambda table: _boarding_places(table, notes))
     table, xy = layer.table, centres(layer.shapes_in(crs))
     column = choose_id_column(table, inputs.stop_id, "--stop-id", _IDS, od.lies_among if od else None)
     terminal = table.find("terminal", "is_terminal", "terminus")
@@ -35,13 +36,13 @@ def read_stops(inputs: Inputs, crs: str, notes: list[str], od: TripTable | None 
     )
 
 
-def _boarding_places(layer: Layer, notes: list[str]) -> Layer:
-    """Leave out the stations and entrances of a GTFS stops.txt."""
-    kind = layer.table.find("location_type")
+def _boarding_places(table: Table, notes: list[str]) -> Flags:
+    """All but the stations, entrances and inner nodes of a GTFS stops.txt."""
+    kind = table.find("location_type")
     if kind is None or not kind.is_numeric() or not (others := kind.numbers() > 0).any():
-        return layer
+        return np.ones(len(table), bool)
     if others.all():
-        raise InputError(f"{layer.table.label} holds only stations and entrances. Give the stops themselves.")
+        raise InputError(f"{table.label} holds only stations and entrances. Give the stops themselves.")
     left_out = counted(others.sum(), "station or entrance", "stations and entrances")
-    notes.append(f"Left out {left_out} in {layer.table.label}.")
-    return layer.take(~others)
+    notes.append(f"Left out {left_out} in {table.label}.")
+    return ~others

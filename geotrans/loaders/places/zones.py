@@ -54,8 +54,8 @@ def read_zones(
         places = _geometry_source(layer.table, inputs, source)
         layer, joined_by = _join(layer.table, read_layer(places, request, inputs, notes), inputs, notes)
     table = layer.table
-    column = choose_id_column(table, inputs.zone_id, "--zone-id", _IDS, od.lies_among if od else None)
-    if joined_by and not (od and column and od.lies_among(column.distinct[1]) >= 0.5):
+    column = choose_id_column(table, inputs.zone_id, "--zone-id", _IDS, od.fits if od else None)
+    if joined_by and not (od and column and od.fits(column.distinct[1]) >= 0.5):
         column = joined_by
     geometry = valid_polygons(layer.shapes_in(crs))
     polygons = shapely.get_dimensions(geometry) == 2

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from geotrans.loaders.layers.request import Geometries
+from geotrans.loaders.roads.codes import DIRECTIONS, Coding
 from geotrans.loaders.roads.kinds import Kinds
 from geotrans.loaders.roads.node_ids import Ends, line_tips, spots_of
 from geotrans.loaders.tables import cells
@@ -13,25 +14,34 @@ from geotrans.model.inputs import Inputs
 from geotrans.wording import counted
 
 _CERTAIN = ("oneway", "is_oneway", "directed", "trafdir", "dir_travel", "travel_dir", "sentido")
-_DOUBTFUL = ("dir", "direction")  # which may as well be the N or S of a street's name
-_BOTH, _FORTH, _BACK, _CLOSED = (True, True), (True, False), (False, True), (False, False)
+# These may as well hold the N or S of a street's name, or codes that are not ours.
+_DOUBTFUL = ("dir", "direction", "trafficdir", "directionality", "sens_de_circulation", "sens")
+_BOTH, _FORTH, _BACK, _CLOSED = (DIRECTIONS[name] for name in ("both", "forward", "backward", "closed"))
 _MEANINGS = {
     **dict.fromkeys((*cells.MISSING, *cells.NO, "b", "both", "tw", "two-way", "twoway", "two way"), _BOTH),
     **dict.fromkeys((*cells.YES, "ft", "ab", "forward", "one-way", "oneway", "one way"), _FORTH),
     **dict.fromkeys(("-1", "tf", "ba", "backward", "reverse"), _BACK),
     **dict.fromkeys(("nv", "closed", "reversible"), _CLOSED),
     "alternating": _BOTH,
+    # Ordnance Survey, Canada's National Road Network and France's BD TOPO
+    **dict.fromkeys(("bothdirections", "both directions", "double sens", "sans objet", "unknown"), _BOTH),
+    **dict.fromkeys(("indirection", "in direction", "same direction", "sens direct"), _FORTH),
+    **dict.fromkeys(
+        ("inoppositedirection", "in opposite direction", "opposite direction", "sens inverse"), _BACK
+    ),
 }
 _TWIN_SHARE = 0.3  # of two-way rows with another running back, past which rows must be directions
 
 
-def bus_directions(table: Table, twinned: Flags, kinds: Kinds, inputs: Inputs, notes: list[str]) -> Flags:
+def bus_directions(
+    table: Table, twinned: Flags, kinds: Kinds, *, coding: Coding | None, inputs: Inputs, notes: list[str]
+) -> Flags:
     """(rows, 2): whether a bus may run as the line is drawn, and against it."""
     allowed = kinds.bus & kinds.is_street[:, None]
     if inputs.direction in ("rows", "none"):
         return allowed & (_FORTH if inputs.direction == "rows" else _BOTH)
     if inputs.direction is not None or not kinds.tagged:
-        allowed &= _marked(table, inputs.direction, notes)
+        allowed &= _marked(table, inputs.direction, coding, notes)
     two_way = allowed.all(axis=1)
     if inputs.direction is None and two_way.any() and twinned[two_way].mean() > _TWIN_SHARE:
         notes.append(
@@ -44,17 +54,22 @@ def bus_directions(table: Table, twinned: Flags, kinds: Kinds, inputs: Inputs, n
     return allowed
 
 
-def _marked(table: Table, given: str | None, notes: list[str]) -> Flags:
+def _marked(table: Table, given: str | None, coding: Coding | None, notes: list[str]) -> Flags:
     """What the column of directions allows."""
     column = table.choose(given, "--direction", (*_CERTAIN, *_DOUBTFUL))
     if column is None:
         return np.array(_BOTH)
     meanings = _meanings(column)
+    if coding:
+        meanings |= {code: DIRECTIONS[word] for code, word in coding.meanings.items()}
     unknown = column.map(lambda text: cells.loose_id(text) not in meanings, bool)
     if given is None and unknown.any() and column.key in _DOUBTFUL:
         return np.array(_BOTH)
+    codes = sorted(text for text in column.distinct[1] if text)[:8]
     column.refuse(
-        unknown, "is no direction. Write 1 (as drawn), -1 (against) or 0 (both), or give --direction none."
+        unknown,
+        f'is no direction. Say what its codes mean with --codes "{column.name}: {"=?, ".join(codes)}=?", '
+        "where each ? is both, forward, backward or closed; or give --direction none.",
     )
     marked = column.map(lambda text: meanings[cells.loose_id(text)], np.dtype((bool, 2)))
     if given is None and not marked.all():

@@ -1,4 +1,4 @@
-"""The General Modeling Network Specification: link.csv, node.csv, and perhaps geometry.csv and config.csv."""
+"""The General Modeling Network Specification: a folder with link.csv, node.csv and their optional tables."""
 
 import os
 from dataclasses import replace
@@ -10,15 +10,18 @@ import shapely
 from geotrans.errors import InputError
 from geotrans.loaders.layers.reader import Layer, located, read_wkt
 from geotrans.loaders.layers.request import Geometries, Request
+from geotrans.loaders.roads.movements import MOVEMENT_COLUMNS
 from geotrans.loaders.roads.node_ids import line_tips
+from geotrans.loaders.roads.uses import Uses
 from geotrans.loaders.tables import cells
 from geotrans.loaders.tables.delimited import read_delimited
 from geotrans.loaders.tables.table import Table
-from geotrans.model import Flags, Floats
+from geotrans.model import Flags, Floats, limits
 from geotrans.model.inputs import Inputs, Source
 from geotrans.wording import counted
 
 _NODE_COLUMNS = ("node_id", "x_coord", "y_coord")
+_MOST_MOVEMENT_BYTES = 2**29
 _ENDS = ("from_node_id", "to_node_id")
 
 
@@ -54,6 +57,20 @@ def read_gmns(source: Source, request: Request, inputs: Inputs, notes: list[str]
             f"Left out {counted(connectors.sum(), 'link')} of {links.label} leading to zone centroids."
         )
     return located(Layer(links, request.role, lines).take(~connectors), request, inputs, notes), inputs
+
+
+def read_uses(source: Source, inputs: Inputs, notes: list[str]) -> Uses:
+    """The groups of uses in use_group.csv, if there is one."""
+    path = _files(Path(source)).get("use_group")
+    return Uses.of_groups(read_delimited(path, inputs, notes, ("use_group", "uses"))) if path else Uses()
+
+
+def read_movements(source: Source, inputs: Inputs, notes: list[str]) -> Table | None:
+    path = _files(Path(source)).get("movement")
+    if path is None or not path.stat().st_size:
+        return None
+    limits.check_size(path.stat().st_size, _MOST_MOVEMENT_BYTES, "bytes", path.name, "Cut the network down.")
+    return read_delimited(path, inputs, notes, MOVEMENT_COLUMNS)
 
 
 def _files(path: Path) -> dict[str, Path]:

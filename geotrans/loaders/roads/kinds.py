@@ -2,42 +2,50 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from geotrans.loaders.layers.request import Geometries
+from geotrans.loaders.osm.conditions import When, tags_in_force
 from geotrans.loaders.osm.tags import HIGHWAYS, WayRules, way_rules
+from geotrans.loaders.roads.classes import (
+    MEANINGS,
+    NO_STREET,
+    UNKNOWN,
+    Scheme,
+    class_of_words,
+    find_kind_column,
+    find_scheme,
+)
+from geotrans.loaders.roads.codes import Coding
 from geotrans.loaders.roads.node_ids import Ends
+from geotrans.loaders.roads.sides import both_ways, forth_names
+from geotrans.loaders.roads.uses import USE_COLUMNS, Uses
 from geotrans.loaders.tables import cells
 from geotrans.loaders.tables.table import Column, Table
 from geotrans.model import Flags, Floats, RoadClass
 from geotrans.model.inputs import Inputs
 from geotrans.wording import counted
 
-KIND_COLUMNS = (
-    "highway", "fclass", "facility_type", "road_class", "functional_class", "func_class", "road_function",
-    "link_type_name", "link_type", "road_type", "factype", "ftype", "function", "class", "type", "kind",
-)  # fmt: skip
-_UNKNOWN, _NO_STREET = -1, -2
-_WORDS = (  # the first that matches decides
-    (_NO_STREET, r"centroid|(?<!\w )connector|(zone|station) connector|dummy|\brail(way|road)?\b|\btram"
-     r"|subway|\bmetro\b|ferry|proposed|planned|construction|abandoned"),
-    (RoadClass.PATH, r"cycle|bike|foot|\bpath|pedestrian|walk|steps|stair|trail|track|bridle"),
-    (RoadClass.MOTORWAY, r"motorway|freeway|interstate|expressway|autobahn|\bramp"),
-    (RoadClass.COLLECTOR, r"collector|tertiary|distributor|\bb road"),
-    (RoadClass.ARTERIAL, r"arterial|trunk|primary|secondary|principal|major|\bmain|highway|\ba road|busway"),
-    (RoadClass.SERVICE, r"service|alley|driveway|parking|private|restricted|living"),
-    (RoadClass.LOCAL, r"local|residential|minor|unclassified"),
-)  # fmt: skip
 _OSM_KEYS = (
     "access", "bus", "psv", "motor_vehicle", "vehicle", "foot", "service", "junction", "area", "oneway",
 )  # fmt: skip
-_MOTOR_MODES = "auto|cars?|bus|transit|pt|sov|hov|truck|motor|drive|vehicle"
-_FOOT_MODES = "walk|ped|pedestrian|foot"
-_MODES = f"{_MOTOR_MODES}|{_FOOT_MODES}|bike|cycle|rail|tram|ferry"
+_OSM_PREFIXES = (*_OSM_KEYS, "maxspeed", "maxheight", "maxwidth", "busway", "lanes")
+_BUS_FLAGS = ("ar_bus", "bus_access", "bus_allowed")
 _OTHER_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
+
+
+class Roads(NamedTuple):
+    """What is known of a layer's rows before their kinds are."""
+
+    table: Table
+    lines: Geometries
+    ends: Ends | None
+    limit_kmh: Floats  # (rows, 2) forth and back
+    uses: Uses
 
 
 @dataclass(eq=False)
@@ -48,32 +56,65 @@ class Kinds:
     road_class: NDArray[np.int64]  # a RoadClass, or negative where the layer does not say
     bus: Flags  # (rows, 2) forth and back
     walkable: Flags
-    limit_kmh: Floats  # NaN unless tags give it
+    limit_kmh: Floats  # (rows, 2) NaN unless tags give it
     level: NDArray[np.int64]  # bridges above 0 and tunnels below
     tagged: bool = False  # by OpenStreetMap's tags, which have settled the directions too
 
 
-def read_kinds(
-    table: Table, lines: Geometries, ends: Ends | None, limit_kmh: Floats, *, inputs: Inputs, notes: list[str]
-) -> Kinds:
-    column = (
-        None if inputs.road_class == "none" else table.choose(inputs.road_class, "--road-class", KIND_COLUMNS)
-    )
-    if column and column.key == "highway" and column.map(_is_highway, bool).any():
+def read_kinds(roads: Roads, *, coding: Coding | None, inputs: Inputs, notes: list[str]) -> Kinds:
+    table = roads.table
+    column, scheme = _kind_column(table, coding, inputs)
+    if column and not coding and column.key == "highway" and column.map(_is_highway, bool).any():
         kinds = _of_tags(table, column, inputs)
     else:
-        classes = column.map(_class_of_words, np.int64) if column else np.full(len(table), _UNKNOWN)
-        if column and ends is not None and column.is_numeric():
-            classes[_connectors(column, lines, ends, limit_kmh)] = _NO_STREET
-        bus = (classes != _NO_STREET) & (classes != RoadClass.PATH)
+        classes = _classes(roads, column, scheme, coding) if column else np.full(len(table), UNKNOWN)
+        bus = np.column_stack([(classes != NO_STREET) & (classes != RoadClass.PATH)] * 2)
         level = _levels({name: _texts(table, name) for name in ("bridge", "tunnel", "layer")})
-        walkable, unposted = classes != RoadClass.MOTORWAY, np.full(len(table), np.nan)
-        kinds = Kinds(classes != _NO_STREET, classes, np.column_stack([bus, bus]), walkable, unposted, level)
+        walkable = classes != RoadClass.MOTORWAY
+        kinds = Kinds(classes != NO_STREET, classes, bus, walkable, np.full(bus.shape, np.nan), level)
     if column:
-        _report(column, kinds, inputs, notes)
-    if uses := table.find("allowed_uses", "allowed_use", "modes"):
-        _restrict(kinds, uses, notes)
+        _report(column, kinds, notes)
+        if not (coding or kinds.tagged or (kinds.road_class == UNKNOWN).all()) and (
+            scheme or not inputs.road_class
+        ):
+            codes = f", in the codes of {scheme.name}" if scheme else ""
+            notes.append(
+                f"Kinds of road were read from column {column.name}{codes}. --road-class names another."
+            )
+    elif inputs.road_class is None:
+        notes.append(
+            f"{table.label} has no usual column for the kind of road, so any path or railway in it was taken "
+            "as a street. --road-class names one."
+        )
+    _restrict(kinds, table, roads.uses, notes)
     return kinds
+
+
+def _kind_column(table: Table, coding: Coding | None, inputs: Inputs) -> tuple[Column | None, Scheme | None]:
+    if inputs.road_class == "none":
+        return None, None
+    given = coding.column if coding else table.choose(inputs.road_class, "--road-class", ())
+    if given is None and (highway := table.find("highway")) and highway.map(_is_highway, bool).any():
+        return highway, None
+    if found := find_scheme(table, given):
+        return found[1], found[0]
+    return given or find_kind_column(table), None
+
+
+def _classes(roads: Roads, column: Column, scheme: Scheme | None, coding: Coding | None) -> NDArray[np.int64]:
+    """By the user's codes, else the data set's, else by words."""
+    stated = coding.meanings if coding else {}
+
+    def meaning(text: str) -> int:
+        if (code := cells.loose_id(text)) in stated:
+            return MEANINGS[stated[code]]
+        return scheme.class_of(text) if scheme else class_of_words(text)
+
+    classes = column.map(meaning, np.int64)
+    if roads.ends is not None and column.is_numeric():
+        fastest_kmh = np.fmax(*roads.limit_kmh.T)
+        classes[(classes == UNKNOWN) & _connectors(column, roads.lines, roads.ends, fastest_kmh)] = NO_STREET
+    return classes
 
 
 def _first(text: str) -> str:
@@ -83,11 +124,6 @@ def _first(text: str) -> str:
 
 def _is_highway(text: str) -> bool:
     return _first(text).removesuffix("_link") in HIGHWAYS
-
-
-def _class_of_words(text: str) -> int:
-    words = re.sub(r"[\W_]+", " ", cells.narrow(text).casefold())
-    return next((int(kind) for kind, pattern in _WORDS if re.search(pattern, words)), _UNKNOWN)
 
 
 def _texts(table: Table, name: str) -> list[str]:
@@ -101,11 +137,15 @@ def _of_tags(table: Table, highway: Column, inputs: Inputs) -> Kinds:
     for key in (highway.name, *_OSM_KEYS, "oneway:bus", "oneway:psv", "bridge", "tunnel", "layer"):
         for own, text in zip(tags, _texts(table, key), strict=True):
             own.update({key.casefold(): text} if text else {})
-    rules = [way_rules(own if inputs.direction is None else own | {"oneway": "no"}) for own in tags]
+    for column in table.columns:
+        if column.name == "maxspeed" or (":" in column.name and column.name.startswith(_OSM_PREFIXES)):
+            for own, text in zip(tags, column.texts(), strict=True):
+                own.update({column.name: text} if text else {})
+    when, overruled = When.of(inputs), {} if inputs.direction is None else {"oneway": "no"}
+    rules = [way_rules({**tags_in_force(own, when), **overruled}) for own in tags]
     barred = WayRules(RoadClass.PATH, False, False, False, np.nan, np.nan)
-    classes, forth, back, walkable, limit_kmh, _ = map(
-        np.array, zip(*(r or barred for r in rules), strict=True)
-    )
+    classes, forth, back, walkable, *limits = map(np.array, zip(*(r or barred for r in rules), strict=True))
+    limit_kmh = np.column_stack(limits)
     level = _levels({key: [own.get(key, "") for own in tags] for key in ("bridge", "tunnel", "layer")})
     is_street = np.array([rule is not None for rule in rules])
     return Kinds(is_street, classes, np.column_stack([forth, back]), walkable, limit_kmh, level, tagged=True)
@@ -135,45 +175,49 @@ def _connectors(column: Column, lines: Geometries, ends: Ends, limit_kmh: Floats
     return (share[codes] >= 0.9) & ~np.isnan(limit_kmh).all()
 
 
-def _report(column: Column, kinds: Kinds, inputs: Inputs, notes: list[str]) -> None:
-    def values(rows: Flags) -> str:
-        found = sorted({text or "empty" for text in column.texts()[rows]}, key=lambda text: (len(text), text))
-        return f"{column.name} {', '.join(found[:12])}{', ...' if len(found) > 12 else ''}"
-
+def _report(column: Column, kinds: Kinds, notes: list[str]) -> None:
     label = column.table.label
     if (dropped := ~kinds.is_street).any():
-        notes.append(
-            f"Left out {counted(dropped.sum(), 'row')} of {label} other than streets ({values(dropped)})."
-        )
+        found = _listed(column, dropped)
+        notes.append(f"Left out {counted(dropped.sum(), 'row')} of {label} other than streets ({found}).")
     if (paths := kinds.is_street & ~kinds.bus.any(axis=1)).any():
-        notes.append(f"Closed {counted(paths.sum(), 'row')} of {label} to buses ({values(paths)}).")
-    if (unknown := kinds.road_class == _UNKNOWN).any():
+        notes.append(f"Closed {counted(paths.sum(), 'row')} of {label} to buses ({_listed(column, paths)}).")
+    if (unknown := kinds.road_class == UNKNOWN).any():
         notes.append(
-            f"Unknown kinds ({values(unknown)}) in {counted(unknown.sum(), 'row')} of {label} "
-            "were taken as streets. Leave out any connectors, rail or paths with --where."
+            f"Unknown kinds ({_listed(column, unknown)}) in {counted(unknown.sum(), 'row')} of {label} "
+            "were taken as streets. Say which are paths or no streets with "
+            f'--codes "{column.name}: CODE=path, CODE=none".'
         )
-    elif inputs.road_class is None and not kinds.tagged:
-        notes.append(f"Kinds of road were read from column {column.name}. --road-class names another.")
 
 
-def _restrict(kinds: Kinds, uses: Column, notes: list[str]) -> None:
-    """Apply a list of modes: words as in GMNS, or letters with c for car and p or w for walking."""
+def _listed(column: Column, rows: Flags) -> str:
+    found = sorted({text or "empty" for text in column.texts()[rows]}, key=lambda text: (len(text), text))
+    return f"{column.name} {', '.join(found[:30])}{', ...' if len(found) > 30 else ''}"
 
-    def allows(words: str, letters: str) -> Flags:
-        def test(text: str) -> bool:
-            found = re.findall("[a-z]+", text.casefold())
-            if any(re.fullmatch(f"all|{words}", word) for word in found):
-                return True
-            return len(found) == 1 and not re.search(_MODES, found[0]) and any(c in found[0] for c in letters)
 
-        return uses.map(test, bool) | uses.blank()
-
-    motor, foot = allows(_MOTOR_MODES, "c"), allows(_FOOT_MODES, "pw")
-    # A list that most rows fail is in some other code, or does not trouble to name walking.
-    if motor.mean() > 0.2 and (closed := ~motor & kinds.bus.any(axis=1)).any():
-        kinds.bus[closed], kinds.road_class[closed] = False, RoadClass.PATH
+def _restrict(kinds: Kinds, table: Table, uses: Uses, notes: list[str]) -> None:
+    """Apply a list of modes, or a flag for buses, in each direction."""
+    if column := table.find(*USE_COLUMNS, *forth_names(USE_COLUMNS)):
+        forth, back = both_ways(column)
+        allowed = np.column_stack([uses.for_buses(forth), uses.for_buses(back)])
+        if forth is not back:  # where each direction has its list, an empty one is a closed direction
+            blank = np.column_stack([forth.blank(), back.blank()])
+            allowed &= ~blank | blank[:, ::-1]
+        # A list that most rows fail is in some other code, or does not trouble to name walking.
+        if (foot := uses.for_walking(forth)).mean() > 0.5:
+            kinds.walkable &= foot
+        if not uses.names_buses and allowed.any(axis=1).mean() <= 0.2:
+            found = _listed(column, np.ones(len(table), bool))
+            notes.append(f"The modes of {table.label} ({found}) were not understood, and close no road.")
+            return
+    elif column := table.find(*_BUS_FLAGS):
+        allowed = ~column.map(lambda text: cells.loose_id(text) in cells.NO, bool)[:, None]
+    else:
+        return
+    closed = kinds.bus.any(axis=1) & ~allowed.any(axis=1)
+    kinds.bus &= allowed
+    kinds.road_class[closed] = RoadClass.PATH
+    if closed.any():
         notes.append(
-            f"Closed {counted(closed.sum(), 'row')} of {uses.table.label} to buses by column {uses.name}."
+            f"Closed {counted(closed.sum(), 'row')} of {table.label} to buses by column {column.name}."
         )
-    if foot.mean() > 0.5:
-        kinds.walkable &= foot

@@ -22,7 +22,9 @@ Ends = NDArray[np.int64]  # (rows, 2) nodes
 
 def numbered_ends(table: Table, lines: Geometries, notes: list[str]) -> tuple[Geometries, Ends | None]:
     """The lines, each drawn from its first node to its second, and those nodes if the table names them."""
-    for names in NODE_COLUMNS:
+    # In osmnx's undirected layers, u and v are in no order, and from and to keep that of the traffic.
+    is_osmnx = table.find("u") and table.find("osmid")
+    for names in (("from", "to"), *NODE_COLUMNS) if is_osmnx else NODE_COLUMNS:
         tail, head = (table.find(name) for name in names)
         if tail is None or head is None or tail.blank().any() or head.blank().any():
             continue

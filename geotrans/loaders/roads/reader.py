@@ -1,5 +1,7 @@
 """From rows of a road layer to streets: filter them, learn what each allows, and join them up."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -8,13 +10,17 @@ from geotrans.errors import InputError
 from geotrans.loaders.layers.crs import misplaced_hint
 from geotrans.loaders.layers.reader import Layer, read_layer
 from geotrans.loaders.layers.request import Request
+from geotrans.loaders.roads.classes import KIND_COLUMNS
+from geotrans.loaders.roads.codes import read_codes
 from geotrans.loaders.roads.directions import bus_directions, has_twin
-from geotrans.loaders.roads.gmns import is_gmns, read_gmns
-from geotrans.loaders.roads.kinds import KIND_COLUMNS, Kinds, read_kinds
+from geotrans.loaders.roads.gmns import is_gmns, read_gmns, read_movements, read_uses
+from geotrans.loaders.roads.kinds import Kinds, Roads, read_kinds
+from geotrans.loaders.roads.movements import banned_turns
 from geotrans.loaders.roads.node_ids import NODE_COLUMNS, numbered_ends
 from geotrans.loaders.roads.noding import node_lines
 from geotrans.loaders.roads.segments import Segments, between_nodes, merge_twins
 from geotrans.loaders.roads.speeds import read_speeds
+from geotrans.loaders.roads.uses import Uses
 from geotrans.loaders.roads.where import rows_where
 from geotrans.model import Flags, Floats, Ragged, RoadClass, Streets
 from geotrans.model.inputs import Inputs, Source
@@ -31,32 +37,52 @@ def read_roads(
 ) -> tuple[Streets, str, bool]:
     """The streets that touch `area` (in degrees), their metric CRS, and whether they are OpenStreetMap's."""
     request = Request("source", inputs.layer, (1,), (*_NAMES, *KIND_COLUMNS, *sum(NODE_COLUMNS, ())))
+    uses, movements = Uses(), None
     if is_gmns(source):
         layer, inputs = read_gmns(source, request, inputs, notes)
+        uses, movements = read_uses(source, inputs, notes), read_movements(source, inputs, notes)
     else:
         layer = read_layer(source, request, inputs, notes)
     layer = _chosen_rows(layer, inputs.where, area, notes)
     table, crs = layer.table, layer.metric_crs()
     lines, ends = numbered_ends(table, layer.shapes_in(crs), notes)
-    limit_kmh = read_speeds(layer, inputs, notes)
-    kinds = read_kinds(table, lines, ends, limit_kmh, inputs=inputs, notes=notes)
-    twinned = has_twin(lines, ends)
-    allowed = bus_directions(table, twinned, kinds, inputs, notes)
+    roads = Roads(table, lines, ends, read_speeds(layer, inputs, notes), uses)
+    kinds = _settled_kinds(roads, inputs, notes)
+    streets, link_arcs = _streets(_segments(roads, kinds, notes), kinds, table.texts(*_NAMES))
+    if movements:
+        turns = banned_turns(movements, uses, links=table, link_arcs=link_arcs, streets=streets, notes=notes)
+        streets = replace(streets, banned_turns=turns)
+    return streets, crs, kinds.tagged
+
+
+def _settled_kinds(roads: Roads, inputs: Inputs, notes: list[str]) -> Kinds:
+    """Each row's class, and its access and speed in each direction."""
+    table, codes = roads.table, read_codes(roads.table, inputs)
+    if codes.direction:
+        inputs = replace(inputs, direction=codes.direction.column.name)
+    kinds = read_kinds(roads, coding=codes.kind, inputs=inputs, notes=notes)
+    twinned = has_twin(roads.lines, roads.ends)
+    allowed = bus_directions(table, twinned, kinds, coding=codes.direction, inputs=inputs, notes=notes)
     if not allowed.any():
         raise InputError(f"{table.label} has no road that a bus may use. Check --road-class and --direction.")
-    limit_kmh = np.where(limit_kmh > 0, limit_kmh, kinds.limit_kmh)
-    road_class = _classes(kinds, limit_kmh, one_way=~allowed.all(axis=1) & ~twinned)
+    # Tags know more than their maxspeed column does: limits by direction, by hour and for buses.
+    by_tags = inputs.speed is None and inputs.speed_unit is None and "maxspeed" in table.names
+    first, second = (kinds.limit_kmh, roads.limit_kmh) if by_tags else (roads.limit_kmh, kinds.limit_kmh)
+    limit_kmh = np.where(first > 0, first, second)
+    road_class = _classes(kinds, np.fmax(*limit_kmh.T), one_way=~allowed.all(axis=1) & ~twinned)
+    return replace(kinds, road_class=road_class, bus=allowed, limit_kmh=limit_kmh)
+
+
+def _segments(roads: Roads, kinds: Kinds, notes: list[str]) -> Segments:
     rows = np.flatnonzero(kinds.is_street)
-    if ends is None:
-        segments = node_lines(lines[rows], kinds.level[rows], road_class[rows] == RoadClass.MOTORWAY, notes)
+    if roads.ends is None:
+        motorway = kinds.road_class[rows] == RoadClass.MOTORWAY
+        segments = node_lines(roads.lines[rows], kinds.level[rows], motorway, notes)
     else:
-        segments = between_nodes(lines[rows], ends[rows])
+        segments = between_nodes(roads.lines[rows], roads.ends[rows])
     if not len(segments.ends):
-        raise InputError(f"{table.label} has no road of any length. {misplaced_hint('source')}")
-    pace = np.where(allowed, 60 / 1000 / bus_kmh(road_class, limit_kmh)[:, None], np.inf)
-    names = table.texts(*_NAMES)
-    streets = _streets(segments, pace[rows], kinds.walkable[rows], road_class[rows], names[rows])
-    return streets, crs, kinds.tagged
+        raise InputError(f"{roads.table.label} has no road of any length. {misplaced_hint('source')}")
+    return segments._replace(row=rows[segments.row])
 
 
 def _chosen_rows(layer: Layer, where: str | None, area: shapely.Geometry | None, notes: list[str]) -> Layer:
@@ -84,21 +110,27 @@ def _classes(kinds: Kinds, limit_kmh: Floats, one_way: Flags) -> np.ndarray:
     return np.where(kinds.road_class >= 0, kinds.road_class, by_speed)
 
 
-def _streets(
-    segments: Segments, minutes_per_metre: Floats, walkable: Flags, road_class: np.ndarray, names: np.ndarray
-) -> Streets:
-    """The arrays hold a value for each row of the layer."""
-    kept, pace, walks = merge_twins(segments, minutes_per_metre[segments.row], walkable[segments.row])
-    rows, metres = segments.row[kept], segments.metres[kept]
-    nodes, ends = np.unique(segments.ends[kept], return_inverse=True)
-    return Streets(
+def _streets(segments: Segments, kinds: Kinds, names: np.ndarray) -> tuple[Streets, np.ndarray]:
+    """The streets, and for each row an arc that runs as it is drawn, or -1."""
+    pace = np.where(kinds.bus, 60 / 1000 / bus_kmh(kinds.road_class[:, None], kinds.limit_kmh), np.inf)
+    merged = merge_twins(segments, pace[segments.row], kinds.walkable[segments.row])
+    rows, metres = segments.row[merged.kept], segments.metres[merged.kept]
+    nodes, ends = np.unique(segments.ends[merged.kept], return_inverse=True)
+    # A sidewalk or a closed direction drawn along a street must not make a path of it.
+    road_class = kinds.road_class[rows]
+    twins = (road_class == RoadClass.PATH)[merged.arcs >> 1]
+    np.minimum.at(road_class, merged.arcs[twins] >> 1, kinds.road_class[segments.row[twins]])
+    arcs = np.full(len(names), -1)
+    arcs[segments.row] = merged.arcs
+    streets = Streets(
         xy=segments.xy[nodes],
         ends=ends.reshape(-1, 2).astype(np.int32),
-        shapes=segments.shapes.take(kept),
+        shapes=segments.shapes.take(merged.kept),
         metres=metres,
-        bus_minutes=pace * np.maximum(metres, 1e-3)[:, None],
-        walkable=walks,
-        road_class=road_class[rows],
+        bus_minutes=merged.pace * np.maximum(metres, 1e-3)[:, None],
+        walkable=merged.walkable,
+        road_class=road_class,
         names=tuple(names[rows]),
         banned_turns=Ragged.of_indices([]),
     )
+    return streets, arcs

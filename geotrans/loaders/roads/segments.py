@@ -46,11 +46,15 @@ def between_nodes(lines: Geometries, ends: Ends) -> Segments:
     return assemble(node_positions(ends, line_tips(lines)), ends, shapes, drawn)
 
 
-def merge_twins(segments: Segments, pace: Floats, walkable: Flags) -> tuple[Indices, Floats, Flags]:
-    """One segment for each street that is drawn twice, as its two directions are in a model.
+class Merged(NamedTuple):
+    kept: Indices  # segments
+    pace: Floats  # (kept, 2) the best of each one's twins
+    walkable: Flags
+    arcs: Indices  # for each segment, the arc among the kept that runs as it does
 
-    Gives the segments to keep, and for those the best `pace` (segments, 2) and `walkable` of their twins.
-    """
+
+def merge_twins(segments: Segments, pace: Floats, walkable: Flags) -> Merged:
+    """One segment for each street that is drawn twice, as its two directions are in a model."""
     ends = segments.ends
     middles = shapely.get_coordinates(
         shapely.line_interpolate_point(_lines(segments.shapes), 0.5, normalized=True)
@@ -65,7 +69,8 @@ def merge_twins(segments: Segments, pace: Floats, walkable: Flags) -> tuple[Indi
     np.minimum.at(best, first, np.where(ends[:, :1] == ends[first, :1], pace, pace[:, ::-1]))
     np.logical_or.at(walks, first, walkable)
     kept = np.unique(first)
-    return kept, best[kept], walks[kept]
+    arcs = 2 * np.searchsorted(kept, first) + (ends[:, 0] != ends[first, 0])
+    return Merged(kept, best[kept], walks[kept], arcs)
 
 
 def _lines(shapes: Ragged) -> Geometries:
