@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from geotrans.exporters.changes_summary import summarise_changes
 from geotrans.exporters.line_table import plan_table, today_table
 from geotrans.model import Plan, Problem
 
@@ -27,6 +28,8 @@ def summarise(plan: Plan) -> dict[str, Any]:
         "today": plan.today.metrics if plan.today else None,
         "previous": plan.previous,
         "cost": plan.cost,
+        "changes": summarise_changes(plan),
+        "groups": plan.appraisal.groups if plan.appraisal else (),
         "search": plan.search,
         "problem": describe(problem),
         "rules": problem.rules,

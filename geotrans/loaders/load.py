@@ -42,7 +42,14 @@ def _load(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> P
         return _load_city((inputs.place or "City").partition(",")[0], source, inputs, assumptions)
     path = Path(source).expanduser()
     if str(source) == "sample-town":
-        town = _load_sample_town(inputs, assumptions)
+        from geotrans.loaders.places.groups import with_invented_group
+
+        if inputs.zones is None:
+            town = with_invented_group(
+                _load_sample_town(replace(inputs, group=()), assumptions), inputs.group
+            )
+        else:
+            town = _load_sample_town(inputs, assumptions)
         return replace(town, provenance=replace(town.provenance, credits=(_INVENTED,)))
     if str(source) == "mandl" or is_benchmark(path):
         _refuse_unused(inputs, _TEXT_OPTIONS, f"{source}, which is a benchmark", "Leave it out.")
@@ -50,11 +57,12 @@ def _load(source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> P
     if not path.exists():
         raise InputError(f"{path} does not exist. {_missing_hint(path)}")
     from geotrans.loaders.geopackage import is_ours, read_problem  # heavy, and needless for a benchmark
+    from geotrans.loaders.places.groups import with_layers_groups
 
     if is_ours(path):
         remedy = "Leave it out, or import the original source again with it."
-        _refuse_unused(inputs, (), f"{path.name}, which holds a whole problem", remedy)
-        return read_problem(path, assumptions)
+        _refuse_unused(inputs, ("group",), f"{path.name}, which holds a whole problem", remedy)
+        return with_layers_groups(read_problem(path, assumptions), path, inputs.group)
     return _load_city(_name_of(path), path, inputs, assumptions)
 
 
@@ -71,6 +79,10 @@ def _load_sample_town(inputs: Inputs, assumptions: Mapping[str, float]) -> Probl
 def _load_city(name: str, source: Source, inputs: Inputs, assumptions: Mapping[str, float]) -> Problem:
     from geotrans.loaders.city.build import build_city  # likewise
 
+    if inputs.group and inputs.zones is None:
+        raise InputError(
+            f'--group "{inputs.group[0]}" names a column of --zones, which is missing. Give both.'
+        )
     settled, notes = Assumptions(**dict[str, Any](assumptions)), list[str]()
     city = build_city(name, source, inputs, settled, notes)
     given = source, inputs.boundary, inputs.stops, inputs.zones, inputs.zone_geometry, inputs.od, *inputs.gtfs

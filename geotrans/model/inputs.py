@@ -56,6 +56,9 @@ class Inputs:
     population: str | None = option(None, "Column of the zones that holds residents.")
     jobs: str | None = option(None, "Column of the zones that holds jobs.")
     carless: str | None = option(None, "Column of the zones that holds households with no car.")
+    group: tuple[str, ...] = option(
+        (), "Column of the zones with a group of residents to report on, or PART/WHOLE. Repeat for several."
+    )
     od: Source | None = option(None, "Trips between zones or stops: a long table or a matrix.")
     od_layer: str | None = option(None, "Sheet, table or OMX lookup to read, where the OD file has several.")
     origin: str | None = option(None, "Column of the OD table that holds origins.")
@@ -91,7 +94,7 @@ class Inputs:
         period_minutes(self.period)
         if self.counts_period is not None:
             period_minutes(self.counts_period, "--counts-period")
-        for name in ("swap_xy", "redesign"):
+        for name in ("swap_xy", "redesign", "group"):
             if isinstance(getattr(self, name), str):
                 object.__setattr__(self, name, (getattr(self, name),))
         if isinstance(self.codes, str):

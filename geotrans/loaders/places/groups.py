@@ -2,18 +2,25 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from geotrans.errors import InputError
+from geotrans.loaders.layers.reader import read_layer
+from geotrans.loaders.layers.request import Request
+from geotrans.loaders.tables.cells import IdIndex, fold
 from geotrans.loaders.tables.table import Column, Table
-from geotrans.model import Floats, Zones
-from geotrans.model.groups import Group
+from geotrans.model import Floats, Problem
+from geotrans.model.groups import Group, groups_in
+from geotrans.model.inputs import Inputs
 from geotrans.wording import counted
 
 _NAMES_A_RATE = re.compile(
     r"%|pct|pcnt|percent|porcent|prozent|(^|[\W_])(pc|perc|share)($|[\W_])", re.IGNORECASE
 )
+_INVENTED = "low_income"
 _ROUNDING = 0.5  # people
 
 
@@ -24,11 +31,32 @@ def read_groups(
     return tuple(_read_group(table, name, population, notes) for name in dict.fromkeys(names))
 
 
-def invented_group(zones: Zones) -> Group:
-    """For the sample town: from one resident in ten in the north-east to half in the south-west."""
-    toward_south_west = -zones.xy.sum(axis=1)
-    rise = (toward_south_west - toward_south_west.min()) / (np.ptp(toward_south_west) or 1)
-    return Group("low_income", 0.1 + 0.4 * rise)
+def with_layers_groups(problem: Problem, path: Path, names: Sequence[str]) -> Problem:
+    """A GeoPackage's problem, with the groups that someone has added to its zones layer as columns."""
+    zones, notes = problem.demand.zones, list[str]()
+    stored = {fold(group.name) for group in zones.groups}
+    if not (wanted := [name for name in names if not stored & {fold(name), fold(name.partition("/")[0])}]):
+        return problem
+    table = read_layer(path, Request("zones", "zones", (0, 2)), Inputs(), []).table
+    read = read_groups(table, wanted, table.require("population").amounts(missing=0.0), notes)
+    rows = IdIndex(table.texts("zone_id")).positions(zones.ids)
+    return _with_groups(problem, zones.groups + groups_in(read, rows), notes)
+
+
+def with_invented_group(town: Problem, names: Sequence[str]) -> Problem:
+    """The sample town's one group: a tenth of the residents in the north-east, half in the south-west."""
+    for name in names:
+        if fold(name) != fold(_INVENTED):
+            raise InputError(f'The sample town has no group "{name}" (--group), only {_INVENTED}.')
+    south_west = -town.demand.zones.xy.sum(axis=1)
+    rise = (south_west - south_west.min()) / (np.ptp(south_west) or 1)
+    return _with_groups(town, (Group(_INVENTED, 0.1 + 0.4 * rise),), [])
+
+
+def _with_groups(problem: Problem, groups: tuple[Group, ...], notes: list[str]) -> Problem:
+    demand = replace(problem.demand, zones=replace(problem.demand.zones, groups=groups))
+    provenance = replace(problem.provenance, notes=(*problem.provenance.notes, *notes))
+    return replace(problem, demand=demand, provenance=provenance)
 
 
 def _read_group(table: Table, name: str, population: Floats | None, notes: list[str]) -> Group:

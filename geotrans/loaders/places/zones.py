@@ -14,6 +14,7 @@ from geotrans.loaders.layers.reader import Layer, centres, read_layer, valid_pol
 from geotrans.loaders.layers.request import Geometries, Request
 from geotrans.loaders.od.tables import TripTable
 from geotrans.loaders.places.clues import read_clues
+from geotrans.loaders.places.groups import read_groups
 from geotrans.loaders.tables import cells
 from geotrans.loaders.tables.id_columns import choose_id_column, id_candidates, ids_of
 from geotrans.loaders.tables.table import Column, Table
@@ -69,6 +70,7 @@ def read_zones(
         population=_counts(table, inputs.population, "population", _POPULATION, notes),
         jobs=_counts(table, inputs.jobs, "jobs", _JOBS, notes),
     )
+    zones = replace(zones, groups=read_groups(table, inputs.group, zones.population, notes))
     return zones if od else replace(zones, clues=read_clues(table, inputs.carless, zones.population, notes))
 
 
