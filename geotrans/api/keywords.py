@@ -30,6 +30,7 @@ class LoadKeywords(TypedDict, total=False):
     population: Text | None
     jobs: Text | None
     carless: Text | None
+    group: Several[Text] | None
     od: Any | None
     od_layer: Text | None
     origin: Text | None
