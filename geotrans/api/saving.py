@@ -7,18 +7,21 @@ from geotrans.api.loading import check_problem
 from geotrans.errors import InputError
 from geotrans.exporters.destination import Destination
 from geotrans.exporters.geopackage import write_problem
-from geotrans.exporters.safe import replacing
+from geotrans.exporters.safe import move_or_keep_beside, staging
 from geotrans.model import Problem
 
 
 def save(problem: Problem, path: FilePath, *, force: bool = False) -> Path:
-    """Write a problem as a GeoPackage that `load` reads. Only `force` replaces an input or an edited file."""
+    """Write a problem as a GeoPackage that `load` reads. Only `force` replaces an input or an edited file.
+
+    Returns its path, which has a number added if another program holds the old file open.
+    """
     check_problem(problem)
     path = Path(path)
     check_package_path(path, force, problem.provenance.files)
-    with replacing(path) as aside:
-        write_problem(problem, aside)
-    return path
+    with staging(path) as folder:
+        write_problem(problem, folder / path.name)
+        return move_or_keep_beside(folder / path.name, path)
 
 
 def check_package_path(path: Path, force: bool, inputs: tuple[str, ...] = ()) -> None:

@@ -14,6 +14,8 @@ from geotrans.core.assignment.assign import Assignment, assign
 from geotrans.core.assignment.transit import build_supply
 from geotrans.model import Floats, Line, Problem
 
+_LEAST_SECONDS = 0.25  # on Windows, the processor clock ticks only every 15.6 ms
+
 _BARRED_MINUTES = 1e6
 
 
@@ -30,12 +32,14 @@ def assignment_seconds(problem: Problem, lines: Sequence[Line]) -> dict[str, flo
 
 
 def least_seconds(work: Callable[[], object]) -> float:
-    """The least of three runs, or of fewer where they are long."""
+    """The least of three runs, or of fewer where they are long. Short ones are timed in batches."""
     times: list[float] = []
     while len(times) < 3 and sum(times) < 3:
-        began = time.process_time()
-        work()
-        times.append(time.process_time() - began)
+        began, runs = time.process_time(), 0
+        while (spent := time.process_time() - began) < _LEAST_SECONDS:
+            work()
+            runs += 1
+        times.append(spent / runs)
     return min(times)
 
 

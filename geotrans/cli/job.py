@@ -18,6 +18,7 @@ from geotrans.cli.terminal import complain
 from geotrans.errors import GeotransError, InfeasibleError
 
 BAD_INPUT, NO_FEASIBLE_PLAN, INTERRUPTED = 2, 3, 130
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # the last is Ctrl-Break, which only Windows has
 _POLL_SECONDS = 0.05
 _PATIENCE_SECONDS = WRAP_UP_SECONDS + 0.3
 _PATIENCE_BEFORE_A_SEARCH_SECONDS = 0.7  # loading and compiling never look up, and have no plan to save
@@ -60,7 +61,8 @@ class Job:
         def note(*_: object) -> None:
             self._signalled_at = self._signalled_at or time.monotonic()
 
-        before = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM)}
+        numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
+        before = {number: signal.signal(number, note) for number in numbers}
         try:
             yield
         finally:

@@ -20,7 +20,8 @@ def display() -> Iterator[Callable[[Progress], None]]:
     from rich.progress import Progress as Bar
 
     text = TextColumn("{task.description}", markup=False)
-    columns = (SpinnerColumn(), BarColumn(24), TaskProgressColumn(), TimeElapsedColumn(), text)
+    spinner = SpinnerColumn("dots" if sys.stderr.encoding.lower().startswith("utf") else "line")
+    columns = (spinner, BarColumn(24), TaskProgressColumn(), TimeElapsedColumn(), text)
     with Bar(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
         task = bar.add_task("")
 

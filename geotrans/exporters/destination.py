@@ -45,22 +45,40 @@ class Destination:
     def move_in(self, files: Collection[Path]) -> list[Path]:
         """Move finished files into the folder. They are checked again, since writing them took time."""
         self.check_free(file.name for file in files)
-        return [self._ledger.move_in(file, file.name) for file in files]
+        moved: dict[Path, Path] = {}
+        # The parts of a shapefile must share a name, so those that QGIS holds open go first and settle it.
+        stems: dict[str, str] = {}
+        for file in sorted(files, key=lambda file: file.suffix not in (".dbf", ".shp")):
+            path = (self.directory / file.name).with_stem(stems.get(file.stem, file.stem))
+            moved[file] = safe.move_or_keep_beside(file, path, self._move_as_ours)
+            stems[file.stem] = moved[file].stem
+        return [moved[file] for file in files]
+
+    def _move_as_ours(self, written: Path, path: Path) -> None:
+        self._ledger.move_in(written, path.name)
 
     def clear_stale(self, current: Collection[str], missing: Collection[str]) -> None:
         """Delete our unedited files but the current ones. Those whose successor is missing are renamed."""
         with safe.reporting(self.directory):
             stale = [name for name in self._ledger.names if name not in current and self._is_spare(name)]
             backups = {f"earlier-{name}": name for name in missing}
-            for name in stale:
-                if name not in missing and name not in backups:
-                    self._ledger.remove(name)
+            self._remove([name for name in stale if name not in missing and name not in backups])
             for backup, name in backups.items():
                 if name in stale and (self.directory / name).exists() and self._is_spare(backup):
                     self._ledger.move_in(self.directory / name, backup)
                     self._ledger.remove(name)
             self._ledger.save()
         self._clear_abandoned()
+
+    def _remove(self, names: list[str]) -> None:
+        """A file that Windows holds open stays, with the other parts of its shapefile, for a later run."""
+        held = set()
+        for name in sorted(names, key=lambda name: not name.endswith((".dbf", ".shp"))):
+            try:
+                if Path(name).stem not in held:
+                    self._ledger.remove(name)
+            except PermissionError:
+                held.add(Path(name).stem)
 
     def _is_spare(self, name: str) -> bool:
         path = self.directory / name

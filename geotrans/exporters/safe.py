@@ -1,12 +1,15 @@
 """Writes files atomically: a failure leaves the old file or the new one, never part of either."""
 
 import errno
+import logging
 import os
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from geotrans.errors import GeotransError, OutputError
@@ -14,6 +17,7 @@ from geotrans.errors import GeotransError, OutputError
 STAGING_PREFIX = ".geotrans-writing-"
 
 _NEARLY_FULL_BYTES = 2**20
+_PAUSES_SECONDS = (0.05, 0.15)  # on Windows, a virus scanner or an indexer holds a new file for a moment
 _REMEDIES = {
     errno.ENOSPC: "the disk is full. Free some space or choose another disk with -o.",
     errno.EDQUOT: "the disk quota is full. Free some space or choose another disk with -o.",
@@ -59,13 +63,41 @@ def move_into_place(written: Path, path: Path) -> None:
     with written.open("rb+") as file:
         os.fsync(file.fileno())
     remove_journals(path)
-    written.replace(path)
+    _replace(written, path)
     with suppress(OSError):  # Windows and some network drives cannot flush a folder
         folder = os.open(path.parent, os.O_RDONLY)
         try:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def _replace(written: Path, path: Path) -> None:
+    for seconds in _PAUSES_SECONDS:
+        with suppress(PermissionError):
+            written.replace(path)
+            return
+        time.sleep(seconds)
+    written.replace(path)
+
+
+def move_or_keep_beside(
+    written: Path, path: Path, move: Callable[[Path, Path], None] = move_into_place
+) -> Path:
+    """Where the file ends up. Windows replaces none that is open, as in QGIS, so it may get another name."""
+    try:
+        move(written, path)
+    except PermissionError:
+        if not path.exists():
+            raise
+        spares = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+        spare = next(spare for spare in spares if not spare.exists())
+        move(written, spare)
+        logging.getLogger("geotrans").warning(
+            f"{path} is read-only, or open in a program such as QGIS, so the new one is {spare.name}."
+        )
+        return spare
+    return path
 
 
 def remove_journals(path: Path) -> None:

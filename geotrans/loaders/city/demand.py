@@ -170,7 +170,7 @@ def _fitted(land_use: LandUse, zones: Zones) -> LandUse:
 
 
 def _trips_inside(od: TripTable, given: SourceZones, share: Floats, notes: list[str]) -> Floats:
-    kept = share > 0
+    kept, od = share > 0, od.within(given.ids, given.label, notes)
     trips = od.between(given.ids, given.label, keep=kept) * share[kept] * share[kept, None]
     if (share < 1).any():
         notes.append(

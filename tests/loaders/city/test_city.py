@@ -107,7 +107,7 @@ FAR = [(90_000, 0), (91_000, 0)]
         ({"stops": points(STOPS[:1] + FAR, id=[1, 2, 3], required=1)}, 'Stop "2" of --stops must be served'),
         ({"zones": points([(-1200, 0), (-1200, 90)], id=[1, 2])}, "no residents or jobs"),
         ({"od": trips(("x", "y", 1))}, '"x" is not a stop.*--zones'),
-        ({"zones": halves(), "od": trips(("W", "E", 1), ("W", "N", 1))}, '"N" is not in'),
+        ({"zones": halves(), "od": trips(("W", "N", 1), ("W", "S", 1))}, '"N" is not in'),
         ({"population": "POP"}, "--population says how to read --zones"),
         ({"where": "lanes > 1"}, "--where is for a road layer"),
         ({"bbox": tuple(lonlat((10, 10), (20, 20)).ravel())}, "no road .* inside the area"),
