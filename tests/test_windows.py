@@ -67,7 +67,7 @@ def test_a_console_that_lacks_a_name_s_letters(tmp_path):
     environment = os.environ | {"PYTHONIOENCODING": "cp437"}
     done = subprocess.run([*command, "-o", tmp_path / "東京.gpkg"], env=environment, capture_output=True)
     assert done.returncode == 0, done.stderr
-    assert b"\\u6771" in done.stdout
+    assert b"??.gpkg" in done.stdout
 
 
 def test_ctrl_break_stops_a_job(monkeypatch):
@@ -83,4 +83,4 @@ def test_ctrl_break_stops_a_job(monkeypatch):
 def test_work_shorter_than_a_tick_of_the_clock_is_timed(monkeypatch):
     milliseconds = []
     monkeypatch.setattr(time, "process_time", lambda: len(milliseconds) // 15.625 * 0.015625)
-    assert assignment_speed._seconds(lambda: milliseconds.append(1)) == pytest.approx(0.001, rel=0.07)
+    assert assignment_speed.least_seconds(lambda: milliseconds.append(1)) == pytest.approx(0.001, rel=0.07)

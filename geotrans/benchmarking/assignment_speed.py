@@ -15,7 +15,6 @@ from geotrans.core.assignment.transit import build_supply
 from geotrans.model import Floats, Line, Problem
 
 _LEAST_SECONDS = 0.25  # on Windows, the processor clock ticks only every 15.6 ms
-
 _BARRED_MINUTES = 1e6
 
 

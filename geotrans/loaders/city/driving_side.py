@@ -22,7 +22,8 @@ def traffic_keeps_left(streets: Streets, crs: str, stated: str | None, notes: li
     left = bool(votes.sum() > 0) if is_clear else by_country
     taken = f"Traffic was taken to keep {'left' if left else 'right'}"
     if left != by_country:
-        notes.append(Caution(f"{taken}, as the map shows, unlike its country's. --driving-side sets it."))
+        remedy = "Check that its one-way streets are not reversed, or give --driving-side."
+        notes.append(Caution(f"{taken}, as the map shows, unlike its country's. {remedy}"))
     elif left and not is_clear:
         notes.append(f"{taken}, as it does in this country. --driving-side sets it.")
     return left

@@ -37,13 +37,13 @@ class Scheme(NamedTuple):
 
 _SCHEMES = (
     Scheme(
-        "the US Census Bureau's MTFCC",
+        "the US Census Bureau",
         ("mtfcc", "mtfcc_code", *KIND_COLUMNS),
         {"motorway": "s1100|s1630", "arterial": "s1200", "local": "s1400|s1640",
          "path": "s1500|s17[1-48]0|s18[1-3]0", "none": r"s1750|[chklpr]\d{4}"},
     ),
     Scheme(
-        "the US Census Bureau's CFCC",
+        "the US Census Bureau before 2007",
         ("cfcc", "fcc"),
         {"motorway": r"a1\d|a63", "arterial": r"a[23]\d", "local": r"a4\d|a6[0-24]|a70|a0\d",
          "path": r"a5\d|a7[1-5]", "none": r"a6[5-9]|[b-hx]\d\d"},

@@ -19,7 +19,7 @@ from geotrans.wording import counted
 _USUAL = (
     "maxspeed", "speed_limit", "speedlim", "spd_limit", "spd_lim", "posted_speed", "post_speed", "post_spd",
     "speed", "speed_kmh", "speed_kph", "speed_mph", "kmh", "kph", "mph", "free_speed", "free_flow_speed",
-    "ffspeed", "ffs", "velocidade", "velocidad", "vitesse", "speed_limi", "v0prt", "vit_moy_vl",
+    "ffspeed", "ffs", "velocidade", "velocidad", "vitesse", "v0prt", "vit_moy_vl",
     "vitesse_moyenne_vl",
 )  # fmt: skip
 _FASTEST = 300  # above it lie codes for "no limit", such as 999

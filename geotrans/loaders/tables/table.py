@@ -15,6 +15,7 @@ from geotrans.loaders.tables import cells
 from geotrans.model import Flags, Floats
 
 Texts = NDArray[np.object_]
+_DBASE_LETTERS = 10
 _LARGEST_AMOUNT = 1e15  # so that no sum overflows
 
 
@@ -73,7 +74,14 @@ class Table:
                 raise InputError(f'{self.label} has two columns named "{found[0].name}". Rename one of them.')
             if found:
                 return found[0]
-        return None
+        return self._cut_short(names)
+
+    def _cut_short(self, names: Sequence[str]) -> "Column | None":
+        """A shapefile keeps only the first ten letters of a column's name."""
+        if self.row_noun != "feature" or any(len(name) > _DBASE_LETTERS for name in self.names):
+            return None
+        starts = [name[:_DBASE_LETTERS].casefold() for name in names]
+        return next((c for start in starts for c in self.columns if c.name.casefold() == start), None)
 
     def texts(self, *names: str) -> Texts:
         """The cells of the column that `find` gives, or empty ones where there is none."""

@@ -46,6 +46,11 @@ def test_what_is_not_understood_is_said():
     assert said(notes, "any path or railway")
 
 
+def test_names_that_a_shapefile_cuts_short():
+    streets = read(street(2, facility_t=["local", "footway"], speed_limi=[20, 5]))
+    assert streets.metres * 0.06 / streets.bus_minutes[:, 0] == pytest.approx([10, 0])
+
+
 def test_the_user_s_codes():
     roads = street(5, oneway=[0.0, 1.0, 2.0, 0.0, 0.0], K=["a", "a", "b", "c", "d"])
     with pytest.raises(InputError, match=r'--codes "oneway: 0=\?, 1=\?, 2=\?"'):
