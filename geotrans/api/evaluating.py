@@ -19,6 +19,7 @@ from geotrans.api.rules import rules_for_given_lines, with_todays_fleet
 from geotrans.api.settings import OutputOptions
 from geotrans.api.signatures import with_keywords
 from geotrans.core.evaluation import evaluate_lines
+from geotrans.editing.kept import without_keeping
 from geotrans.errors import InputError
 from geotrans.model import Metrics, Plan, Problem, RouteSet
 
@@ -42,6 +43,9 @@ def evaluate(
     problem = with_service(problem, values)
     check_output(output, problem)
     route_sets = read_routes(lines, problem)
+    problem = without_keeping(
+        problem, route_sets[0].replaces, f"since {route_sets[0].title} changes or drops them"
+    )
     setup = Setup(problem, today=evaluate_today(problem))
     plans = [_score(setup, route_set) for route_set in route_sets]
     plans[0] = replace(plans[0], previous=_before_editing(setup, lines))
@@ -65,7 +69,9 @@ def _score(setup: Setup, routes: RouteSet) -> Plan:
         scored = finish(setup, routes.lines)
     else:
         lines = number_lines(problem, routes.lines)
-        scored = Plan(problem, lines, evaluate_lines(problem, lines, today), today)
+        scored = Plan(
+            problem, lines, evaluate_lines(problem, lines, today), today, timetable=routes.timetable
+        )
     scored = complete(scored, adjust=untimed)
     metrics = replace(scored.metrics, faults=routes.faults + scored.metrics.faults)
     return replace(

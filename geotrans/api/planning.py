@@ -92,7 +92,7 @@ def setup_for_search(problem: Problem, values: Values, method: Method, notes: li
         if not method.algorithm.keeps_lines:
             raise InputError(f"{method.options.algorithm} cannot honour --keep or --max-changes. Use anneal.")
         start = start or problem.today
-    problem = replace(problem, rules=settle.with_kept_lines(rules, start))
+    problem = replace(problem, rules=settle.with_kept_lines(rules, start, problem))
     setup = Setup(problem, start, evaluate_today(problem))
     if not problem.is_city:
         return setup
@@ -117,7 +117,7 @@ def _setup_for_frequencies(problem: Problem, values: Values, method: Method, not
             "--frequencies-only needs routes. Give them with --start, or a timetable with --gtfs."
         )
     problem = replace(
-        problem, rules=settle.with_kept_lines(settle.rules_for_given_lines(problem, values), start)
+        problem, rules=settle.with_kept_lines(settle.rules_for_given_lines(problem, values), start, problem)
     )
     today = evaluate_today(problem)
     rules = settle.with_todays_fleet(problem.rules, today.metrics if today else None, notes)
@@ -136,7 +136,8 @@ def _read_start(problem: Problem, method: Method, notes: list[str]) -> tuple[Lin
     notes += first.notes
     if others:
         notes.append(f'--start holds {len(others) + 1} route sets. The first, "{first.title}", was used.')
-    return first.lines
+    kept = {route.name for route in problem.routes if route.id in first.replaces}
+    return tuple(line for line in first.lines if line.name not in kept)
 
 
 def _design(searcher: Searcher, setup: Setup, method: Method) -> Plan:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from geotrans.api.options import RULES, Values, pick
 from geotrans.errors import InputError, suggest
 from geotrans.model import Line, Metrics, Problem, Rules
+from geotrans.model.timetable import routes_named
 from geotrans.wording import counted
 
 MAX_HEADWAY_MINUTES = 30.0
@@ -86,13 +87,27 @@ def with_default_headway(rules: Rules, today: tuple[Line, ...], notes: list[str]
     return replace(rules, max_headway=longest)
 
 
-def with_kept_lines(rules: Rules, start: tuple[Line, ...]) -> Rules:
-    """The rules with each name in `keep` found among the lines that the search starts from."""
+def with_kept_lines(rules: Rules, start: tuple[Line, ...], problem: Problem) -> Rules:
+    """The rules with each route in `keep` under the name that its lines have in `start`.
+
+    A route may be given by its id or its long name too. One that is kept anyway needs no rule.
+    """
     if (rules.keep or rules.max_changes is not None) and not start:
         raise InputError("--keep and --max-changes need lines to start from. Give --gtfs or --start.")
-    known = {line.name for line in start} - {""}
-    names = [part.strip() for name in rules.keep for part in ([name] if name in known else name.split(","))]
-    for name in names:
-        if name not in known:
-            raise InputError(f'--keep: there is no line "{name}". {suggest(name, known)}')
+    known, routes = {line.name for line in start} - {""}, problem.routes
+
+    def lines_named(name: str) -> list[str] | None:
+        if name in known:
+            return [name]
+        found = [
+            route for route in routes_named(routes, name) if route.name in known or not route.redesignable
+        ]
+        return [route.name for route in found if route.name in known] if found else None
+
+    names = []
+    for given in rules.keep:
+        for name in map(str.strip, given.split(",")) if lines_named(given) is None else [given]:
+            if (found := lines_named(name)) is None:
+                raise InputError(f'--keep: there is no line "{name}". {suggest(name, known)}')
+            names += found
     return replace(rules, keep=tuple(dict.fromkeys(names)))

@@ -94,7 +94,7 @@ def _route_figures(problem: Problem, lines: Sequence[Line], paths: Assignment) -
         "d2": d2,
         "dun": _percent(paths.trips.sum() - paths.trips_by_transfers[:3].sum(), paths),
         "total_route_time": float(sum(line.route_minutes for line in lines)),
-        "routes": len(lines),
+        "routes": problem.count_routes(lines),
     }
 
 

@@ -11,28 +11,30 @@ import numpy as np
 from geotrans.city.streets.geometry import Indices
 from geotrans.editing.errors import UnmatchedError
 from geotrans.editing.rerouting import Rerouter
+from geotrans.editing.timetable import carry_trips, hop_delays, surviving_calls
 from geotrans.errors import InputError
-from geotrans.model import Line, Pattern, Problem, Ragged
+from geotrans.model import Line, Pattern, Problem, Ragged, Timetable
 from geotrans.model.limited_stops import limited_stop_line
 
 
 def carry_timetable(old: Problem, new: Problem, notes: list[str]) -> Problem:
-    """`new` with today's and the fixed lines of `old`, at the same headways."""
-    carrier, lost = Carrier(old, new), []
+    """`new` with the trips of `old`, and with today's and the fixed lines at the same headways."""
+    carrier, lost, driven = Carrier(old, new), [], list[tuple[Pattern, Pattern]]()
 
-    def carried(lines: Sequence[Line], *, fixed: bool) -> tuple[Line, ...]:
+    def carried(lines: Sequence[Line]) -> tuple[Line, ...]:
         kept = []
         for line in lines:
             try:
-                kept.append(_at_same_headway(carrier.line(line, fixed=fixed), line, old, new))
+                kept.append(_at_same_headway(carrier.line(line, fixed=line.mode != "bus"), line, old, new))
+                driven.extend(zip(line.patterns, kept[-1].patterns, strict=True))
             except UnmatchedError:
                 lost.append(line.name)
         return tuple(kept)
 
-    today, fixed_lines = carried(old.today, fixed=False), carried(old.fixed_lines, fixed=True)
+    today, fixed_lines = carried(old.today), carried(old.fixed_lines)
     if lost:
         notes.append(f"The edits leave these of today's lines with fewer than two stops: {', '.join(lost)}.")
-    return replace(new, today=today, fixed_lines=fixed_lines)
+    return replace(new, today=today, fixed_lines=fixed_lines, timetable=carrier.timetable(driven))
 
 
 def _at_same_headway(line: Line, before: Line, old: Problem, new: Problem) -> Line:
@@ -74,7 +76,28 @@ class Carrier:
             else self._rerouter.pattern(pattern, self._remaining(pattern), planned=planned)
             for pattern in line.patterns
         ]
-        return replace(line, patterns=tuple(patterns))
+        return replace(line, patterns=tuple(map(self._with_riding_rules, patterns, line.patterns)))
+
+    def timetable(self, patterns: Sequence[tuple[Pattern, Pattern]]) -> Timetable | None:
+        """Today's trips, given the patterns of its lines before and after they were carried."""
+        timetable = self.old.timetable
+        if timetable is None or self._identical:
+            return timetable
+        return carry_trips(
+            timetable, self.old, self.new, self._stop_map, hop_delays(patterns, self._stop_map)
+        )
+
+    def _with_riding_rules(self, pattern: Pattern, before: Pattern) -> Pattern:
+        """The rules of the pattern as it was. Riders may get on and off at any stop that is new to it."""
+        origin = surviving_calls(before, pattern, self._stop_map)
+        board, alight = (
+            None if flags is None else np.append(flags, flags.any())[origin]
+            for flags in (before.may_board, before.may_alight)
+        )
+        return replace(
+            pattern, may_board=board, may_alight=alight, id=before.id, continues_as=before.continues_as,
+            stand_minutes=before.stand_minutes,
+        )  # fmt: skip
 
     @cached_property
     def _identical(self) -> bool:

@@ -1,22 +1,20 @@
 """Give a plan the routes that were set aside as not ours to redesign."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from geotrans.errors import InputError, suggest
-from geotrans.model import Line, Problem
+from geotrans.model import Line, Problem, Route
 from geotrans.model.timetable import routes_named
-from geotrans.wording import counted
 
 
 def with_redesigned(problem: Problem, names: Sequence[str]) -> Problem:
-    """The problem with these bus routes, and their buses, among today's. "all" is those of the period."""
+    """The problem with the bus routes of these names among today's. "all" is those of the period."""
     if not names:
         return problem
-    if problem.timetable is None:
-        raise InputError(f"--redesign needs today's timetable, and {problem.name} has none. Give --gtfs.")
-    buses = [route for route in problem.timetable.routes if route.mode == "bus"]
-    chosen: set[str] = set()
+    buses, chosen = _bus_routes(problem), set[str]()
+    if not buses:
+        raise InputError(f"--redesign needs today's routes, and {problem.name} has none. Give --gtfs.")
     for name in names:
         for part in [name] if routes_named(buses, name) else name.split(","):
             found = {route.id for route in routes_named(buses, part)}
@@ -24,22 +22,32 @@ def with_redesigned(problem: Problem, names: Sequence[str]) -> Problem:
                 hint = suggest(part.strip(), {route.name for route in buses})
                 raise InputError(f'--redesign: there is no bus route "{part.strip()}". {hint}')
             chosen |= found or {line.route for line in problem.fixed_lines if line.mode == "bus"}
-    freed = {route.id: route for route in buses if route.id in chosen and route.kept_because}
-    routes = (
-        replace(r, kept_because="", public=True) if r.id in freed else r for r in problem.timetable.routes
-    )
-    lines = [line for line in problem.fixed_lines if line.route in freed]
-    note = (
-        f"As --redesign asks, the plan may change {counted(len(freed), 'route')} that would have been kept: "
-        f"{', '.join(route.name for route in freed.values()) or 'none'}."
-    )
+    return without_keeping(problem, chosen, "as --redesign asks")
+
+
+def without_keeping(problem: Problem, route_ids: Collection[str], why: str) -> Problem:
+    """The problem with these routes, and their buses, among today's."""
+    freed = {
+        route.id: route for route in _bus_routes(problem) if route.id in route_ids and route.kept_because
+    }
+    if not freed:
+        return problem
+    lines, timetable = [line for line in problem.fixed_lines if line.route in freed], problem.timetable
+    if timetable:
+        routes = (replace(r, kept_because="", public=True) if r.id in freed else r for r in timetable.routes)
+        timetable = replace(timetable, routes=tuple(routes))
+    note = f"Not kept after all, {why}: {', '.join(route.name for route in freed.values())}."
     return replace(
         problem,
         today=(*problem.today, *(line if freed[line.route].public else _opened(line) for line in lines)),
         fixed_lines=tuple(line for line in problem.fixed_lines if line.route not in freed),
-        timetable=replace(problem.timetable, routes=tuple(routes)),
+        timetable=timetable,
         provenance=replace(problem.provenance, notes=(*problem.provenance.notes, note)),
     )
+
+
+def _bus_routes(problem: Problem) -> list[Route]:
+    return [route for route in problem.routes if route.mode == "bus"]
 
 
 def _opened(line: Line) -> Line:

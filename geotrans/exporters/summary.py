@@ -12,6 +12,7 @@ import numpy as np
 
 from geotrans.exporters.changes_summary import summarise_changes
 from geotrans.exporters.line_table import plan_table, today_table
+from geotrans.exporters.route_table import route_table
 from geotrans.model import Plan, Problem
 
 FORMAT_VERSION = 1
@@ -39,6 +40,7 @@ def summarise(plan: Plan) -> dict[str, Any]:
         "notes": notes_of(plan),
         "lines": plan_table(plan),
         "today_lines": today_table(plan),
+        "today_routes": route_table(problem),
         "alternatives_vary": plan.alternatives_vary,
         "alternatives": [other.metrics for other in plan.alternatives],
     }

@@ -90,3 +90,5 @@ class RouteSet(ShortRepr):
     lines: tuple[Line, ...]
     faults: tuple[str, ...] = ()  # why some of the file's routes are not among the lines
     notes: tuple[str, ...] = ()
+    timetable: Timetable | None = None  # of a feed: its own trips
+    replaces: tuple[str, ...] = ()  # ids of today's kept routes that such a feed changes or drops

@@ -12,7 +12,7 @@ from geotrans.model.line import Line
 from geotrans.model.network import Network
 from geotrans.model.operation import Operation
 from geotrans.model.rules import Rules
-from geotrans.model.timetable import Timetable
+from geotrans.model.timetable import MAPPED_AS_KEPT, Route, Timetable
 from geotrans.wording import sort_out_warnings
 
 if TYPE_CHECKING:
@@ -87,6 +87,31 @@ class Problem:
                 turn = self.network.turn_between(int(out.platforms[-1]), int(back.platforms[0]))
                 minutes += turn if turn < float("inf") else 0.0
         return minutes
+
+    @property
+    def routes(self) -> tuple[Route, ...]:
+        """Today's routes, kept ones included. With no timetable they are known only by their lines."""
+        if self.timetable:
+            return self.timetable.routes
+        reasons = [(line, "") for line in self.today] + [(line, MAPPED_AS_KEPT) for line in self.fixed_lines]
+        return tuple(
+            dict.fromkeys(
+                Route(
+                    line.route or line.name,
+                    line.name,
+                    mode=line.mode,
+                    kept_because=why if line.mode == "bus" else "",
+                )
+                for line, why in reasons
+            )
+        )
+
+    def count_routes(self, lines: Iterable[Line]) -> int:
+        """The bus routes that riders see with these lines: branches count once, and kept routes count too."""
+        buses = (*lines, *(line for line in self.fixed_lines if line.mode == "bus"))
+        return len(
+            {(line.route, line.name or row) if self.is_city else row for row, line in enumerate(buses)}
+        )
 
     def check_lines(self, lines: Iterable[Line]) -> None:
         """Refuse lines made for another network, before compiled code follows their indices."""

@@ -1,6 +1,6 @@
 """A week of trips: today's as its feed gives them, or a plan's. The same code scores and exports both."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ from geotrans.model.periods import DAY_MINUTES, DAYS
 
 Rows = TypeVar("Rows", "Trips", "Calls", "TimetablePlatforms")
 SCHOOL_RUN, ON_DEMAND = "a school run", "a demand-responsive service"  # reasons to keep a route
+MAPPED_AS_KEPT = "mainly outside the study area, as mapped"
 
 
 @dataclass(frozen=True)
@@ -192,6 +193,20 @@ class Timetable:
         trips = trips[np.lexsort((self.departures[trips], names[trips]))]
         same = names[trips[:-1]] == names[trips[1:]]
         return trips[:-1][same], trips[1:][same]
+
+    def overlapping_blocks(self, minutes: float) -> set[str]:
+        """The blocks in which a trip leaves more than so long before the last one has arrived."""
+        leaves, arrives, found = self.departures, self.arrivals, set[str]()
+        for trips, following in map(self.successive_trips, range(len(DAYS))):
+            found.update(
+                self.trips.blocks[trip] for trip in trips[arrives[trips] - leaves[following] > minutes]
+            )
+        return found
+
+    def without_blocks(self, names: Collection[str]) -> "Timetable":
+        """The same trips, those of these blocks now in none."""
+        blocks = tuple("" if block in names else block for block in self.trips.blocks)
+        return replace(self, trips=replace(self.trips, blocks=blocks))
 
     def compact(self) -> "Timetable":
         """Without the routes, platforms and shapes that no trip uses."""

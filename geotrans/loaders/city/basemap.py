@@ -13,6 +13,7 @@ from geotrans.city.streets.router import Router
 from geotrans.errors import InputError
 from geotrans.loaders.layers.crs import metric_crs
 from geotrans.loaders.osm.extract import Extract, Feature, feature_shapes
+from geotrans.loaders.osm.routes import MappedRoute, mapped_routes
 from geotrans.loaders.osm.streets import build_streets
 from geotrans.model import Flags, Floats, Ragged, Streets
 from geotrans.projection import LONLAT, project
@@ -30,6 +31,7 @@ class Basemap:
     drafts: Sequence[DraftPlatform] = ()
     features: Sequence[Feature] = ()
     credits: tuple[str, ...] = ()
+    routes: Sequence[MappedRoute] = ()
 
     @cached_property
     def router(self) -> Router:
@@ -65,7 +67,14 @@ def of_extract(extract: Extract, area: shapely.Geometry | None, label: str, note
         for stop, (x, y) in zip(extract.stops, xy.tolist(), strict=True)
     ]
     streets = replace(basemap.streets, water=_shores(extract.water, basemap))
-    return replace(basemap, streets=streets, drafts=drafts, features=extract.features, credits=(OSM_CREDIT,))
+    return replace(
+        basemap,
+        streets=streets,
+        drafts=drafts,
+        features=extract.features,
+        routes=mapped_routes(extract, crs),
+        credits=(OSM_CREDIT,),
+    )
 
 
 def _shores(water: Sequence[Feature], basemap: Basemap) -> Ragged:

@@ -10,11 +10,12 @@ from geotrans.editing.problem import Edits, edit_problem
 from geotrans.errors import InputError
 from geotrans.loaders.geopackage.features import read_features
 from geotrans.loaders.geopackage.stop_edits import find_stop_edits
-from geotrans.loaders.geopackage.stored import damaged, read_stored
+from geotrans.loaders.geopackage.stored import damaged, format_version, read_stored
 from geotrans.loaders.geopackage.street_edits import find_street_edits
 from geotrans.loaders.geopackage.zone_edits import find_zone_edits
 from geotrans.model import Assumptions, Problem
 from geotrans.storage import schema
+from geotrans.wording import Caution
 
 
 def read_problem(path: Path, assumptions: Mapping[str, Any] | None = None) -> Problem:
@@ -22,9 +23,21 @@ def read_problem(path: Path, assumptions: Mapping[str, Any] | None = None) -> Pr
     stored = read_stored_problem(path)
     chosen = replace(stored.assumptions, **(assumptions or {}))
     notes = list(stored.provenance.notes)
+    if stored.is_city and format_version(path) == 1:
+        notes.append(Caution(_what_format_1_lacks(stored, path)))
     problem = _with_edits(stored, chosen, path, notes)
     provenance = replace(stored.provenance, notes=tuple(notes), files=(str(path.resolve()),))
     return replace(problem, provenance=provenance)
+
+
+def _what_format_1_lacks(problem: Problem, path: Path) -> str:
+    lacks = "the places where a bus can turn, and running times by period"
+    if problem.today:
+        lacks = (
+            "today's trips and blocks, which routes to keep, the places where a bus can turn, and running "
+            "times by street and period. Today's timetable and buses are assumed from its headways"
+        )
+    return f"{path.name} is in format 1, which lacks {lacks}. Import the city again to add them."
 
 
 def read_stored_problem(path: Path) -> Problem:

@@ -47,6 +47,11 @@ def read_stored(path: Path, name: str, hint: Any) -> Any:
     )
 
 
+def format_version(path: Path) -> int:
+    with _opened(path) as database:
+        return int(store.manifest(database)["format_version"])
+
+
 def damaged(path: Path, cause: object) -> InputError:
     return InputError(
         f"{path} is damaged or cut short ({str(cause).rstrip('.')}). Copy it again, or write it again "

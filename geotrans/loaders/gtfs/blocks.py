@@ -1,13 +1,8 @@
 """Which of a feed's trips one vehicle runs, and where its riders may stay aboard."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from geotrans.loaders.gtfs.files import Feed
 from geotrans.loaders.tables import cells
 from geotrans.model import Timetable
-from geotrans.model.periods import DAYS
 from geotrans.model.timetable import Continuation
 from geotrans.wording import counted
 
@@ -17,23 +12,14 @@ _STAY_ABOARD, _MUST_ALIGHT = "4", "5"
 
 def without_impossible_blocks(timetable: Timetable, feed: Feed) -> Timetable:
     """Forget the blocks that would have a vehicle on two trips at once, as where `block_id` names a depot."""
-    blocks, leaves, arrives = (
-        np.array(timetable.trips.blocks, object),
-        timetable.departures,
-        timetable.arrivals,
-    )
-    impossible: set[str] = set()
-    for day in range(len(DAYS)):
-        trip, following = timetable.successive_trips(day)
-        impossible.update(blocks[trip[arrives[trip] - leaves[following] > _OVERLAP_MINUTES]])
+    impossible = timetable.overlapping_blocks(_OVERLAP_MINUTES)
     if not impossible:
         return timetable
     feed.notes.append(
         f"Set aside {counted(len(impossible), 'block')} of {feed.label}, such as {min(impossible)}, "
         "whose trips overlap. Their buses are counted by chaining the trips."
     )
-    kept = tuple("" if block in impossible else block for block in blocks)
-    return replace(timetable, trips=replace(timetable.trips, blocks=kept))
+    return timetable.without_blocks(impossible)
 
 
 def read_continuations(feed: Feed, timetable: Timetable) -> tuple[Continuation, ...]:

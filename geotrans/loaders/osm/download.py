@@ -100,4 +100,6 @@ def _tiles(area: shapely.Geometry) -> Iterator[tuple[float, ...]]:
 def _query(tile: tuple[float, ...]) -> str:
     west, south, east, north = (f"{edge:.5f}" for edge in tile)
     wanted = "".join(f"{selection}({south},{west},{north},{east});" for selection in _SELECTIONS)
-    return f"[out:json][timeout:{int(settings.requests_timeout)}];({wanted});(._;>;);out;"
+    # Without their members, which for a coach would be roads across the country.
+    routes = f'relation["route"~"^(bus|trolleybus)$"]({south},{west},{north},{east});'
+    return f"[out:json][timeout:{int(settings.requests_timeout)}];({wanted});(._;>;{routes});out;"

@@ -32,6 +32,12 @@ class Restriction(NamedTuple):
     to_ways: list[int]
 
 
+class RouteRelation(NamedTuple):
+    tags: Tags
+    ways: list[tuple[int, str]]  # with their roles
+    stops: list[str]  # as MappedStop's ids
+
+
 class MappedStop(NamedTuple):
     id: str
     name: str
@@ -51,6 +57,7 @@ class Extract:
     barriers: set[int] = field(default_factory=set)  # nodes that no bus can pass
     restrictions: list[Restriction] = field(default_factory=list)
     stops: list[MappedStop] = field(default_factory=list)
+    routes: list[RouteRelation] = field(default_factory=list)
     features: list[Feature] = field(default_factory=list)
     water: list[Feature] = field(default_factory=list)
     clipped_ways: int = 0  # that lack some of their nodes

@@ -19,6 +19,7 @@ from geotrans.loaders.osm.elements import Element, elements_of_osmium, osmium_so
 from geotrans.loaders.osm.extract import Extract, Feature, MappedStop, Restriction, Way
 from geotrans.loaders.osm.formats import open_osm
 from geotrans.loaders.osm.land_use import USE_KEYS
+from geotrans.loaders.osm.routes import is_bus_route, route_relation
 from geotrans.loaders.osm.tags import Tags, blocks_buses, bus_restriction, is_bus_stop, way_rules
 from geotrans.model import limits
 
@@ -153,6 +154,10 @@ class _Reader:
 
     def _add_relation(self, relation: Any) -> None:
         tags = tags_in_force(dict(relation.tags), self.when)
+        if is_bus_route(tags):
+            self.extract.routes.append(
+                route_relation(tags, ((m.type, m.ref, m.role) for m in relation.members))
+            )
         kind, use = bus_restriction(tags), tags["type"] == "multipolygon" and _use_tags(tags)
         if not (kind or use):
             return

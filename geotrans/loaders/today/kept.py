@@ -11,13 +11,15 @@ from geotrans.model import Floats, Route, Timetable
 from geotrans.model.timetable import SCHOOL_RUN
 from geotrans.wording import Caution, counted
 
-_SCHOOL_NAME = re.compile(r"school|schul|scola|scolast|escola|skol|szko|ysgol|koulu", re.IGNORECASE)
+OUTSIDE = "outside the study area"
+SCHOOL_NAME = re.compile(r"school|schul|scola|scolast|escola|skol|szko|ysgol|koulu", re.IGNORECASE)
 _SCHOOL_HOURS = ((6 * 60, 9.25 * 60), (11.75 * 60, 17 * 60))  # in which a school's buses set out
+_HOME_TIME = (14 * 60, 16 * 60)  # too early for a route that takes commuters home
 _SCHOOL_TRIPS = 8  # a day; a route with more that is named after a school merely goes there
 _TERM_SHARE = 0.85  # of working days; terms cover about three quarters
 _HOURS_A_TRIP = 4.0  # a route with under one trip for every so many hours of the day's service is occasional
 _FEW_DAYS = 2  # a week
-_MAINLY_OUTSIDE = 0.5  # of its running time
+MAINLY_OUTSIDE = 0.5  # of its running time
 _MOST_LISTED = 12
 
 
@@ -53,7 +55,7 @@ def with_kept_routes(timetable: Timetable, in_period: set[str], day: int, notes:
     routes = tuple(
         replace(route, kept_because=reasons.get(route.id, route.kept_because)) for route in timetable.routes
     )
-    _report([route for route in routes if route.id in in_period], notes)
+    notes += kept_notes([route for route in routes if route.id in in_period])
     leaving = [
         r.name
         for r, usage in zip(routes, usages, strict=True)
@@ -94,7 +96,7 @@ def _reason(route: Route, usage: _Usage, service_hours: float, service_days: int
     trips = len(usage.departures)
     if _is_school_run(route, usage):
         return SCHOOL_RUN
-    if usage.outside_share > _MAINLY_OUTSIDE:
+    if usage.outside_share > MAINLY_OUTSIDE:
         return f"mainly outside the study area ({usage.outside_share:.0%} of its running time)"
     if 0 < trips < service_hours / _HOURS_A_TRIP:
         return f"an occasional service ({counted(trips, 'trip')} a day)"
@@ -107,9 +109,7 @@ def _absence(route: Route, usage: _Usage) -> str:
     """Why a route that does not run in the area and period is kept."""
     if _is_school_run(route, usage):
         return SCHOOL_RUN
-    return (
-        "outside the study area" if usage.outside_share > 0.999 else "not running in the period planned for"
-    )
+    return OUTSIDE if usage.outside_share > 0.999 else "not running in the period planned for"
 
 
 def _is_school_run(route: Route, usage: _Usage) -> bool:
@@ -117,18 +117,20 @@ def _is_school_run(route: Route, usage: _Usage) -> bool:
     at_bells = sum((start <= leaves) & (leaves <= end) for start, end in _SCHOOL_HOURS)
     if usage.at_weekends or not len(leaves) or not np.all(at_bells):
         return False
-    named = _SCHOOL_NAME.search(f"{route.name} {route.long_name}") is not None
+    named = SCHOOL_NAME.search(f"{route.name} {route.long_name}") is not None
     in_term = route.weekday_share < _TERM_SHARE and usage.days > _FEW_DAYS
-    return (named and in_term) or ((named or in_term) and len(leaves) <= _SCHOOL_TRIPS)
+    home = leaves[leaves > _SCHOOL_HOURS[0][1]]
+    there_and_home = 0 < len(home) < len(leaves) and np.all((_HOME_TIME[0] <= home) & (home <= _HOME_TIME[1]))
+    return (named and in_term) or (bool(named or in_term or there_and_home) and len(leaves) <= _SCHOOL_TRIPS)
 
 
-def _report(routes: list[Route], notes: list[str]) -> None:
+def kept_notes(routes: list[Route]) -> list[str]:
     """A note for each kind of kept route."""
     kinds: dict[str, list[str]] = {}
     for route in routes:
         if route.mode == "bus" and route.kept_because:
             kinds.setdefault(route.kept_because.partition(" (")[0], []).append(route.name)
-    notes += [
+    return [
         f"Kept unchanged, as {kind}: {_listed(names)}. --redesign NAME gives the plan one, and its buses."
         for kind, names in kinds.items()
     ]

@@ -54,7 +54,7 @@ def match_timetable(
 ) -> MatchedTimetable:
     """The routes that come near the study area, and where on its streets they call."""
     router = Router(basemap.streets, u_turns=True)
-    timetable, gaps = _nearby_routes(feeds.timetable, router, notes)
+    timetable, gaps = nearby_routes(feeds.timetable, router, notes)
     inside = _among_streets(timetable, gaps, router, basemap.contains(timetable.platforms.xy))
     if not (inside_stretches(timetable, inside).lengths > 1).any():
         raise NoServiceError(
@@ -77,7 +77,7 @@ def match_timetable(
     )
 
 
-def _nearby_routes(timetable: Timetable, router: Router, notes: list[str]) -> tuple[Timetable, Floats]:
+def nearby_routes(timetable: Timetable, router: Router, notes: list[str]) -> tuple[Timetable, Floats]:
     """All the trips of the routes that come near the streets, and how far from them each platform is."""
     gaps = router.city.nearest(timetable.platforms.xy, np.ones_like(router.city.roads))[1]
     route, calls = timetable.trips.route, timetable.calls
