@@ -8,7 +8,7 @@ LONG_HEADWAY_MINUTES = 30.0
 def cautions(problem: Problem) -> list[str]:
     """A sentence for each way in which the model may flatter a plan for this problem."""
     found = []
-    if problem.demand.modelled:
+    if problem.demand.modelled and not problem.demand.validation:
         found.append(
             "These figures rest on modelled demand: compare networks by them, but do not read the loads "
             "as a forecast."

@@ -15,6 +15,7 @@ _BOARDINGS_A_BUS_HOUR = (
     15.0  # on a street with one bus an hour; it grows with the square root of their number
 )
 _FEWEST_AND_MOST = (10.0, 60.0)
+_DISTRICT_METRES = 1200.0
 _USUAL_LAYOVER = 0.15  # operators count it among their bus-hours
 
 
@@ -66,6 +67,12 @@ def neighbours(xy: Floats, others: Floats, metres: float) -> csr_array:
     """(points, others) weights that fall from 1 at no distance to 0 at this one."""
     near = KDTree(xy).sparse_distance_matrix(KDTree(others), metres, output_type="ndarray")
     return csr_array((1 - (near["v"] / metres) ** 2, (near["i"], near["j"])), (len(xy), len(others)))
+
+
+def districts(xy: Floats) -> csr_array:
+    """Turns independent amounts at these places into ones of the same variance that neighbours share."""
+    near = neighbours(xy, xy, _DISTRICT_METRES)
+    return csr_array(near / np.sqrt(near.power(2).sum(axis=1))[:, None])
 
 
 def expected_boardings(problem: Problem, calls: TodaysCalls) -> Floats:

@@ -18,12 +18,12 @@ from scipy.optimize import minimize
 from scipy.sparse import csr_array, vstack
 from scipy.spatial.distance import cdist
 
-from geotrans.calibration.boardings import TodaysCalls, grouping, neighbours
+from geotrans.calibration.boardings import TodaysCalls, districts, grouping
 from geotrans.core.assignment.rides import Rides
 from geotrans.model import Demand, Floats, Ints
 
 _BANDS = 8
-_DISTRICT_METRES = 1200.0
+_FEWEST_ZONES = 300  # a smaller city is sampled as if it had so many
 _MOST_DEVIATIONS = 3.0
 _FLOOR = 0.02  # of a mean target, added to both sides so that a place with no modelled riders is no pole
 
@@ -44,7 +44,7 @@ class Freedom(NamedTuple):
     district: float
     route: float
     band: float
-    pairs: int  # sampled
+    pairs_a_zone: int  # sampled
     steps: int
 
 
@@ -89,17 +89,16 @@ class Fitter:
 
     @cached_property
     def _districts(self) -> csr_array:
-        """Turns independent amounts into ones of the same variance that neighbouring zones share."""
-        near = neighbours(self.demand.zones.xy, self.demand.zones.xy, _DISTRICT_METRES)
-        return csr_array(near / np.sqrt(near.power(2).sum(axis=1))[:, None])
+        return districts(self.demand.zones.xy)
 
     @cached_property
     def _sample(self) -> _Sample:
         """A systematic sample of the pairs that have a bus, with chances in proportion to their trips."""
         trips, both = self.demand.trips, there_and_back(self.demand.trips)
         sizes = np.where(self.rides.first >= 0, both, 0).ravel()
-        chances = np.minimum(sizes * self.freedom.pairs / sizes.sum(), 1)
-        if np.count_nonzero(chances) <= self.freedom.pairs:
+        pairs = self.freedom.pairs_a_zone * max(len(trips), _FEWEST_ZONES)
+        chances = np.minimum(sizes * pairs / sizes.sum(), 1)
+        if np.count_nonzero(chances) <= pairs:
             chances = np.ceil(chances)
         drawn = np.flatnonzero(np.diff(np.floor(np.cumsum(chances) + 0.5), prepend=0))
         origin, destination = (ends.astype(np.int32) for ends in np.divmod(drawn, len(trips)))

@@ -11,7 +11,7 @@ from geotrans.core.assignment.rides import Rides
 from geotrans.model import Demand, Problem
 from geotrans.wording import Caution
 
-FREEDOM = Freedom(zone=0.0, district=0.3, route=0.3, band=0.1, pairs=20_000, steps=40)
+FREEDOM = Freedom(zone=0.0, district=0.3, route=0.3, band=0.1, pairs_a_zone=16, steps=40)
 SERVICE_ERROR = 0.2  # of a route's boardings, guessed from its service
 
 

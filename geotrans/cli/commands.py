@@ -19,6 +19,7 @@ from geotrans.cli.flags import GroupedHelp, with_flags
 from geotrans.cli.job import NO_FEASIBLE_PLAN, Job
 from geotrans.cli.terminal import complain, say
 from geotrans.model import Plan, Problem
+from geotrans.shipped import shipped
 
 DEMO_SECONDS = 6
 
@@ -57,7 +58,12 @@ def _start(
 @with_flags(OUTPUT)
 def demo(**flags: Any) -> None:
     """Plan the sample town into geotrans-demo. Needs no network."""
-    _plan({"source": "sample-town", "time_limit": DEMO_SECONDS, **flags}, None, "geotrans-demo")
+    counts = shipped("sample_town/sample_town_counts.csv")
+    _plan(
+        {"source": "sample-town", "counts": counts, "time_limit": DEMO_SECONDS, **flags},
+        None,
+        "geotrans-demo",
+    )
 
 
 @app.command("import", cls=GroupedHelp)

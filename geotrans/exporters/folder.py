@@ -22,6 +22,7 @@ CHECKPOINT = "checkpoint.txt"
 
 _CHARTS = ("network.png", "comparison.png", "convergence.png")
 _FRONT_CHART = "front.png"
+_VALIDATION_CHART = "validation.png"
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,8 @@ def _exports(problem: Problem | None, formats: Iterable[str], tiles: str | None)
     if problem and problem.network.crs:
         exports.append(_Export(("gtfs.zip",), _write_timetable))
     exports.append(_Export((_FRONT_CHART,), _write_front_chart))
+    if problem and problem.demand.validation:
+        exports.append(_Export((_VALIDATION_CHART,), partial(_write_charts, names=[_VALIDATION_CHART])))
     asked = [formats] if isinstance(formats, str) else formats
     return exports + [_in_format(name) for name in dict.fromkeys(name.lower() for name in asked)]
 

@@ -32,7 +32,7 @@ class Agreement:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(ShortRepr):
-    """Boardings by route or by stop, over the hours that were counted."""
+    """Boardings by route, area or stop, over the hours that were counted."""
 
     names: tuple[str, ...]
     counted: Floats
@@ -54,3 +54,4 @@ class Validation(ShortRepr):
     folds: int
     unfitted_trip_km: float  # the mean straight distance of a trip by bus
     fitted_trip_km: float
+    by_area: Comparison | None = None  # stops pooled by squares, each named after its busiest

@@ -88,6 +88,10 @@ def assign(
     return _assign(build_supply(problem, lines), today.response, workers)
 
 
+def todays_response(problem: Problem) -> Response:
+    return _todays(problem, None).response
+
+
 def _todays(problem: Problem, workers: int | None) -> _Today:
     """Today's assignment, which is kept since every other one starts from it."""
     key = problem.today, problem.fixed_lines, problem.transfers, problem.assumptions

@@ -29,6 +29,7 @@ class Response(NamedTuple):
     bus_minutes: Floats  # (zones, destinations) inf where there is no bus
     by_bus: Flags
     keenness: float  # how many times a small change of cost counts, so as to give the service elasticity
+    elasticity: float
     most_growth: float
 
     def growth(self, columns: slice, bus_minutes: Floats, on_foot: Floats) -> Floats:
@@ -54,4 +55,4 @@ def response_about(
     wanted = problem.assumptions.service_elasticity or float(np.clip(natural, *ELASTICITIES))
     # Trips that were not thinned out by today's costs have no such reserve of riders to draw on.
     most_growth = np.inf if problem.demand.follows_service else _MOST_GROWTH
-    return Response(bus_minutes, by_bus, wanted / natural if natural else 1.0, most_growth)
+    return Response(bus_minutes, by_bus, wanted / natural if natural else 1.0, wanted, most_growth)
