@@ -77,8 +77,8 @@ class Table:
         return self._cut_short(names)
 
     def _cut_short(self, names: Sequence[str]) -> "Column | None":
-        """A shapefile keeps only the first ten letters of a column's name."""
-        if self.row_noun != "feature" or any(len(name) > _DBASE_LETTERS for name in self.names):
+        """A shapefile keeps only the first ten letters of a name. A table with a header row is none."""
+        if self.header_row or any(len(name) > _DBASE_LETTERS for name in self.names):
             return None
         starts = [name[:_DBASE_LETTERS].casefold() for name in names]
         return next((c for start in starts for c in self.columns if c.name.casefold() == start), None)
