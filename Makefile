@@ -3,8 +3,10 @@ BIN := .venv/bin
 # The vector code runs again without this processor's own instructions, and the kernels with bounds checks.
 SWEEP_TESTS := tests/core/estimate/test_sweep.py tests/core/estimate/test_city_sweep.py
 KERNEL_TESTS := tests/core tests/algorithms/anneal
+LOWEST := .venv/lowest
+LOWEST_TESTS := tests/loaders/osm tests/loaders/layers tests/loaders/roads tests/loaders/tables
 
-.PHONY: demo test lint
+.PHONY: demo test lint lowest
 
 demo: .venv/installed
 	$(BIN)/geotrans demo
@@ -19,6 +21,16 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The oldest version that pyproject.toml allows of each dependency, in an environment of its own.
+lowest: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -e ".[dask,excel,omx,parquet]"
+	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest
+	$(LOWEST)/bin/geotrans plan --help > /dev/null
+	$(LOWEST)/bin/geotrans demo -o $(LOWEST)/demo
+	$(LOWEST)/bin/pytest -q -W ignore $(LOWEST_TESTS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
