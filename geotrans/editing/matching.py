@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from geotrans.city.links.patterns import Timer
+from geotrans.city.links.patterns import Timer, hops_of
 from geotrans.city.stops.platforms import facing_pairs, platform_spots
 from geotrans.city.streets.geometry import Indices, Spots, norms
 from geotrans.editing.calls import calls_along
@@ -35,7 +35,7 @@ class StreetMatcher:
     @cached_property
     def _timer(self) -> Timer:
         dwell = self.problem.assumptions.dwell_minutes
-        return Timer(*ground(self.problem), dwell, self.problem.network.links)
+        return Timer(*ground(self.problem), dwell, self.problem.network.links, hops_of(self.problem.today))
 
     @cached_property
     def _tracer(self) -> Tracer:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.city.connect import connect
+from geotrans.city.links.todays import with_todays_buses
 from geotrans.editing.carrying import carry_timetable
 from geotrans.editing.demand import EditedZones
 from geotrans.editing.errors import RefusedEditError
@@ -59,7 +60,8 @@ def edit_problem(old: Problem, edits: Edits, notes: list[str]) -> Problem:
     if changed & _REACH:  # the trips were thinned out for other walks than these
         demand = replace(demand, follows_service=False)
     new = replace(old, network=network, demand=demand, transfers=transfers, today=(), fixed_lines=())
-    return carry_timetable(old, replace(new, assumptions=assumptions), notes)
+    new = carry_timetable(old, replace(new, assumptions=assumptions), notes)
+    return new if network.links is old.network.links else with_todays_buses(new)
 
 
 def _edit_benchmark(old: Problem, edits: Edits) -> Problem:

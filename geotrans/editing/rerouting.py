@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -19,7 +20,7 @@ from geotrans.model import Flags, Pattern, Platforms, Problem, Ragged, Streets
 class _Hop(NamedTuple):
     platform: int  # at its end
     arcs: Indices
-    off_street: range = range(0)  # the old hops that it stands for, if they left the known streets
+    old: range = range(0)  # the old hops that it stands for, where it keeps their way
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ class Rerouter:
             return _Hop(ends[1], np.empty(0, int), hops)
         arcs = self._arc_map[np.concatenate([rows[0], *(row[1:] for row in rows[1:])])]
         joins_ends = (arcs[[0, -1]] == self._timer.platforms.arc[list(ends)]).all()
-        return _Hop(ends[1], arcs) if joins_ends and self._drivable(arcs).all() else None
+        return _Hop(ends[1], arcs, hops) if joins_ends and self._drivable(arcs).all() else None
 
     def _new_hop(self, ends: tuple[int, int], planned: bool) -> _Hop:
         """The quickest way, however long: a closed bridge means a long way round."""
@@ -91,22 +92,38 @@ class Rerouter:
         between = calls_along(
             path, self._timer.platforms, ~np.isin(self._timer.platforms.stop, self._stop_map)
         )
+        if not between:
+            return [hop]
         calls = [(0, start), *between, (len(hop.arcs) - 1, hop.platform)]
         return [
             _Hop(platform, hop.arcs[first : last + 1]) for (first, _), (last, platform) in pairwise(calls)
         ]
 
     def _with_old_times(self, timed: Pattern, old: Pattern, hops: list[_Hop]) -> Pattern:
-        """Where a timetabled line leaves the known streets, its old time and shape beat a guess."""
+        """Where a timetabled line leaves the known streets, its old time and shape beat a guess.
+
+        On the streets, a hop that keeps its way keeps what it took beyond their times, as at a timing point.
+        """
         if old.shapes is None or old.metres is None or timed.shapes is None or timed.metres is None:
             return timed
         minutes, metres, shapes = timed.minutes.copy(), timed.metres.copy(), list(timed.shapes)
-        for position, (_, _, rows) in enumerate(hops):
-            if rows:
+        own = (
+            0 * old.minutes
+            if old.arcs is None
+            else old.minutes - self._old_timer.along(_calls(old), old.arcs).minutes
+        )
+        for position, (_, arcs, rows) in enumerate(hops):
+            if len(arcs):
+                minutes[position] = max(minutes[position] + own[rows].sum(), self._timer.dwell_minutes)
+            elif rows:
                 driving = max(old.minutes[rows].sum() - len(rows) * self._old.assumptions.dwell_minutes, 0)
                 minutes[position] = driving + self._timer.dwell_minutes
                 metres[position], shapes[position] = old.metres[rows].sum(), old.shapes.take(rows).values
         return replace(timed, minutes=minutes, metres=metres, shapes=Ragged.of_points(shapes))
+
+    @cached_property
+    def _old_timer(self) -> Timer:
+        return Timer(*ground(self._old), self._old.assumptions.dwell_minutes)
 
     def _drivable(self, arcs: Indices) -> Flags:
         return (arcs >= 0) & self._timer.router.city.drivable[arcs]

@@ -12,6 +12,7 @@ from geotrans.editing.kept import with_redesigned
 from geotrans.errors import InputError, NoServiceError, suggest
 from geotrans.loaders.benchmark.reader import is_benchmark, read_benchmark
 from geotrans.model import Assumptions, Problem
+from geotrans.model.assumptions import FITTED_DWELL_MINUTES
 from geotrans.model.inputs import Inputs, Source
 from geotrans.model.options import flag_of
 from geotrans.shipped import shipped
@@ -83,7 +84,8 @@ def _load_city(name: str, source: Source, inputs: Inputs, assumptions: Mapping[s
         raise InputError(
             f'--group "{inputs.group[0]}" names a column of --zones, which is missing. Give both.'
         )
-    settled, notes = Assumptions(**dict[str, Any](assumptions)), list[str]()
+    fitted = {"dwell_minutes": FITTED_DWELL_MINUTES} if inputs.gtfs else {}
+    settled, notes = Assumptions(**dict[str, Any](fitted, **assumptions)), list[str]()
     city = build_city(name, source, inputs, settled, notes)
     given = source, inputs.boundary, inputs.stops, inputs.zones, inputs.zone_geometry, inputs.od, *inputs.gtfs
     files = tuple(

@@ -10,12 +10,12 @@ from geotrans.model.periods import Period
 from geotrans.model.plan import Plan, RouteSet, SearchReport
 from geotrans.model.problem import Problem, Provenance
 from geotrans.model.rules import Rules
-from geotrans.model.streets import Platforms, RoadClass, Streets
+from geotrans.model.streets import Platforms, RoadClass, RunningTimeFit, Streets
 from geotrans.model.timetable import Agency, Calls, Route, Timetable, TimetablePlatforms, Trips
 
 __all__ = [
     "Agency", "Assumptions", "Calls", "Demand", "Evaluation", "Flags", "Floats", "Ints", "Line", "LineLoad",
     "Links", "Metrics", "Network", "Pattern", "Period", "Plan", "Platforms", "Problem", "Provenance",
-    "Ragged", "RoadClass", "Route", "RouteSet", "Rules", "SearchReport", "Stops", "Streets", "Timetable",
-    "TimetablePlatforms", "Trips", "Walks", "Zones",
+    "Ragged", "RoadClass", "Route", "RouteSet", "Rules", "RunningTimeFit", "SearchReport", "Stops",
+    "Streets", "Timetable", "TimetablePlatforms", "Trips", "Walks", "Zones",
 ]  # fmt: skip

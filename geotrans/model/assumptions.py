@@ -9,6 +9,10 @@ from numpy.typing import ArrayLike
 from geotrans.model.arrays import Floats
 from geotrans.model.options import check_ranges, option
 
+# With a timetable, the time that riders take to board is fitted into the streets, since they board somewhere
+# whatever the stops. A call costs only the braking and pulling out, on the trips that would have stopped.
+FITTED_DWELL_MINUTES = 0.1
+
 
 class WaitCost(NamedTuple):
     """Generalised minutes of waiting, as a straight line in the headway."""
@@ -37,7 +41,18 @@ class Assumptions:
         least=0,
         most=1.5,
     )
-    dwell_minutes: float = option(0.3, "Time a bus loses at each stop.", least=0, most=10)
+    dwell_minutes: float = option(
+        0.3,
+        "Time a bus loses at each stop. With --gtfs, 0.1: boarding is fitted into the streets.",
+        least=0,
+        most=10,
+    )
+    stop_spacing: float | None = option(
+        None,
+        "Metres between the stops of new lines, which pass the rest. Default: they pass none served today.",
+        above=0,
+        most=5000,
+    )
     layover_share: float = option(0.1, "Rest at the ends, as a share of running time.", least=0, most=2)
     min_layover_minutes: float = option(2.0, "Shortest rest at the end of a trip.", least=0, most=60)
     walk_kmh: float = option(4.8, "Walking speed.", above=0, most=30)

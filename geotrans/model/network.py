@@ -130,6 +130,13 @@ class Network(ShortRepr):
         return served
 
     @cached_property
+    def closed(self) -> Flags:
+        """For each stop, whether a stop spacing has new lines pass all its platforms."""
+        if not self.platforms:
+            return np.zeros(len(self.stops), bool)
+        return np.bincount(self.platforms.stop, self.platforms.replaced_by < 0, len(self.stops)) == 0
+
+    @cached_property
     def turn_minutes(self) -> Floats:
         """For each platform, the time from ending a trip there to starting back. inf where no bus can."""
         if not self.platforms:

@@ -44,6 +44,19 @@ class RoadClass(IntEnum):
     PATH = 5
 
 
+@dataclass(frozen=True)
+class RunningTimeFit:
+    """How well the streets' fitted times give the running times of today's routes in the period."""
+
+    routes: int
+    total_error_pct: float  # below 0 is quicker than the timetable
+    routes_within_10_pct: int
+    held_out_error_pct: (
+        float | None
+    )  # mean absolute, each route timed by a fit without it; None for one route
+    single_factor_error_pct: float | None  # the same, with the usual speeds all scaled by one factor
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Streets(ShortRepr):
     """Segments between nodes, in metres of the network's CRS.
@@ -66,6 +79,7 @@ class Streets(ShortRepr):
     keeps_left: bool | None = None  # the side that traffic keeps to; None leaves it to the streets to show
     slip_road: Flags = field(default_factory=_unstated)  # (segments,)
     served: Flags = field(default_factory=_unstated)  # (segments, 2) driven by today's buses in the period
+    fit: RunningTimeFit | None = None  # None where no timetable has set the times
 
     def __post_init__(self) -> None:
         nodes = len(freeze_points(self, "xy", None))

@@ -63,13 +63,13 @@ def link_stops(
         minutes=router.minutes(arcs, start, end) + dwell_minutes * calls,
         metres=candidates.metres[rows],
         platforms=ends,
-        shapes=Ragged.of_points(list(map(router.city.draw, arcs, start.offset_metres, end.offset_metres))),
+        shapes=router.city.draw_all(arcs, start, end),
         arcs=arcs,
     )
 
 
 def _find_candidates(router: Router, platforms: Platforms, pairs: Indices) -> _Candidates:
-    pairs = pairs[pairs[:, 0] >= 0]
+    pairs = pairs[(pairs[:, 0] >= 0) & (platforms.replaced_by[pairs[:, 0]] < 0)]
     facing = np.full(len(platforms.ids), -1)
     facing[pairs] = pairs[:, ::-1]
     used, spots = np.unique(pairs), platform_spots(platforms)

@@ -1,7 +1,7 @@
 """Time any sequence of platforms or stops as new lines are timed: by street, with a dwell for each call."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,13 +14,13 @@ from geotrans.city.streets.geometry import Indices, norms
 from geotrans.city.streets.matching import choose_spots_in_order
 from geotrans.city.streets.router import Router
 from geotrans.city.walking import CIRCUITY
-from geotrans.model import Floats, Ints, Links, Pattern, Platforms, Ragged, Streets
+from geotrans.model import Floats, Ints, Line, Links, Pattern, Platforms, Ragged, Streets
 
 _LONGEST_DETOUR = (3.0, 900.0)  # a multiple of the straight line, plus metres: past it, a street is missing
 
 
-class _Hop(NamedTuple):
-    minutes: float
+class Hop(NamedTuple):
+    minutes: float  # with dwell
     metres: float
     shape: Floats
     arcs: Ints
@@ -28,7 +28,7 @@ class _Hop(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Timer:
-    """Makes patterns whose hops need not be links. Where a hop is one of the given links, it is that link.
+    """Makes patterns whose hops need not be links. A hop that is one of today's, or else a link, is that one.
 
     A hop with no legal path, or only an absurd one, has no arcs, a straight shape and an estimated time.
     """
@@ -37,6 +37,7 @@ class Timer:
     platforms: Platforms
     dwell_minutes: float
     links: Links | None = None
+    todays: Mapping[tuple[int, int], Hop] = field(default_factory=dict)  # by their platforms
 
     @cached_property
     def router(self) -> Router:
@@ -47,26 +48,30 @@ class Timer:
         return ServedPlatforms(self.router, self.platforms)
 
     @cached_property
-    def _hops(self) -> dict[tuple[int, int], _Hop]:
-        """By their platforms: the links, and every hop routed since."""
-        links = self.links
+    def _known(self) -> dict[tuple[int, int], Hop]:
+        """By their platforms: the links, today's hops, and every hop routed since."""
+        links, known = self.links, {}
         if links and links.platforms is not None and links.metres is not None and links.shapes and links.arcs:
-            hops = map(_Hop, links.minutes, links.metres, links.shapes, links.arcs)
-            return dict(zip(map(tuple, links.platforms.tolist()), hops, strict=True))
-        return {}
+            hops = map(Hop, links.minutes, links.metres, links.shapes, links.arcs)
+            known = dict(zip(map(tuple, links.platforms.tolist()), hops, strict=True))
+        return {**known, **self.todays}
 
     def through_platforms(self, sequences: Sequence[Indices]) -> list[Pattern]:
         pairs = [list(pairwise(np.asarray(sequence).tolist())) for sequence in sequences]
-        self._route(sorted({pair for hops in pairs for pair in hops} - self._hops.keys()))
+        self._route(sorted({pair for hops in pairs for pair in hops} - self._known.keys()))
         return [
-            self._pattern(sequence, [self._hops[pair] for pair in hops])
+            self._pattern(sequence, [self._known[pair] for pair in hops])
             for sequence, hops in zip(sequences, pairs, strict=True)
         ]
 
     def along(self, sequence: Sequence[int] | Indices, paths: Ragged) -> Pattern:
         """The pattern through these platforms, by given arcs. A hop with none is off the streets."""
         platforms = np.asarray(sequence)
-        return self._pattern(platforms, self._time(np.column_stack([platforms[:-1], platforms[1:]]), paths))
+        hops = self.hops(np.column_stack([platforms[:-1], platforms[1:]]), paths)
+        for row, ends in enumerate(pairwise(platforms.tolist())):
+            if (todays := self.todays.get(ends)) and np.array_equal(todays.arcs, hops[row].arcs):
+                hops[row] = todays
+        return self._pattern(platforms, hops)
 
     def through_stops(self, sequences: Sequence[Indices]) -> list[Pattern]:
         """As `through_platforms`, calling at whichever platform of each stop suits the journey."""
@@ -80,7 +85,7 @@ class Timer:
         )
         return self.through_platforms([order[rows] for rows in chosen])
 
-    def _pattern(self, sequence: Indices, hops: list[_Hop]) -> Pattern:
+    def _pattern(self, sequence: Indices, hops: list[Hop]) -> Pattern:
         minutes, metres, shapes, arcs = zip(*hops, strict=True)
         return Pattern(
             stops=self.platforms.stop[sequence],
@@ -92,31 +97,48 @@ class Timer:
         )
 
     def _route(self, pairs: list[tuple[int, int]]) -> None:
-        router, ends = self.router, np.array(pairs, int).reshape(-1, 2)
+        if pairs:
+            ends = np.array(pairs, int)
+            self._known.update(zip(pairs, self.hops(ends, self.sensible_paths(ends)), strict=True))
+
+    def sensible_paths(self, ends: Indices) -> Ragged:
+        """The best path between each two platforms, or none if it is absurdly long."""
+        router = self.router
         start, end = (platform_spots(self.platforms).take(rows) for rows in ends.T)
         longest = _LONGEST_DETOUR[0] * self._straight_metres(ends) + _LONGEST_DETOUR[1]
         paths = router.paths(start, end, 3 * longest * router.usual_minutes_per_metre).arcs
         sensible = router.metres(paths, start, end) <= longest
-        paths = Ragged.of_indices([arcs if kept else () for arcs, kept in zip(paths, sensible, strict=True)])
-        self._hops.update(zip(pairs, self._time(ends, paths), strict=True))
+        return Ragged.of_indices([arcs if kept else () for arcs, kept in zip(paths, sensible, strict=True)])
 
-    def _time(self, ends: Indices, paths: Ragged) -> list[_Hop]:
+    def hops(self, ends: Indices, paths: Ragged) -> list[Hop]:
+        """The hops along these paths. Each also calls at the served platforms of its own two stops."""
         router, found = self.router, paths.lengths > 0
         start, end = (platform_spots(self.platforms).take(rows) for rows in ends.T)
         guess = CIRCUITY * self._straight_metres(ends)
         metres = np.where(found, router.metres(paths, start, end), guess)
         driving = np.where(found, router.minutes(paths, start, end), guess * router.usual_minutes_per_metre)
+        drawn = iter(
+            router.city.draw_all(paths.take(np.flatnonzero(found)), start.take(found), end.take(found))
+        )
         shapes = [
-            router.city.draw(arcs, first, last) if len(arcs) else poles
-            for arcs, first, last, poles in zip(
-                paths, start.offset_metres, end.offset_metres, self.platforms.xy[ends], strict=True
-            )
+            next(drawn) if known else poles
+            for known, poles in zip(found, self.platforms.xy[ends], strict=True)
         ]
         calls = 1 + self.served.passed(paths, ends).at_own_stops.by_hop(len(ends))
-        return list(map(_Hop, driving + self.dwell_minutes * calls, metres, shapes, paths))
+        return list(map(Hop, driving + self.dwell_minutes * calls, metres, shapes, paths))
 
     def _straight_metres(self, ends: Indices) -> Floats:
         return norms(self.platforms.xy[ends[:, 1]] - self.platforms.xy[ends[:, 0]])
+
+
+def hops_of(lines: Iterable[Line]) -> dict[tuple[int, int], Hop]:
+    """The hops of those lines that run on the streets, by their platforms."""
+    hops: dict[tuple[int, int], Hop] = {}
+    for each in (pattern for line in lines for pattern in line.patterns):
+        if each.platforms is not None and each.metres is not None and each.shapes and each.arcs:
+            made = map(Hop, each.minutes, each.metres, each.shapes, each.arcs)
+            hops.update(zip(pairwise(each.platforms.tolist()), made, strict=True))
+    return hops
 
 
 def without_repeats(sequence: Indices, stop_of: Indices) -> Indices:

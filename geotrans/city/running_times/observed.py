@@ -18,11 +18,8 @@ class ObservedHops(NamedTuple):
     ends: Indices  # (hops, 2) the network's platforms
     leaves: Floats  # minutes after the midnight that begins the trip's service day
     minutes: Floats  # until the bus leaves the next platform, or ends its trip there
-    opens_span: Flags  # it starts at a stated time, or where the trip enters the area
-    closes_span: Flags
-
-    def take(self, rows: Flags) -> "ObservedHops":
-        return ObservedHops(*(column[rows] for column in self))
+    follows: Flags  # the row before is the trip's previous hop
+    is_rounded: Flags  # both its times are stated, in whole minutes
 
     def keys(self, platforms: int) -> Indices:
         """One number for each ordered pair of platforms."""
@@ -39,13 +36,14 @@ def observe(timetable: Timetable) -> ObservedHops:
     )
     row = np.flatnonzero(made)
     until = np.where(goes_on, calls.departure, calls.arrival)[row + 1]
+    whole = calls.timed & (abs(calls.departure - calls.departure.round()) < 1e-6)
     return ObservedHops(
         trip=calls.trip[row],
         ends=np.column_stack([platform[row], platform[row + 1]]),
         leaves=calls.departure[row],
         minutes=np.maximum(until - calls.departure[row], 0),
-        opens_span=calls.timed[row] | ~made[row - 1],
-        closes_span=calls.timed[row + 1] | ~made[row + 1],
+        follows=made[row - 1],
+        is_rounded=whole[row] & whole[row + 1],
     )
 
 

@@ -20,7 +20,7 @@ from geotrans.city.streets.geometry import Indices, norms, ranks
 from geotrans.city.streets.router import Router
 from geotrans.city.walking import CIRCUITY
 from geotrans.errors import InputError
-from geotrans.model import Flags, Floats, Pattern, Period, Platforms, Problem
+from geotrans.model import Floats, Pattern, Period, Platforms, Problem
 from geotrans.model.inputs import period_minutes
 
 _QUICKEST_EMPTY_METRES_A_MINUTE = 40_000 / 60  # in a straight line, even where a motorway helps
@@ -121,7 +121,9 @@ class RunningTimes:
             return TimedCalls(pattern.platforms, np.append(0, np.cumsum(pattern.minutes)), metres, shape)
         ends = np.column_stack([pattern.platforms[:-1], pattern.platforms[1:]])
         passed = self.served.passed(pattern.arcs, ends)
-        passed = passed.take(passed.is_open & (passed.is_own | self._all_stops(ends, route)[passed.hop]))
+        hops = zip(pairwise(pattern.platforms.tolist()), pattern.minutes.tolist(), strict=True)
+        all_stops = np.array([self._calls_at_all_stops(hop, minutes, route) for hop, minutes in hops])
+        passed = passed.take(passed.is_open & (passed.is_own | all_stops[passed.hop]))
         minutes, within = self._hop_minutes(pattern, ends, passed)
         clock = np.append(0, np.cumsum(minutes))
         at = passed.hop + 1
@@ -146,21 +148,28 @@ class RunningTimes:
         share = (passed.minutes + dwell * (ranks(between) + 1)) / np.maximum(needed[passed.hop], 1e-9)
         return minutes, share * minutes[passed.hop]
 
-    def _all_stops(self, ends: Indices, route: str) -> Flags:
-        """Whether each hop also calls at the stops between its two ends."""
-        routes = (self._routes_by_hop.get((tail, head)) for tail, head in ends.tolist())
-        return np.array([known is not None and not (route and route in known) for known in routes], bool)
+    def _calls_at_all_stops(self, ends: tuple[int, int], minutes: float, route: str) -> bool:
+        """Whether a hop calls at the stops between its ends. One timed as quicker than its link does not."""
+        routes = self._routes_by_hop.get(ends, set())
+        if route and route in routes:
+            return False
+        return bool(routes) or minutes >= self._link_minutes.get(ends, np.inf) - 1e-6
 
     @cached_property
     def _routes_by_hop(self) -> dict[tuple[int, int], set[str]]:
-        """The links and today's hops, by their platforms, with the routes that make each today."""
-        links = self.problem.network.links.platforms
-        routes = {(tail, head): set[str]() for tail, head in ([] if links is None else links.tolist())}
+        """The routes that make each of today's hops, by its platforms."""
+        routes: dict[tuple[int, int], set[str]] = {}
         for line in self.problem.today + self.problem.fixed_lines:
             for platforms in (each.platforms for each in line.patterns if each.platforms is not None):
                 for hop in pairwise(platforms.tolist()):
                     routes.setdefault(hop, set()).add(line.route)
         return routes
+
+    @cached_property
+    def _link_minutes(self) -> dict[tuple[int, int], float]:
+        links = self.problem.network.links
+        ends = [] if links.platforms is None else map(tuple, links.platforms.tolist())
+        return dict(zip(ends, links.minutes.tolist(), strict=False))
 
     @cached_property
     def _empty_graph(self) -> csr_array:

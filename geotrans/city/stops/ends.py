@@ -49,7 +49,7 @@ def loop_minutes(router: Router, platforms: Platforms, pairs: Indices) -> Floats
     return minutes
 
 
-def mark_terminals(network: Network, notes: list[str]) -> Network:
+def mark_terminals(network: Network, todays_ends: Indices, notes: list[str]) -> Network:
     """The network whose lines end only where a bus can turn, whichever way it comes, or where they do today.
 
     A dead end that must be served may be an end too, as may any stop where the streets show almost no loop.
@@ -63,7 +63,7 @@ def mark_terminals(network: Network, notes: list[str]) -> Network:
         for rows in (
             arrivals,
             arrivals[np.isinf(platforms.loop_minutes[arrivals])],
-            platforms.loop_minutes == 0,
+            todays_ends.ravel(),
         )
     )
     turning = (linked & ~stuck) | ends_today

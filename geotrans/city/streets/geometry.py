@@ -108,17 +108,23 @@ class StreetMap:
 
     def draw(self, arcs: Indices, start_metres: float, end_metres: float) -> Floats:
         """The polyline along arcs, from an offset on the first to an offset on the last."""
-        ends = self._measure_at(Spots(arcs[[0, -1]], np.array([start_metres, end_metres])))
-        vertices, starts = [], self.streets.shapes.starts
-        for position, arc in enumerate(arcs.tolist()):
-            way = -1 if arc & 1 else 1
-            inner = self._measure[starts[arc >> 1] : starts[(arc >> 1) + 1]][::way][1:]
-            if position == 0:
-                inner = inner[way * inner > way * ends[0]]
-            if position == len(arcs) - 1:
-                inner = inner[way * inner < way * ends[1]]
-            vertices.append(inner)
-        return self._interpolate(np.concatenate([ends[:1], *vertices, ends[1:]]))
+        start, end = Spots(arcs[:1], np.array([start_metres])), Spots(arcs[-1:], np.array([end_metres]))
+        return self.draw_all(Ragged.of_indices([arcs]), start, end).values
+
+    def draw_all(self, paths: Ragged, start: Spots, end: Spots) -> Ragged:
+        """The polyline of each path, none of them empty, between its two spots."""
+        arcs, starts = paths.values, self.streets.shapes.starts
+        counts = starts[(arcs >> 1) + 1] - starts[arcs >> 1] - 1  # an arc's vertices, but for its first
+        step = np.repeat(np.arange(len(arcs)), counts)
+        path, way = paths.owners[step], np.where(arcs[step] & 1, -1, 1)
+        tail = np.where(arcs & 1, starts[(arcs >> 1) + 1] - 1, starts[arcs >> 1])
+        inner = self._measure[tail[step] + way * (ranks(counts) + 1)]
+        first, last = self._measure_at(start), self._measure_at(end)
+        kept = (step > paths.starts[path]) | (way * inner > way * first[path])
+        kept &= (step < paths.starts[path + 1] - 1) | (way * inner < way * last[path])
+        owners = np.concatenate([np.arange(len(paths)), path[kept], np.arange(len(paths))])
+        measure = np.concatenate([first, inner[kept], last])[np.argsort(owners, kind="stable")]
+        return Ragged(self._interpolate(measure), np.append(0, np.cumsum(np.bincount(owners))))
 
     def total(self, by_arc: Floats, paths: Ragged, start: Spots, end: Spots) -> Floats:
         """The sum of an amount, such as minutes, over paths that begin and end part way along an arc."""

@@ -1,10 +1,15 @@
 """Lay stops, zones, demand and today's network on a city's streets."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from geotrans.city.connect import Connections, connect
+from geotrans.city.links.todays import todays_ends, with_todays_buses
+from geotrans.city.running_times.calibration import calibrate
+from geotrans.city.running_times.runs import pool_runs
+from geotrans.city.stops.ends import mark_terminals
 from geotrans.city.stops.grouping import assemble_stops
 from geotrans.city.stops.platforms import DraftPlatform
 from geotrans.city.walking import CIRCUITY
@@ -19,10 +24,10 @@ from geotrans.loaders.od.tables import TripTable
 from geotrans.loaders.places.stops import read_stops
 from geotrans.loaders.places.zones import SourceZones, read_zones
 from geotrans.loaders.today.matching import match_timetable, without_timetabled_stops
-from geotrans.loaders.today.network import calibrate_streets, todays_lines, todays_service
+from geotrans.loaders.today.network import todays_lines, todays_service
 from geotrans.model import Assumptions, Demand, Problem, Provenance, Zones
 from geotrans.model.inputs import Inputs, Source
-from geotrans.wording import counted
+from geotrans.wording import Caution, counted
 
 
 class _Given(NamedTuple):
@@ -51,15 +56,18 @@ def build_city(
     stops, platforms = assemble_stops(groups, basemap.label)
     today = matched and todays_service(matched.on_platforms(groups), platforms, inputs.period, notes)
     if today:
-        streets = calibrate_streets(today.parts, streets, platforms, assumptions.dwell_minutes, notes)
+        runs, dwell = pool_runs(today.timetable, today.day, today.period), assumptions.dwell_minutes
+        streets, hops = calibrate(
+            streets, platforms, runs, today.timetable.shapes, dwell_minutes=dwell, notes=notes
+        )
     joined = connect(streets, stops, platforms, travel.zones, assumptions=assumptions, crs=basemap.crs)
     _check_connections(joined, travel.zones, basemap.label, notes)
     if not basemap.router.city.has_side_streets:
         notes.append(
             f"{basemap.label} has few side streets, so walks are {CIRCUITY:g} times the straight line."
         )
-    buses, fixed_lines = todays_lines(today, joined.network, assumptions, notes) if today else ((), ())
-    return Problem(
+    buses, fixed_lines = todays_lines(today, joined.network, hops, assumptions, notes) if today else ((), ())
+    problem = Problem(
         name=name,
         network=joined.network,
         demand=Demand(travel.zones, travel.trips, joined.connectors, joined.walk_minutes, given.od is None),
@@ -68,7 +76,6 @@ def build_city(
         today=buses,
         fixed_lines=fixed_lines,
         provenance=Provenance(
-            notes=tuple(notes),
             credits=basemap.credits + (today.credits if today else ()),
             date=feeds.date if feeds else inputs.date,
             period=inputs.period,
@@ -76,6 +83,19 @@ def build_city(
         ),
         timetable=today.timetable if today else None,
     )
+    problem = _with_ends(with_todays_buses(problem), notes)
+    return replace(problem, provenance=replace(problem.provenance, notes=tuple(notes)))
+
+
+def _with_ends(problem: Problem, notes: list[str]) -> Problem:
+    """Lines end where a bus can turn, unless the user's own stops say where."""
+    network = problem.network
+    if unlinked := len(network.stops) - len(np.unique(network.links.ends)) - network.closed.sum():
+        places = counted(unlinked, "stop or station", "stops or stations")
+        notes.append(f"No new line can drive both to and from {places}.")
+    if network.stops.terminal.all():
+        network = mark_terminals(network, todays_ends(problem), notes)
+    return replace(problem, network=network)
 
 
 def _read_given(basemap: Basemap, source: Source, inputs: Inputs, notes: list[str]) -> _Given:
@@ -97,17 +117,16 @@ def _read_given(basemap: Basemap, source: Source, inputs: Inputs, notes: list[st
 
 
 def _check_connections(joined: Connections, zones: Zones, label: str, notes: list[str]) -> None:
-    stops, links = joined.network.stops, joined.network.links
-    if not len(links):
-        raise InputError(
-            f"No bus can drive both ways between any two stops of {label}. "
-            "Give a larger area, and for a road layer check --direction and --where."
+    if not len(joined.network.links):
+        notes.append(
+            Caution(
+                f"No bus can drive both ways between any two stops of {label}. "
+                "Give a larger area, and for a road layer check --direction and --where."
+            )
         )
+        return
     if not len(joined.connectors.ends):
         raise InputError(f"No zone is within a walk of a stop of {label}. Check --zones and --stops.")
-    if unlinked := len(stops) - len(np.unique(links.ends)):
-        places = counted(unlinked, "stop or station", "stops or stations")
-        notes.append(f"No new line can drive both to and from {places}.")
     remote = ~np.isin(np.arange(len(zones)), joined.connectors.ends[:, 0]) & (
         zones.population + zones.jobs > 0
     )

@@ -1,20 +1,18 @@
 """Today's service in the period that is planned for: its timetable, and the lines derived from it."""
 
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from geotrans.city.links.patterns import Timer
+from geotrans.city.links.patterns import Hop, Timer
 from geotrans.loaders.gtfs.reader import DatedTimetable
 from geotrans.loaders.today.kept import with_kept_routes
 from geotrans.loaders.today.lines import join_directions, scheduled_pattern
 from geotrans.loaders.today.period import ClippedPattern, period_patterns
 from geotrans.loaders.today.riding import with_riding_rules
-from geotrans.model import Assumptions, Line, Network, Platforms, Streets, Timetable
+from geotrans.model import Assumptions, Line, Network, Platforms, Timetable
 from geotrans.model.inputs import period_minutes
-
-_TIME_FACTORS = (0.4, 3.0)  # beyond these the timetable, not the default speeds, is likelier to be wrong
 
 
 class Today(NamedTuple):
@@ -42,45 +40,23 @@ def todays_service(feeds: DatedTimetable, platforms: Platforms, period: str, not
     return Today(timetable, [part._replace(route=routes[part.route.id]) for part in parts], feeds.day, window)
 
 
-def calibrate_streets(
-    parts: list[ClippedPattern],
-    streets: Streets,
-    platforms: Platforms,
-    dwell_minutes: float,
-    notes: list[str],
-) -> Streets:
-    """The streets with times scaled so that today's buses take as long in all as is timetabled."""
-    buses = _buses(parts)
-    patterns = Timer(streets, platforms, 0.0).through_platforms([part.calls for part in buses])
-    trips = np.array([part.trips_per_hour for part in buses])
-    scheduled = trips @ [part.clock[-1] - part.clock[0] for part in buses]
-    driving = trips @ [pattern.minutes.sum() for pattern in patterns]
-    if not (scheduled and driving):
-        return streets
-    wanted = (scheduled - dwell_minutes * trips @ [len(part.calls) - 1 for part in buses]) / driving
-    factor = float(np.clip(wanted, *_TIME_FACTORS))
-    metres = trips @ np.array([pattern.metres.sum() for pattern in patterns if pattern.metres is not None])
-    kmh = 0.06 * metres / scheduled
-    notes.append(
-        f"Driving times were multiplied by {factor:.2f}, for today's buses and new lines alike, to "
-        f"{'match' if factor == wanted else 'come nearer to'} the timetable's {kmh:.1f} km/h."
-    )
-    return replace(streets, bus_minutes=streets.bus_minutes * factor)
-
-
 def todays_lines(
-    today: Today, network: Network, assumptions: Assumptions, notes: list[str]
+    today: Today,
+    network: Network,
+    hops: Mapping[tuple[int, int], Hop],
+    assumptions: Assumptions,
+    notes: list[str],
 ) -> tuple[tuple[Line, ...], tuple[Line, ...]]:
-    """The lines that may be redesigned, and those that are part of every network."""
+    """The lines that may be redesigned, and those that are part of every network, on the fitted `hops`."""
     assert network.streets and network.platforms
     platforms, buses = network.platforms, _buses(today.parts)
-    timer = Timer(network.streets, platforms, assumptions.dwell_minutes, network.links)
+    timer = Timer(network.streets, platforms, assumptions.dwell_minutes, network.links, hops)
     driven = timer.through_platforms([part.calls for part in buses])
     arcs = np.concatenate([[], *(pattern.arcs.lengths for pattern in driven if pattern.arcs)])
     if not arcs.all():
         notes.append(
             f"These streets have no legal path for {np.count_nonzero(arcs == 0):,} of the {len(arcs):,} "
-            "hops of today's buses. Such hops are drawn straight and timed at the usual bus speed."
+            "hops of today's buses. Such hops keep the timetable's times, and its shapes where it has any."
         )
     if others := [part for part in today.parts if part.route.mode != "bus"]:
         modes = ", ".join(sorted({part.route.mode for part in others}))

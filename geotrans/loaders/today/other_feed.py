@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from geotrans.city.links.patterns import Timer
+from geotrans.city.links.patterns import Timer, hops_of
 from geotrans.city.stops.platforms import platform_spots
 from geotrans.city.streets.geometry import Indices, cheapest
 from geotrans.city.streets.matching import choose_spots_in_order
@@ -39,7 +39,8 @@ def read_feed_lines(path: str | Path, problem: Problem) -> RouteSet:
         raise InputError(
             f"{path} is a timetable, but {problem.name} has no streets. Give routes.txt instead."
         )
-    timer = Timer(network.streets, network.platforms, problem.assumptions.dwell_minutes, network.links)
+    dwell, todays = problem.assumptions.dwell_minutes, hops_of(problem.today + problem.fixed_lines)
+    timer = Timer(network.streets, network.platforms, dwell, network.links, todays)
     whole = nearby_routes(_read_for_day(path, problem, notes), timer.router, notes)[0]
     feed, today = whole.take(trips_by_bus(whole)).compact(), problem.timetable
     same = _unchanged_routes(feed, today) if today else {}

@@ -70,7 +70,7 @@ def _runs(timetable: Timetable, platforms: Platforms, day: int, period: tuple[in
                 np.logical_or.reduceat(may[rows], kept) for may in (calls.may_board, calls.may_alight)
             )
             board[-1] = alight[0] = True  # these make no difference, and feeds give them either way
-            yield _Run(int(trips[trip]), sequence[kept], clock, board, alight)
+            yield _Run(int(trips[trip]), np.append(sequence[kept[:-1]], sequence[-1]), clock, board, alight)
 
 
 def _pooled(timetable: Timetable, runs: list[_Run], period: tuple[int, int]) -> ClippedPattern:
