@@ -59,6 +59,7 @@ class LoadKeywords(TypedDict, total=False):
     turn_up_minutes: Number | None
     service_elasticity: Number | None
     dwell_minutes: Number | None
+    stop_spacing: Number | None
     layover_share: Number | None
     min_layover_minutes: Number | None
     walk_kmh: Number | None
