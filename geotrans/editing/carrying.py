@@ -66,7 +66,7 @@ class Carrier:
 
     def line(self, line: Line, *, fixed: bool = False, planned: bool = False) -> Line:
         """A `fixed` line keeps its times. A `planned` one serves new stops on its way, and must be legal."""
-        if self._identical:
+        if self.identical:
             return line
         if self.new.network.streets is None and not fixed:
             return replace(line, patterns=self._on_links(line))
@@ -81,7 +81,7 @@ class Carrier:
     def timetable(self, patterns: Sequence[tuple[Pattern, Pattern]]) -> Timetable | None:
         """Today's trips, given the patterns of its lines before and after they were carried."""
         timetable = self.old.timetable
-        if timetable is None or self._identical:
+        if timetable is None or self.identical:
             return timetable
         return carry_trips(
             timetable, self.old, self.new, self._stop_map, hop_delays(patterns, self._stop_map)
@@ -100,7 +100,8 @@ class Carrier:
         )  # fmt: skip
 
     @cached_property
-    def _identical(self) -> bool:
+    def identical(self) -> bool:
+        """Whether lines need no change at all."""
         old, new = _foundations(self.old), _foundations(self.new)
         return len(old) == len(new) and all(map(np.array_equal, old, new))
 

@@ -25,3 +25,8 @@ def describe_place(network: Network, point: Floats) -> str:
         f"({point[0]:.0f}, {point[1]:.0f}), which is latitude {lat:.5f}, longitude {lon:.5f}, "
         f'{gaps.min():,.0f} m from stop "{stop}"'
     )
+
+
+def near_stop(network: Network, point: Floats) -> str:
+    """A place in a few words, for someone who is looking at the map."""
+    return f'near "{network.stops.label(int(np.hypot(*(network.stops.xy - point).T).argmin()))}"'

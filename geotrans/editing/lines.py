@@ -43,7 +43,7 @@ class LineEditor(Carrier):
         else:
             line = Line(self._matched(edit, before))
             if before:
-                line = replace(line, route=before.route, colour=before.colour)
+                line = replace(line, route=before.route, colour=before.colour, headways=before.headways)
         return self._served(replace(line, name=edit.name), edit, before)
 
     def _matched(self, edit: LineEdit, before: Line | None) -> tuple[Pattern, ...]:
@@ -72,23 +72,24 @@ class LineEditor(Carrier):
 
     def _served(self, line: Line, edit: LineEdit, before: Line | None) -> Line:
         """The headway holds and whole buses follow from it, unless the buses alone were typed."""
-        cycle = line.cycle_minutes(self.new.assumptions.layover_share)
+        cycle = self.new.cycle_minutes(line)
         headway = edit.headway_minutes or (before.headway_minutes if before else None)
         typed = edit.headway_minutes
         if edit.buses and (not typed or abs(cycle / edit.buses - typed) < 0.006):
             return replace(line, headway_minutes=cycle / edit.buses, buses=edit.buses)
-        was = before.cycle_minutes(self.old.assumptions.layover_share) if before else math.nan
+        was = self.old.cycle_minutes(before) if before else math.nan
         if before and not edit.headway_minutes and math.isclose(cycle, was):
             return replace(line, headway_minutes=headway, buses=before.buses)
-        return _at_headway(line, headway, self.new) if headway else line
+        return at_headway(line, headway, self.new) if headway else line
 
     @cached_property
     def _matcher(self) -> StreetMatcher:
         return StreetMatcher(self.new)
 
 
-def _at_headway(line: Line, headway: float, problem: Problem) -> Line:
-    buses = math.ceil(line.cycle_minutes(problem.assumptions.layover_share) / headway - _ROUNDING_BUSES)
+def at_headway(line: Line, headway: float, problem: Problem) -> Line:
+    """The line with the whole buses that this headway takes."""
+    buses = math.ceil(problem.cycle_minutes(line) / headway - _ROUNDING_BUSES)
     return replace(line, headway_minutes=headway, buses=float(max(1, buses)))
 
 
@@ -102,4 +103,4 @@ def with_usual_headway(lines: list[Line], problem: Problem, notes: list[str]) ->
         f"{counted(len(lines) - len(known), 'route')} had neither headway_minutes nor buses, and got the "
         f"median headway of the others, {usual:.1f} minutes."
     )
-    return tuple(line if line.headway_minutes else _at_headway(line, usual, problem) for line in lines)
+    return tuple(line if line.headway_minutes else at_headway(line, usual, problem) for line in lines)

@@ -10,12 +10,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from geotrans.city.links.patterns import Timer, hops_of
+from geotrans.city.links.patterns import Timer
 from geotrans.city.stops.platforms import facing_pairs, platform_spots
 from geotrans.city.streets.geometry import Indices, Spots, norms
 from geotrans.editing.calls import calls_along
 from geotrans.editing.errors import UnmatchedError, describe_place
-from geotrans.editing.rerouting import ground
+from geotrans.editing.rerouting import timer_of
 from geotrans.editing.tracing import StreetPath, Tracer, densify
 from geotrans.model import Floats, Network, Pattern, Problem, Ragged
 
@@ -34,8 +34,7 @@ class StreetMatcher:
 
     @cached_property
     def _timer(self) -> Timer:
-        dwell = self.problem.assumptions.dwell_minutes
-        return Timer(*ground(self.problem), dwell, self.problem.network.links, hops_of(self.problem.today))
+        return timer_of(self.problem)
 
     @cached_property
     def _tracer(self) -> Tracer:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geotrans.city.links.patterns import Timer
+from geotrans.city.links.patterns import Timer, hops_of
 from geotrans.city.stops.platforms import platform_spots
 from geotrans.city.streets.geometry import Indices
 from geotrans.editing.calls import calls_along
@@ -127,6 +127,11 @@ class Rerouter:
 
     def _drivable(self, arcs: Indices) -> Flags:
         return (arcs >= 0) & self._timer.router.city.drivable[arcs]
+
+
+def timer_of(problem: Problem) -> Timer:
+    dwell = problem.assumptions.dwell_minutes
+    return Timer(*ground(problem), dwell, problem.network.links, hops_of(problem.today))
 
 
 def ground(problem: Problem) -> tuple[Streets, Platforms]:
