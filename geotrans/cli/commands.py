@@ -15,6 +15,7 @@ from geotrans.api.progress import Progress
 from geotrans.api.settings import OutputOptions
 from geotrans.cli import report
 from geotrans.cli.bench_report import print_comparison
+from geotrans.cli.edit import edit
 from geotrans.cli.flags import GroupedHelp, with_flags
 from geotrans.cli.job import NO_FEASIBLE_PLAN, Job
 from geotrans.cli.terminal import complain, say
@@ -124,6 +125,9 @@ def evaluate(
         return geotrans.evaluate(problem, routes_file, **pick(values, EVALUATE))
 
     job.run(work, report.print_route_sets_as_json if json else report.print_route_sets)
+
+
+app.command()(edit)
 
 
 @app.command(cls=GroupedHelp)

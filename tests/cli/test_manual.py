@@ -78,6 +78,8 @@ def run_python(code, text, names):
 def run_command(words):
     name, *rest = words[: words.index(">")] if ">" in words else words
     given = COMMANDS[name].make_context(name, list(rest)).params  # raises on an unknown flag
+    if name == "edit":  # it serves until it is stopped, and tests/editor runs it
+        return
     values = [given.get(key) or () for key in READ]
     files = [file for value in values for file in (value if isinstance(value, list | tuple) else [value])]
     if all(map(is_here, files)) and not any(given.get(key) for key in ("place", "bbox", "scheduler")):

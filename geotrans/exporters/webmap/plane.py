@@ -8,6 +8,7 @@ import numpy as np
 from geotrans.model import Floats, Network, Ragged
 from geotrans.projection import project
 
+MERCATOR = "EPSG:3857"
 _SCHEMATIC_METRES = 20_000
 
 
@@ -30,5 +31,5 @@ class Plane:
     def _project(self, xy: Floats) -> np.ndarray:
         crs, stops = self.network.crs, self.network.stops.xy
         scale = _SCHEMATIC_METRES / (np.ptp(stops, axis=0).max() or 1.0)
-        metres = project(xy, crs, "EPSG:3857") if crs else (xy - stops.min(axis=0)) * scale
+        metres = project(xy, crs, MERCATOR) if crs else (xy - stops.min(axis=0)) * scale
         return metres.round().astype(np.int64)

@@ -1,0 +1,83 @@
+// The optimiser: asking it, its progress, and what it offers, to accept or reject.
+
+function advise(task, values = {}) {
+  return act("advise", { task, ...values });
+}
+
+function isSearching() {
+  return state.advice?.status === "running";
+}
+
+let offerIntroduced = null;
+
+// The offer that the map and the figures show in place of the scenario, unless a route is being worked on.
+function shownOffer() {
+  const { advice } = state;
+  const ready = advice?.status === "ready" && advice.scenario === state.scenario.id;
+  if (ready && advice.number !== offerIntroduced && !boards.pointer.drag && !document.activeElement.typing) {
+    offerIntroduced = advice.number;
+    if (advice.route === chosenLine()?.name) queueMicrotask(() => chooseLine(null));
+  }
+  return ready && !state.beside && ui.line === null && !boards.pointer.drawing ? advice : null;
+}
+
+function adviceCard() {
+  const { advice } = state;
+  if (!advice || (advice.scenario !== state.scenario.id && !isSearching())) return adviceTasks();
+  const heading = tag("h2", {}, advice.title);
+  if (isSearching()) {
+    const bar = tag("progress", { max: 1, value: advice.share, "aria-label": "Progress of the search" });
+    const stop = button("Stop", () => act("stop"), { disabled: advice.stopping, title: "Keep the best so far" });
+    return tag("div", { "data-key": "running" }, heading, tag("div", { class: "actions" }, bar, stop), tag("p", { class: "quiet" }, advice.stage));
+  }
+  if (advice.status !== "ready")
+    return tag("div", { "data-key": "over" }, heading, tag("p", {}, advice.message), button("Close", () => act("reject")));
+  return tag("div", { "data-key": "offer", class: "offer" }, heading, offerDetails(advice));
+}
+
+function adviceTasks() {
+  const [routes, locked] = [routesOf(shownLines()).length, state.scenario.locked.length];
+  const stuck = routes > 0 && locked === routes;
+  const task = (name, label, title, disabled) => button(label, () => advise(name), { title, disabled });
+  return tag(
+    "div",
+    { "data-key": "tasks" },
+    tag("h2", {}, "Ask the optimiser", locked > 0 && tag("small", {}, `${locked} of ${routes} routes locked`)),
+    tag(
+      "div",
+      { class: "tasks" },
+      task("next", "Best next change", "The one change that gains most", !routes),
+      task("buses", "Share out the buses", "New headways for the unlocked routes, on the same streets", !routes || stuck),
+      task("rest", !routes ? "Design a network" : locked ? "Improve the rest" : "Improve all routes", "Redesign whatever is not locked"),
+    ),
+  );
+}
+
+function offerDetails(advice) {
+  const [offered, now] = [advice.score, state.scenario.score];
+  const [after, before] = offered?.stage === now?.stage ? [offered?.values, now?.values] : [offered?.quick, now?.quick];
+  const effects = city.figures
+    .filter(({ key }) => after?.[key] != null && before?.[key] != null)
+    .map((figure) => tag("div", {}, figure.label, " ", figureChange(figure, after[figure.key], before[figure.key])));
+  return [
+    changeList(advice.changes, networks.get(advice.network).lines, shownLines()),
+    tag("div", { class: "effects", "aria-label": "Against the network as it is" }, effects.length ? effects : "Working out the figures…"),
+    tag(
+      "div",
+      { class: "actions" },
+      button("Accept", () => act("accept", { number: advice.number }), { class: "primary" }),
+      button("Reject", () => act("reject")),
+      !shownOffer() && button("Show on the map", () => chooseLine(null), { class: "link" }),
+    ),
+  ];
+}
+
+// A click on a change brings its route into view.
+function changeList(changes, after, before) {
+  function row({ name, words }) {
+    const lines = [...after, ...before].filter((line) => line.name === name);
+    return tag("li", {}, button([routeBadge(lines[0]), tag("span", { class: "grow" }, words)], () => boards.main.fit(lines), { class: "change" }));
+  }
+  const ordered = changes.toSorted((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+  return tag("ul", { class: "changes" }, ordered.map(row));
+}

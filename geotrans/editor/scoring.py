@@ -1,0 +1,118 @@
+"""Scores a draft in two stages: quickly from its headways, then from its timetable, as `plan` does."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from geotrans.api.cautions import cautions
+from geotrans.api.completing import complete, with_service
+from geotrans.api.finishing import evaluate_today
+from geotrans.api.rules import given_rules, rules_for_given_lines, with_todays_fleet
+from geotrans.core.evaluation import evaluate_lines
+from geotrans.editor.drafts import Draft, Lines
+from geotrans.editor.figures import Reading, broken_rules, line_figures, quick_reading, timetable_readings
+from geotrans.model import Evaluation, Plan, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    stage: str  # "quick" or "timetable"
+    quick: Reading | None = None
+    reading: Reading | None = None  # at this stage
+    today: Reading | None = None  # by the same method
+    faults: list[str] = field(default_factory=list)
+    lines: list[dict[str, Any]] | None = None
+    error: str | None = None  # why there are no figures, or none from a timetable
+    plan: Plan | None = None
+
+
+class _Size(NamedTuple):
+    """What a network's headways say that it takes."""
+
+    buses: float
+    bus_hours: float
+
+
+class _Yardstick(NamedTuple):
+    """A network whose timetable is known. Quick figures for buses and cost move from there."""
+
+    size: _Size
+    buses: float
+    bus_hours: float
+    cost: float | None = None
+
+
+@dataclass(eq=False)
+class Scorer:
+    source: Problem
+    _yardstick: _Yardstick | None = None
+    _todays_cost: float | None = None
+
+    @cached_property
+    def today(self) -> Evaluation | None:
+        return evaluate_today(self._unsettled)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """Under the plan's own rules, or else within today's fleet and bus-hours."""
+        rules = with_todays_fleet(self._unsettled.rules, self.today and self.today.metrics, [])
+        return replace(self._unsettled, rules=rules)
+
+    @property
+    def fleet(self) -> int | None:
+        """The plan's or today's, once that is known. Asking never waits for it."""
+        return self.__dict__.get("problem", self.source).rules.fleet
+
+    def problem_for(self, draft: Draft) -> Problem:
+        if draft.fleet is None:
+            return self.problem
+        return replace(self.problem, rules=given_rules(self.problem.rules, {"fleet": (draft.fleet,)}))
+
+    def quick(self, draft: Draft) -> Score:
+        problem, today = self.problem_for(draft), self.today
+        plan = Plan(problem, draft.lines, evaluate_lines(problem, draft.lines, today), today)
+        buses, bus_hours, cost = self._estimate(draft.lines)
+        reading = quick_reading(plan.evaluation, buses, cost)
+        before = today and quick_reading(today, today.metrics.peak_vehicles, self._todays_cost)
+        faults = broken_rules(plan, buses, bus_hours)
+        return Score("quick", reading, reading, before, faults, line_figures(plan), plan=plan)
+
+    def timetabled(self, quick: Score) -> Score:
+        assert quick.plan
+        if not quick.plan.lines:
+            return replace(quick, stage="timetable")
+        plan = complete(quick.plan)
+        plan = replace(plan, notes=(*plan.notes, *cautions(plan.problem)))
+        reading, today = timetable_readings(plan)
+        buses, bus_hours = plan.metrics.peak_vehicles or 0, plan.metrics.bus_hours or 0.0
+        self._yardstick = _Yardstick(self._size(plan.lines), buses, bus_hours, reading.values["cost"])
+        self._todays_cost = today.values["cost"] if today else None
+        faults = broken_rules(plan, buses, bus_hours)
+        return Score("timetable", quick.quick, reading, today, faults, line_figures(plan), plan=plan)
+
+    @cached_property
+    def _unsettled(self) -> Problem:
+        return with_service(replace(self.source, rules=rules_for_given_lines(self.source, {})), {})
+
+    def _estimate(self, lines: Lines) -> tuple[float, float, float | None]:
+        """Buses, bus-hours in each hour, and the cost of a year."""
+        size, known = self._size(lines), self._yardstick
+        if known is None and self.today:
+            metrics = self.today.metrics
+            known = _Yardstick(
+                self._size(self.problem.today), metrics.peak_vehicles or 0, metrics.bus_hours or 0
+            )
+        if known is None or not lines or not known.size.bus_hours:
+            return round(size.buses), size.bus_hours, None if lines else 0.0
+        growth = size.bus_hours / known.size.bus_hours
+        buses = max(1, round(known.buses + size.buses - known.size.buses))
+        return buses, known.bus_hours * growth, known.cost and known.cost * growth
+
+    def _size(self, lines: Lines) -> _Size:
+        timed = [(line, line.headway_minutes) for line in lines if line.headway_minutes]
+        return _Size(
+            buses=sum(line.buses or self.problem.cycle_minutes(line) / headway for line, headway in timed),
+            bus_hours=sum(
+                float(each.minutes.sum()) / headway for line, headway in timed for each in line.patterns
+            ),
+        )
