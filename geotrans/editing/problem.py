@@ -59,7 +59,9 @@ def edit_problem(old: Problem, edits: Edits, notes: list[str]) -> Problem:
         demand = replace(demand, validation=None)
     if changed & _REACH:  # the trips were thinned out for other walks than these
         demand = replace(demand, follows_service=False)
-    new = replace(old, network=network, demand=demand, transfers=transfers, today=(), fixed_lines=())
+    new = replace(
+        old, network=network, demand=demand, transfers=transfers, today=(), fixed_lines=(), timetable=None
+    )
     new = carry_timetable(old, replace(new, assumptions=assumptions), notes)
     return new if network.links is old.network.links else with_todays_buses(new)
 

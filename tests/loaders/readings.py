@@ -46,14 +46,16 @@ def roads(source):
 
 
 def feed(folder):
-    timetable = read_timetable([folder], Inputs(), [])
-    assert len(set(timetable.stop_ids)) == len(timetable.stop_ids) == len(timetable.lonlat)
-    assert all(p.trips_per_hour > 0 and len(p.stops) == len(p.minutes) + 1 > 1 for p in timetable.patterns)
-    patterns = [
-        (p.route_id, p.mode, p.direction, p.trips_per_hour, amounts(p.stops, p.minutes), finite(p.shape))
-        for p in timetable.patterns
-    ]
-    return timetable.date, timetable.stop_ids, timetable.stop_names, finite(timetable.lonlat), patterns
+    timetable, date = read_timetable([folder], Inputs(), [])
+    stops, trips, calls = timetable.platforms, timetable.trips, timetable.calls
+    assert len(set(stops.ids)) == len(stops)
+    assert (calls.arrival <= calls.departure).all()
+    return (
+        (date, stops.ids, stops.names, finite(stops.xy, timetable.shapes.values)),
+        [(route.id, route.name, route.mode) for route in timetable.routes],
+        (trips.ids, trips.days.tolist(), finite(trips.route, trips.direction)),
+        amounts(calls.platform, calls.arrival, calls.departure),
+    )
 
 
 def zones(folder):

@@ -73,7 +73,7 @@ def test_a_damaged_zip_is_read_or_refused(tmp_path):
         at = rng.randrange(len(whole))
         path.write_bytes(whole[:at] + rng.randbytes(2) + whole[at + 2 :])
         try:
-            assert read_timetable([path], Inputs(), []).patterns
+            assert read_timetable([path], Inputs(), []).timetable.routes
         except InputError:
             refused += 1
     assert refused > ROUNDS / 3

@@ -23,6 +23,7 @@ from geotrans.loaders.od.reader import read_od
 from geotrans.loaders.od.tables import TripTable
 from geotrans.loaders.places.stops import read_stops
 from geotrans.loaders.places.zones import SourceZones, read_zones
+from geotrans.loaders.today.mapped import mapped_lines
 from geotrans.loaders.today.matching import match_timetable, without_timetabled_stops
 from geotrans.loaders.today.network import todays_lines, todays_service
 from geotrans.model import Assumptions, Demand, Problem, Provenance, Zones
@@ -66,7 +67,10 @@ def build_city(
         notes.append(
             f"{basemap.label} has few side streets, so walks are {CIRCUITY:g} times the straight line."
         )
-    buses, fixed_lines = todays_lines(today, joined.network, hops, assumptions, notes) if today else ((), ())
+    if today:
+        buses, fixed_lines = todays_lines(today, joined.network, hops, assumptions, notes)
+    else:
+        buses, fixed_lines = mapped_lines(basemap, joined.network, assumptions, notes)
     problem = Problem(
         name=name,
         network=joined.network,

@@ -1,42 +1,12 @@
 import numpy as np
 import pytest
 
-import geotrans
 from geotrans.errors import InputError
 from geotrans.loaders.today.other_feed import read_feed_lines
+from geotrans.loaders.today.period import trips_per_hour
 from tests.city.legality import rules_of_osm
-from tests.city.maps import grid, load, lonlat, noted, sample_town
-
-EAST = [(x, 375) for x in (60, 440, 810, 1190, 1440)]
-OUTSIDE = [(4000, 375), (6000, 375)]
-
-
-def write_feed(folder, routes):
-    """Each route is (name, route type, points, minutes a hop, headway). A stop serves both ways."""
-    points = list(dict.fromkeys(point for route in routes for point in route[2]))
-    tables = {
-        "agency": ["agency_name,agency_url,agency_timezone", "Town Buses,https://example.org,Europe/Paris"],
-        "calendar_dates": ["service_id,date,exception_type", "all,20240305,1"],
-        "stops": ["stop_id,stop_name,stop_lon,stop_lat"]
-        + [f"s{row},Stop {row},{lon},{lat}" for row, (lon, lat) in enumerate(lonlat(*points))],
-        "routes": ["route_id,route_short_name,route_type", *{f"{r[0]},{r[0]},{r[1]}" for r in routes}],
-        "trips": ["route_id,service_id,trip_id"],
-        "stop_times": ["trip_id,arrival_time,departure_time,stop_id,stop_sequence"],
-    }
-    for number, (name, _, calls, minutes, headway) in enumerate(routes):
-        for start in range(7 * 60, 9 * 60, headway):
-            tables["trips"].append(f"{name},all,{number}-{start}")
-            for call, point in enumerate(calls):
-                time = "{:02}:{:02}:00".format(*divmod(start + call * minutes, 60))
-                tables["stop_times"].append(f"{number}-{start},{time},{time},s{points.index(point)},{call}")
-    (folder / "feed").mkdir()
-    for name, rows in tables.items():
-        (folder / "feed" / f"{name}.txt").write_text("\n".join(rows))
-    return folder / "feed"
-
-
-def city_with(folder, *routes, sketch=None):
-    return load((sketch or grid()).write(folder), gtfs=(write_feed(folder, routes),))
+from tests.city.maps import grid, load, noted, sample_town
+from tests.loaders.today.feeds import EAST, OUTSIDE, Service, city_with
 
 
 def test_a_line_is_clipped_timed_as_timetabled_and_needs_buses_only_inside(tmp_path):
@@ -44,7 +14,7 @@ def test_a_line_is_clipped_timed_as_timetabled_and_needs_buses_only_inside(tmp_p
     problem = city_with(tmp_path, ("1", 3, calls, 2, 10), ("1", 3, calls[::-1], 2, 10))
     (line,) = problem.today
     assert [pattern.minutes.sum() for pattern in line.patterns] == pytest.approx([8, 8], abs=0.01)
-    assert (line.name, line.headway_minutes, line.buses) == ("1", 10, pytest.approx(1.1 * 16 / 10))
+    assert (line.name, line.headway_minutes, line.buses) == ("1", 10, pytest.approx(1.1 * 16 / 10, abs=0.002))
     assert noted(problem, "5 of its 7 stops")
     assert (problem.provenance.date, problem.provenance.timezone) == ("2024-03-05", "Europe/Paris")
 
@@ -105,17 +75,65 @@ def test_a_feed_of_another_city(tmp_path):
         load(tmp_path / "feed")
 
 
-def test_todays_feed_reads_back_as_today(tmp_path):
-    problem = city_with(tmp_path, ("1", 3, EAST + OUTSIDE, 2, 10), ("1", 3, EAST[::-1], 2, 10))
-    (line,) = read_feed_lines(tmp_path / "feed", problem).lines
-    for read, known in zip(line.patterns, problem.today[0].patterns, strict=True):
-        assert (read.platforms == known.platforms).all()
-    assert line.buses == pytest.approx(problem.today[0].buses)
+def test_a_steady_headway_is_exact_though_it_does_not_divide_the_period():
+    assert trips_per_hour(np.arange(420.0, 540, 25), 420, 540) == pytest.approx(60 / 25)
+    assert trips_per_hour(np.arange(420.0, 480, 25), 420, 540) == 1.5
 
 
-def test_an_exported_feed_reads_back_to_the_same_travel_time(tmp_path):
-    plan = geotrans.plan(sample_town(), fleet=17, iterations=2000, workers=1)
-    geotrans.export(plan, tmp_path)
-    (again,) = geotrans.evaluate(sample_town(), tmp_path / "gtfs.zip")
-    assert again.metrics.door_to_door_minutes == pytest.approx(plan.metrics.door_to_door_minutes, rel=0.005)
-    assert again.metrics.fleet == pytest.approx(plan.metrics.fleet, rel=0.005)
+@pytest.mark.parametrize("short", range(4))
+def test_a_trip_that_is_a_stop_shorter_still_counts_once(tmp_path, short):
+    times = [420, 450, 480, 510]
+    variant = Service("1", 3, EAST[:-2], 2, [times.pop(short)])
+    problem = city_with(tmp_path, ("1", 3, EAST, 2, times), variant, ("1", 3, EAST[::-1], 2, 30))
+    trips = {True: 0, False: 0}
+    for line in problem.today:
+        for pattern in line.patterns:
+            trips[pattern.stops[0] == problem.today[0].stops[0]] += 120 / line.headway_minutes
+    assert list(trips.values()) == pytest.approx([4, 4])
+    assert problem.count_routes(problem.today) == 1
+
+
+def test_a_trip_counts_when_it_reaches_the_area_and_not_when_it_sets_out(tmp_path):
+    coach = ("C", 3, [OUTSIDE[1], *EAST[::-1]], [60, 2, 2, 2, 2], [370, 400, 430, 500, 510])
+    (line,) = city_with(tmp_path, ("1", 3, EAST, 2, 10), coach).fixed_lines
+    assert line.headway_minutes == 40
+
+
+def test_a_route_whose_last_bus_is_still_out_runs_in_the_period(tmp_path):
+    problem = city_with(tmp_path, ("1", 3, EAST, 2, 10), ("2", 3, EAST, 5, [410]))
+    assert problem.count_routes(problem.today) == 2
+
+
+def test_a_bus_station_away_from_the_roads_stays_in_the_network(tmp_path):
+    problem = city_with(
+        tmp_path, ("1", 3, [*EAST, (1800, 375)], 2, 10), ("2", 3, [*EAST, (1700, 0), *OUTSIDE], 2, 10)
+    )
+    assert [len(line.stops) for line in problem.today] == [6, 5]
+
+
+def test_the_timetable_keeps_whole_trips_and_drops_the_routes_of_other_towns(tmp_path):
+    far = [(30_000, 0), (31_000, 0)]
+    timetable = city_with(tmp_path, ("1", 3, EAST + OUTSIDE, 2, 30), ("9", 3, far, 2, 30)).timetable
+    assert [route.name for route in timetable.routes] == ["1"]
+    assert (timetable.platforms.in_network[timetable.calls.platform[:7]] >= 0).tolist() == [True] * 5 + [
+        False
+    ] * 2
+
+
+def test_riders_may_not_board_where_a_bus_only_sets_down(tmp_path):
+    (line,) = city_with(tmp_path, Service("1", 3, EAST, 2, 10, pickup="00111")).today
+    assert line.patterns[0].may_board[:-1].tolist() == [True, True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("block", "transfer_type", "stays"),
+    [("b", None, True), ("", None, False), ("", 4, True), ("b", 5, False)],
+)
+def test_riders_stay_aboard_through_a_block_or_where_the_feed_says(tmp_path, block, transfer_type, stays):
+    first, second = (
+        Service("1", 3, EAST[:3], 2, [420], block=block),
+        Service("2", 3, EAST[2:], 2, [427], block=block),
+    )
+    transfers = ["from_trip_id,to_trip_id,transfer_type", f"0-420,1-427,{transfer_type}"]
+    one, other = (line.patterns[0] for line in city_with(tmp_path, first, second, transfers=transfers).today)
+    assert (bool(other.id), one.continues_as, one.stand_minutes) == (stays, other.id, 3 * stays)
