@@ -27,7 +27,7 @@ class Departures(NamedTuple):
 
     starts: Ints  # (places + 1,)
     time: Floats  # (slots,)
-    slot: Ints  # (hops,) -1 where nobody may board
+    hop: Ints  # (slots,) its position in order of departure; the number of hops in a last slot
 
 
 class Riders(NamedTuple):
@@ -41,10 +41,10 @@ class Riders(NamedTuple):
 
 
 class Boardings(NamedTuple):
-    """The departures worth catching at each moment of the riders: rows `bounds[i + 1]` up to `bounds[i]`."""
+    """The departures worth catching at each moment: the rows from `starts[i]` up to `starts[i + 1]`."""
 
-    bounds: Ints  # (moments + 1,) falling
-    slot: Ints
+    starts: Ints
+    hop: Ints
     ticks: Ticks  # (costs, rows) of the walk and the wait
 
 
@@ -64,18 +64,18 @@ class _Caught(NamedTuple):
 
 def departures_of(hops: Connections, by_time: Ints, places: int) -> Departures:
     """`by_time` holds the hops in order of departure."""
-    boarded = by_time[hops.may_board[by_time]]
-    boarded = boarded[np.argsort(hops.tail[boarded], kind="stable")]
-    slot = np.full(len(by_time), -1, np.int32)
-    slot[boarded] = np.arange(len(boarded)) + hops.tail[boarded]
-    time = np.full(len(boarded) + places, np.inf)
-    time[slot[boarded]] = hops.departure[boarded]
-    starts = np.append(0, np.cumsum(np.bincount(hops.tail[boarded], minlength=places) + 1))
-    return Departures(starts.astype(np.int32), time, slot)
+    tails, boarded = hops.tail[by_time], np.flatnonzero(hops.may_board[by_time])
+    boarded = boarded[np.argsort(tails[boarded], kind="stable")]
+    hop = np.full(len(boarded) + places, len(by_time), np.int32)
+    hop[np.arange(len(boarded)) + tails[boarded]] = boarded
+    starts = np.append(0, np.cumsum(np.bincount(tails[boarded], minlength=places) + 1))
+    return Departures(starts.astype(np.int32), np.append(hops.departure[by_time], np.inf)[hop], hop)
 
 
-def find_boardings(riders: Riders, walks: Walks, departures: Departures, weights: Weights) -> Boardings:
-    """`walks` run from where the riders are to places, in order of the first."""
+def find_boardings(
+    riders: Riders, order: Ints, walks: Walks, departures: Departures, weights: Weights
+) -> Boardings:
+    """For the riders' moments in this order. `walks` run from where they are to places, by the first."""
     places = len(departures.starts) - 1
     served = (np.diff(departures.starts) > 1)[walks.ends[:, 1]]
     source, place = walks.ends[:, 0][served], walks.ends[:, 1][served]
@@ -88,14 +88,20 @@ def find_boardings(riders: Riders, walks: Walks, departures: Departures, weights
     )
     caught = _Caught(np.full(places, -1, np.int32), np.zeros(places, np.int32), np.zeros(places))
     _catch(riders, _Paths(starts, place, walks.minutes[served]), departures, weights, caught, found)
-    return found
+    first, counts = found.starts[order + 1], found.starts[order] - found.starts[order + 1]
+    starts = np.append(0, np.cumsum(counts)).astype(np.int32)
+    rows = np.repeat(first - starts[:-1], counts) + np.arange(starts[-1])
+    return Boardings(starts, found.hop[rows], found.ticks.take(rows, axis=1))
 
 
 @hot
 def _catch(
     riders: Riders, paths: _Paths, departures: Departures, weights: Weights, caught: _Caught, found: Boardings
 ) -> None:
-    """List the first departure at the end of each walk, unless staying put reaches it at no more cost."""
+    """List the first departure at the end of each walk, unless staying put reaches it at no more cost.
+
+    The last moment comes first, so `found.starts` falls.
+    """
     walk_weight, wait_weight = weights.walk[GENERALISED], weights.wait[GENERALISED]
     row = 0
     for moment in range(len(riders.at) - 1, -1, -1):
@@ -114,9 +120,9 @@ def _catch(
                 for cost in range(len(weights.walk)):
                     ticks = weights.walk[cost] * walk + weights.wait[cost] * wait + 0.5
                     found.ticks[cost, row] = min(ticks, UNREACHABLE)
-                found.slot[row] = slot
+                found.hop[row] = departures.hop[slot]
                 row += 1
-        found.bounds[moment] = row
+        found.starts[moment] = row
 
 
 @inlined

@@ -76,13 +76,6 @@ class _Costed(NamedTuple):
     walk_ticks: float  # a minute
 
 
-class _Prepared(NamedTuple):
-    costs: tuple[_Costed, ...]
-    vehicles: int
-    slots: int
-    steps: int
-
-
 def route(query: Query, timetable: Timetable, place: Ints, workers: int | None = None) -> Journeys:
     """Riders set out every five minutes, and take the cheapest journey or walk. Vehicles are punctual.
 
@@ -121,63 +114,70 @@ def _in_ticks(preferences: Preferences) -> Weights:
     return Weights(ticks, walk, wait)
 
 
-def _prepare(query: Query, hops: Connections, times: Floats, weights: Weights) -> _Prepared:
+def _prepare(query: Query, hops: Connections, times: Floats, weights: Weights) -> tuple[_Costed, ...]:
     by_time = np.argsort(hops.departure, kind="stable").astype(np.int32)
     departures = departures_of(hops, by_time, query.places)
-    zones = np.repeat(np.arange(len(query.walk_minutes), dtype=np.int32), len(times))
-    when = np.tile(times, len(query.walk_minutes))
-    setting_out = Riders(zones, when, when, np.ones(len(zones), np.bool_), zones)
+    first = _first_boardings(query, times, departures, weights)
     # A hop can take no time. Only those that leave after it have been scanned when its turn comes.
     alighting = Riders(hops.head, hops.arrival, hops.departure + _INSTANT, hops.may_alight, hops.vehicle)
-    first = find_boardings(setting_out, query.access, departures, weights)
-    changes = find_boardings(alighting, query.transfers, departures, weights)
+    changes = find_boardings(alighting, by_time, query.transfers, departures, weights)
     # Times are rounded, not their differences, so errors do not add up along a ride.
     leaves, arrives = np.rint(weights.ride * hops.departure), np.rint(weights.ride * hops.arrival)
     exits = np.where(hops.may_alight, hops.head, query.places).astype(np.int32)
-    ride, stay = _ticks(arrives - leaves), _ticks(np.roll(leaves, -1) - arrives)
-    costs = tuple(
+    later = np.full(len(by_time) + 1, len(by_time), np.int32)
+    later[departures.hop[:-1]] = departures.hop[1:]
+    scanned = partial(
+        Hops,
+        vehicle=hops.vehicle[by_time],
+        exit=exits[by_time],
+        later=later[:-1],
+        ride=_ticks(arrives - leaves)[by_time],
+        stay=_ticks(np.roll(leaves, -1) - arrives)[by_time],
+    )
+    return tuple(
         _Costed(
-            Hops(by_time, hops.vehicle, departures.slot, exits, ride, stay, _gaps(departures, wait)),
-            _choices(changes, cost),
-            _choices(first, cost),
+            scanned(wait=_gaps(np.rint(wait * hops.departure[by_time]), later[:-1])),
+            Choices(changes.starts, changes.hop, changes.ticks[cost]),
+            Choices(first.starts, first.hop, first.ticks[cost]),
             penalty_ticks=min(round(weights.ride * query.preferences.transfer_minutes), UNREACHABLE),
             step_ticks=min(round(wait * STEP_MINUTES), UNREACHABLE),
             walk_ticks=weights.walk[cost],
         )
         for cost, wait in enumerate(weights.wait.tolist())
     )
-    return _Prepared(costs, int(hops.vehicle.max(initial=0)) + 1, len(departures.time), len(times))
 
 
-def _gaps(departures: Departures, ticks_a_minute: float) -> Ticks:
-    """For each hop, the wait from its departure to the next from the same place."""
-    time = np.rint(ticks_a_minute * departures.time)
-    slot = departures.slot
-    return _ticks(time[slot + 1] - np.where(slot >= 0, time[slot], 0))
+def _first_boardings(query: Query, times: Floats, departures: Departures, weights: Weights) -> Boardings:
+    """By time of setting out, and then by zone."""
+    count = len(query.walk_minutes)
+    zones, when = np.repeat(np.arange(count, dtype=np.int32), len(times)), np.tile(times, count)
+    by_time = np.arange(len(zones), dtype=np.int32).reshape(count, -1).T.ravel()
+    setting_out = Riders(zones, when, when, np.ones(len(zones), np.bool_), zones)
+    return find_boardings(setting_out, by_time, query.access, departures, weights)
 
 
-def _choices(boardings: Boardings, cost: int) -> Choices:
-    return Choices(boardings.bounds, boardings.slot, boardings.ticks[cost])
+def _gaps(departure_ticks: Floats, later: Ints) -> Ticks:
+    return _ticks(np.append(departure_ticks, np.inf)[later] - departure_ticks)
 
 
 def _ticks(values: NDArray[np.floating]) -> Ticks:
     return np.clip(np.rint(values), 0, UNREACHABLE).astype(np.uint16)
 
 
-def _add_blocks(query: Query, prepared: _Prepared, sums: Journeys, blocks: list[slice]) -> None:
+def _add_blocks(query: Query, costs: tuple[_Costed, ...], sums: Journeys, blocks: list[slice]) -> None:
     """Add the journeys to some blocks of destinations, in ticks, to their columns of the sums."""
-    zones = len(query.walk_minutes)
-    rows = (query.places + 1, prepared.vehicles, prepared.slots, zones, prepared.steps)
+    zones, vehicle = len(query.walk_minutes), costs[CLOCK].hops.vehicle
+    rows = (query.places + 1, int(vehicle.max(initial=0)) + 1, len(vehicle) + 1, zones, zones)
     *tables, walking, best = (aligned(count, LANES, np.uint16) for count in rows)
     to_go = CostsToGo(*tables)
-    to_go.waiting.fill(UNREACHABLE)
+    to_go.waiting[-1] = UNREACHABLE
     for block in blocks:
         place, lane, minutes = _last_walks(query, query.destinations[block])
         lanes = slice(len(query.destinations[block]))
         for cost, matrix in ((CLOCK, sums.clock_minutes), (GENERALISED, sums.generalised_minutes)):
-            costed, totals = prepared.costs[cost], Totals(*np.zeros((2, zones, LANES), np.int32))
-            to_go.aboard.fill(UNREACHABLE)
-            to_go.on_foot.fill(UNREACHABLE)
+            costed, totals = costs[cost], Totals(*np.zeros((2, zones, LANES), np.int32))
+            for table in (to_go.aboard, to_go.on_foot, best):
+                table.fill(UNREACHABLE)
             to_go.on_foot[place, lane] = _ticks(costed.walk_ticks * minutes)
             walking[:, lanes] = _ticks(costed.walk_ticks * query.walk_minutes[:, block])
             scan(costed.hops, costed.changes, costed.penalty_ticks, to_go)

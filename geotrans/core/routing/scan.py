@@ -16,22 +16,21 @@ from geotrans.model import Ints
 
 
 class Hops(NamedTuple):
-    """The connections under one cost."""
+    """The connections under one cost, in order of departure. The position after the last stands for none."""
 
-    by_time: Ints
     vehicle: Ints
-    slot: Ints  # among the departures; -1 where nobody may board
     exit: Ints  # the place that it reaches, or the row after the last place where nobody may alight
+    later: Ints  # the next that can be boarded at its place
     ride: Ticks
     stay: Ticks  # from its arrival until its vehicle leaves again
-    wait: Ticks  # from its departure until the next one from the same place
+    wait: Ticks  # from its departure until the later one's
 
 
 class Choices(NamedTuple):
     """The boardings under one cost."""
 
-    bounds: Ints
-    slot: Ints
+    starts: Ints
+    hop: Ints
     ticks: Ticks
 
 
@@ -40,25 +39,22 @@ class CostsToGo(NamedTuple):
 
     on_foot: Ticks  # (places + 1,) after alighting there
     aboard: Ticks  # (vehicles,) as it leaves on the hop that was scanned last
-    waiting: Ticks  # (slots,) at the place of each departure, as it leaves
+    waiting: Ticks  # (hops + 1,) at the place of each hop that can be boarded, as it leaves
 
 
 @hot
 def scan(hops: Hops, changes: Choices, penalty_ticks: int, to_go: CostsToGo) -> None:
     """Fill `to_go.waiting`, from the last hop to the first."""
     waiting = to_go.waiting
-    for position in range(len(hops.by_time) - 1, -1, -1):
-        hop = hops.by_time[position]
+    for hop in range(len(hops.vehicle) - 1, -1, -1):
         best = filled(waiting, -1)
-        for row in range(changes.bounds[hop + 1], changes.bounds[hop]):
-            best = lower(best, plus(load(waiting, changes.slot[row]), splat(changes.ticks, row)))
+        for row in range(changes.starts[hop], changes.starts[hop + 1]):
+            best = lower(best, plus(load(waiting, changes.hop[row]), splat(changes.ticks, row)))
         best = lower(plus(best, filled(waiting, penalty_ticks)), load(to_go.on_foot, hops.exit[hop]))
         best = lower(best, plus(load(to_go.aboard, hops.vehicle[hop]), splat(hops.stay, hop)))
         best = plus(best, splat(hops.ride, hop))
         store(to_go.aboard, hops.vehicle[hop], best)
-        slot = hops.slot[hop]
-        if slot >= 0:
-            store(waiting, slot, lower(best, plus(load(waiting, slot + 1), splat(hops.wait, hop))))
+        store(waiting, hop, lower(best, plus(load(waiting, hops.later[hop]), splat(hops.wait, hop))))
 
 
 class Totals(NamedTuple):
@@ -72,17 +68,19 @@ class Totals(NamedTuple):
 def set_out(
     first: Choices, step_ticks: int, waiting: Ticks, walking: Ticks, best: Ticks, out: Totals
 ) -> None:
-    """Add up each zone's cheapest journeys. `best` is room for one zone's, with a row for each time."""
-    steps = len(best)
-    for zone in range(len(walking)):
-        cost = filled(waiting, -1)
-        for step in range(steps - 1, -1, -1):
-            moment = zone * steps + step
-            cost = plus(cost, filled(waiting, step_ticks))
-            for row in range(first.bounds[moment + 1], first.bounds[moment]):
-                cost = lower(cost, plus(load(waiting, first.slot[row]), splat(first.ticks, row)))
-            store(best, step, cost)
-        for step in range(steps):
-            for lane in range(best.shape[1]):
-                out.ticks[zone, lane] += min(best[step, lane], walking[zone, lane])
-                out.rides[zone, lane] += best[step, lane] < walking[zone, lane]
+    """Add up each zone's cheapest journeys, from the last time of setting out to the first.
+
+    `first` runs by time and then by zone, which keeps the hops that it names in the processor's cache.
+    """
+    zones = len(walking)
+    for step in range((len(first.starts) - 1) // zones - 1, -1, -1):
+        for zone in range(zones):
+            moment = step * zones + zone
+            cost = plus(load(best, zone), filled(waiting, step_ticks))
+            for row in range(first.starts[moment], first.starts[moment + 1]):
+                cost = lower(cost, plus(load(waiting, first.hop[row]), splat(first.ticks, row)))
+            store(best, zone, cost)
+        for cell in range(best.size):
+            riding, on_foot = best.flat[cell], walking.flat[cell]
+            out.ticks.flat[cell] += min(riding, on_foot)
+            out.rides.flat[cell] += riding < on_foot
