@@ -57,10 +57,6 @@ class _Routes:
     def route(self, position: int) -> Route:
         return self.calls.timetable.routes[position]
 
-    def headway(self, position: int) -> float | None:
-        hourly = self.calls.hourly[position]
-        return 60 / float(np.median(hourly[hourly > 0])) if hourly.any() else None
-
     def shares_served_by(self, other: "_Routes") -> Floats:
         """(routes, the other's routes) the share of each one's calls at stops that the other serves."""
         weekly = self.calls.weekly
@@ -117,8 +113,8 @@ def _change(sites: Sites, today: _Routes, plan: _Routes, old: int | None, new: i
         plan_route=after.id if after else None,
         today_trips=0 if old is None else len(today.trips[old]),
         plan_trips=0 if new is None else len(plan.trips[new]),
-        today_headway_minutes=None if old is None else today.headway(old),
-        plan_headway_minutes=None if new is None else plan.headway(new),
+        today_headway_minutes=None if old is None else today.calls.headway(old),
+        plan_headway_minutes=None if new is None else plan.calls.headway(new),
         stops_dropped=len(dropped),
         stops_added=len(added),
         stops_unserved=len(unserved),

@@ -37,14 +37,29 @@ class BusCalls:
     @cached_property
     def hourly(self) -> Floats:
         """(routes, sites) calls an hour in the design period."""
+        return self._count(self._times_in_period) * 60 / (self.period[1] - self.period[0])
+
+    def headway(self, route: int) -> float | None:
+        """A route's in the design period, over the hop of its median departure."""
+        calls = self.timetable.calls
+        leaving = self._times_in_period * (self.timetable.trips.route == route)[calls.trip]
+        leaving[self.timetable.starts[1:] - 1] = 0
+        call = np.flatnonzero(leaving)
+        if not len(call):
+            return None
+        hops = self.site[calls.platform[call]] * self.sites + self.site[calls.platform[call + 1]]
+        hop = np.unique(hops, return_inverse=True)[1]
+        return (self.period[1] - self.period[0]) / float(np.median(np.bincount(hop, leaving[call])[hop]))
+
+    @cached_property
+    def _times_in_period(self) -> Floats:
+        """How often each call is made in the design period."""
         (start, end), calls = self.period, self.timetable.calls
-        counted, running = np.zeros(len(calls)), self.timetable.running(self.day, start, end)
+        made, running = np.zeros(len(calls)), self.timetable.running(self.day, start, end)
         for shift in np.unique(running.shifts):
-            time = calls.departure + shift
-            counted += (
-                np.isin(calls.trip, running.trips[running.shifts == shift]) & (start <= time) & (time < end)
-            )
-        return self._count(counted) * 60 / (end - start)
+            time, trips = calls.departure + shift, running.trips[running.shifts == shift]
+            made += np.isin(calls.trip, trips) & (start <= time) & (time < end)
+        return made
 
     def open_to_all(self, by_route: Floats) -> Floats:
         """The sum over the routes that anyone may ride."""
@@ -74,9 +89,10 @@ class Sites(NamedTuple):
 
 def match_sites(problem: Problem, today: Timetable, plan: Timetable) -> Sites:
     """A platform is today's if it has the same id there, or stands in for one whose id has gone."""
+    today, plan = today.compact(), plan.compact()
     old, new = today.platforms, plan.platforms
     old_site, new_site = _first_of_its_kind(today), _first_of_its_kind(plan)
-    proposed = _proposed(problem, plan)
+    proposed = _proposed(problem, today, plan)
     twin = _twins(today, plan, proposed)
     added = np.unique(new_site[twin < 0])
     new_site = np.where(twin >= 0, old_site[twin], len(old) + np.searchsorted(added, new_site))
@@ -101,7 +117,7 @@ def _first_of_its_kind(timetable: Timetable) -> Indices:
 def _twins(today: Timetable, plan: Timetable, proposed: Flags) -> Indices:
     """For each of the plan's platforms, the same one among today's, or -1."""
     old, new = today.platforms, plan.platforms
-    in_use = {new.ids[row] for row in np.unique(plan.calls.platform)}
+    in_use = set(new.ids)
     twin = np.full(len(new), -1)
     for row, near in enumerate(KDTree(old.xy).query_ball_point(new.xy, SAME_STOP_METRES)):
         same = [other for other in near if old.ids[other] == new.ids[row]]
@@ -112,13 +128,12 @@ def _twins(today: Timetable, plan: Timetable, proposed: Flags) -> Indices:
     return twin
 
 
-def _proposed(problem: Problem, plan: Timetable) -> Flags:
+def _proposed(problem: Problem, today: Timetable, plan: Timetable) -> Flags:
     """The platforms that geotrans generated, and those of another feed that are near none that exists."""
     known, new = problem.network.platforms, plan.platforms
     if known is None:
         return np.zeros(len(new), np.bool_)
-    assert problem.timetable is not None
-    existing = KDTree(np.vstack([known.xy[~known.generated], problem.timetable.platforms.xy]))
+    existing = KDTree(np.vstack([known.xy[~known.generated], today.platforms.xy]))
     gaps = existing.query(new.xy)[0]
     generated = np.append(known.generated, False)[new.in_network]
     return (gaps > SAME_STOP_METRES) | (generated & (gaps > 1))
