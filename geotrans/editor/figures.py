@@ -37,7 +37,7 @@ def figure_list(problem: Problem) -> list[Figure]:
     if any(rate is not None for rate in (rates.cost_per_hour, rates.cost_per_km, rates.cost_per_vehicle)):
         cost = cost._replace(label="Cost a year", help="At the plan's rates.", unit=rates.currency)
     figures = [
-        Figure("buses", "Buses", "The most that the timetable needs at once."),
+        Figure("buses", "Buses", "The most that the timetable needs at once. Routes may share buses."),
         cost,
         Figure("riders", "Riders an hour", "Bus trips in the design period.", "", 0, 1, relative=True),
         Figure(

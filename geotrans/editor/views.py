@@ -159,8 +159,7 @@ class Views:
         packed = self._drawn.pack(draft.lines, self._courses)
         for entry, line in zip(packed, draft.lines, strict=True):
             entry["id"], entry["fixed"] = line.route, fixed_headways(line)
-            entry["headway_minutes"], entry["buses"] = line.headway_minutes, line.buses
-            entry["cycle"] = self._problem.cycle_minutes(line)
+            entry["headway_minutes"], entry["cycle"] = line.headway_minutes, self._problem.cycle_minutes(line)
         return packed
 
     @cached_property

@@ -51,7 +51,6 @@ function figureStrip() {
       tag("small", {}, figure.note ?? figureChange(figure, score?.values?.[figure.key], score?.before?.[figure.key], state.baseline)),
     );
   const setFleet = (text) => (text ? withNumber(text, (fleet) => edit({ kind: "fleet", fleet })) : edit({ kind: "fleet" }));
-  const faults = [score?.error, ...(score?.faults ?? [])].filter(Boolean);
   return [
     tag(
       "div",
@@ -59,12 +58,17 @@ function figureStrip() {
       offer && tag("b", {}, "If you accept"),
       stageLabel(current),
       tag("span", { class: "grow" }),
-      score?.values && tag("span", { class: faults.length ? "worse" : "quiet" }, faultCount(score.faults.length)),
+      score?.values && tag("span", { class: score.faults.length ? "worse" : "quiet" }, faultCount(score.faults.length)),
       tag("label", {}, "Fleet", field("Fleet", state.scenario.fleet, setFleet, { inputmode: "numeric", title: "The buses that you have" })),
     ),
     tag("div", { class: `tiles ${current ? current.stage : "outdated"}` }, city.figures.map(tile)),
-    tag("ul", { class: "faults", "aria-label": "Broken rules" }, faults.map((text) => tag("li", {}, text))),
   ];
+}
+
+function faultList() {
+  const score = shownOffer()?.score ?? latestScore();
+  const faults = [score?.error, ...(score?.faults ?? [])].filter(Boolean);
+  return faults.length > 0 && tag("ul", {}, faults.map((text) => tag("li", {}, text)));
 }
 
 function faultCount(count) {

@@ -41,7 +41,7 @@ function routeList() {
       [name, ...patterns[0].map((stop) => city.stops.names[stop])].some((text) => text.toLowerCase().includes(sought)),
     );
   const allLocked = routes.length > 0 && routes.every(([line]) => isLocked(line));
-  const headings = ["Every (min)", "Buses", "Riders an hour"].map((text) => tag("span", { class: "number" }, text));
+  const headings = ["Every (min)", "Buses", "Riders /hour"].map((text) => tag("span", { class: "number" }, text));
   const lockAll = iconButton(allLocked ? "locked" : "unlocked", allLocked ? "Unlock all" : "Lock all", () =>
     edit({ kind: "lock_all", locked: !allLocked }),
   );
@@ -86,7 +86,7 @@ function routeRow(branches) {
     changeSinceToday(line),
     branches.some((each) => each.load_factor > 1) && "over capacity",
   ].filter(Boolean);
-  const cells = [line.headway_minutes, total(branches, (each) => each.buses), total(branches, (each) => each.boardings)];
+  const cells = [line.headway_minutes, busesFor(branches), total(branches, (each) => each.boardings)];
   const content = [
     routeBadge(line),
     tag("span", { class: "grow" }, nameText(line.longName), remarks.length > 0 && tag("small", {}, remarks.join(" · "))),

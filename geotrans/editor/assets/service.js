@@ -13,7 +13,13 @@ function tenths(value) {
   return value == null ? "" : String(Math.round(value * 10) / 10);
 }
 
+// What lines need if they share no bus with another route.
+function busesFor(lines) {
+  return Math.max(1, Math.ceil(total(lines, (line) => line.cycle / line.headway_minutes) - 0.01));
+}
+
 function serviceFields(line) {
+  const buses = busesFor([line]);
   const box = (label, key, value) =>
     field(label, tenths(value), (text) => withNumber(text, (typed) => editLine("service", { [key]: typed }, line)), {
       inputmode: "decimal",
@@ -22,7 +28,7 @@ function serviceFields(line) {
     "div",
     { class: "service" },
     tag("label", {}, "Every", box("Minutes between buses", "headway", line.headway_minutes), "min"),
-    tag("label", {}, "with", box("Buses", "buses", line.buses), line.buses === 1 ? "bus" : "buses"),
+    tag("label", {}, "with", box("Buses", "buses", buses), buses === 1 ? "bus" : "buses"),
     tag("small", {}, city.designHours),
   );
 }
@@ -53,7 +59,7 @@ function weekGrid(line) {
 
 // `actual` is the period's own name, or "design" where the design period fills it.
 function periodBox(line, day, period, label, actual) {
-  const inUnit = (headway) => tenths(ui.unit === "buses" ? Math.ceil(line.cycle / headway - 0.01) : headway);
+  const inUnit = (headway) => tenths(ui.unit === "buses" ? busesFor([{ ...line, headway_minutes: headway }]) : headway);
   const shown = (headway) => (headway === undefined ? "" : headway === null ? "none" : inUnit(headway));
   const name = `${DAY_LABELS[day]} ${label.toLowerCase()}`;
   const set = (values) => editLine("service", values, line);

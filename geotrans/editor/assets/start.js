@@ -51,6 +51,7 @@ function update(changes) {
 function render() {
   renderBar();
   patch("details", state.beside ? comparison() : chosenLine() ? routeForm(chosenLine()) : routeList());
+  patch("faults", !state.beside && faultList());
   patch("advice", !state.beside && adviceCard());
   patch("figures", !state.beside && figureStrip());
   patch("messages", messages());
