@@ -12,7 +12,6 @@ import numpy as np
 from geotrans.city.links.patterns import Timer
 from geotrans.city.stops.platforms import facing_pairs, platform_spots
 from geotrans.city.streets.geometry import Indices
-from geotrans.city.streets.router import Router
 from geotrans.editing.calls import calls_along
 from geotrans.editing.errors import UnmatchedError
 from geotrans.editing.rerouting import timer_of
@@ -53,7 +52,11 @@ class Joiner:
 
     @cached_property
     def steering(self) -> Steering:
-        return Steering(Router(self.timer.streets))
+        """A bus may turn round just where today's do."""
+        lines = self.problem.today + self.problem.fixed_lines
+        paths = (each.arcs.values for line in lines for each in line.patterns if each.arcs)
+        turns = [arcs[:-1][arcs[1:] == arcs[:-1] ^ 1] for arcs in paths]
+        return Steering(self.timer.router, np.concatenate([np.empty(0, int), *turns]))
 
     def prepare(self) -> None:
         """Do now the work that would otherwise make the first drag slow."""

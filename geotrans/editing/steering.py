@@ -58,12 +58,13 @@ class _Front(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Steering:
-    """Finds ways that respect one-way streets and turn restrictions, and never turn round in the road."""
+    """Finds ways that respect one-way streets and turn restrictions, and do not turn round in the road."""
 
-    router: Router
+    router: Router  # whose graph has U-turns
+    reversible: Indices  # the arcs at whose end a bus may turn round after all, as at a bus station's stands
 
     def prepare(self) -> None:
-        _ = self._samples, self.router.graph
+        _ = self._samples, self._legal
 
     def gate_at(self, pointer: Pointer) -> Gate:
         """The streets that a pointer may mean. A main road a little way off can beat an alley beneath it."""
@@ -120,13 +121,20 @@ class Steering:
         return parents, _Front(there.states[found], there.choices[found], totals[found] + lowest)
 
     def _costs(self, favoured: Indices | None) -> csr_array:
-        graph = self.router.graph
+        graph, legal = self.router.graph, self._legal
         if favoured is None:
-            return graph.costs
+            return legal
         shares = np.ones(len(graph.states))
         shares[favoured] = _FAVOUR
-        data = graph.costs.data * shares[graph.arcs][graph.costs.indices]
-        return csr_array((data, graph.costs.indices, graph.costs.indptr), shape=graph.costs.shape)
+        data = legal.data * shares[graph.arcs][legal.indices]
+        return csr_array((data, legal.indices, legal.indptr), shape=legal.shape)
+
+    @cached_property
+    def _legal(self) -> csr_array:
+        arcs, turns = self.router.graph.arcs, self.router.graph.costs.tocoo()
+        before, after = arcs[turns.row], arcs[turns.col]
+        kept = (after != before ^ 1) | np.isin(before, self.reversible)
+        return csr_array((turns.data[kept], (turns.row[kept], turns.col[kept])), shape=turns.shape)
 
     def _arcs_near(self, xy: Floats, metres: float) -> tuple[Indices, Floats]:
         tree, sampled = self._samples

@@ -26,7 +26,7 @@ from geotrans.wording import counted
 
 RESHAPES = ("reroute", "move_end", "end_at", "add_stop", "drop_stop")
 _EDGE_OF_THE_MAP = 2.1e7
-_USUAL_HEADWAYS = (5.0, 10.0, 15.0, 20.0, 30.0, 60.0)
+_USUAL_HEADWAYS = (5.0, 10.0, 15.0, 20.0, 30.0)
 
 
 @dataclass(eq=False)

@@ -35,6 +35,7 @@ class Views:
     def city(self) -> dict[str, Any]:
         problem, platforms = self._problem, self._problem.network.platforms
         source, links = problem.provenance, problem.network.links
+        routes = problem.timetable.routes if problem.timetable else ()
         hours = source.period.replace("-", "\N{EN DASH}")
         on_streets = platforms.stop[(platforms.arc >= 0) & (platforms.replaced_by < 0)] if platforms else []
         return ground_content(problem, Plane(problem.network), outlined=True) | {
@@ -43,6 +44,7 @@ class Views:
             "period": " \N{MIDDLE DOT} ".join(filter(None, [hours, source.date])),
             "designHours": f"{day_type_of(problem.day).title()}s, {hours}",
             "busStops": np.union1d(on_streets, links.ends).astype(int).tolist(),
+            "keptRoutes": [(each.name, each.kept_because) for each in routes if each.kept_because],
             "figures": [figure._asdict() for figure in figure_list(problem)],
             "periods": period_rows(problem),
             "palette": PALETTE,

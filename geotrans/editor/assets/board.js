@@ -13,9 +13,9 @@ class Board {
     Object.assign(L.control({ position: "bottomright" }), { onAdd: () => this.legend }).addTo(map);
     [this.base, this.top, this.hand] = ["base", "top", "hand"].map((name) => new Sheet(map, `${id}-${name}`));
     this.tooltip = L.tooltip({ direction: "top", offset: [0, -10], opacity: 1 });
-    map.on("moveend", () => this.scene && this.paint(true));
+    map.on("moveend", () => this.scene && map.getSize().x && this.paint(true));
     map.on("mouseout movestart", () => this.tooltip.close());
-    new ResizeObserver(() => map.invalidateSize({ pan: id !== "map" || this.split })).observe(map.getContainer());
+    new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
   }
 
   // A scene has a `network` and perhaps: `chosen`, `faded`, `changed` route names, `ghosts` of lines, `gains`.
@@ -82,6 +82,7 @@ class Board {
     const steps = city.gainClasses.map(([bound]) => bound).filter((bound) => bound !== null);
     return [
       ghosts?.length > 0 && lineKey(dots, 3, ghostLabel),
+      city.kept.length > 0 && lineKey(KEPT_COLOUR, 1.5, "Buses that stay as they are"),
       demand && demandLayer(city).legend(),
       gains && [
         element("b", {}, `Minutes saved against ${state.baseline}`),

@@ -5,12 +5,10 @@ function showBeside(scene) {
   const { main } = boards;
   if (container.hidden === Boolean(scene)) {
     container.hidden = !scene;
-    const centre = main.map.getCenter();
-    main.map.invalidateSize({ pan: false }).setView(centre, main.map.getZoom() + (scene ? -0.75 : 0.75), { animate: false });
-    if (scene) {
-      boards.beside ??= besideBoard(main);
-      boards.beside.map.invalidateSize({ pan: false }).setView(centre, main.map.getZoom(), { animate: false });
-    }
+    const [centre, zoom] = [main.map.getCenter(), main.map.getZoom() + (scene ? -0.75 : 0.75)];
+    boards.beside ??= besideBoard(main);
+    for (const { map } of scene ? [main, boards.beside] : [main]) map.invalidateSize({ pan: false });
+    main.map.setView(centre, zoom, { animate: false });
   }
   if (scene) boards.beside.display(scene);
 }

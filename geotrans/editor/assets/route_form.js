@@ -6,7 +6,7 @@ function routeForm(line) {
   const todays = networks.get(state.today)?.lines.find((old) => (old.id ? old.id === line.id : old.name === line.name));
   const facts = [
     [`${number(line.cycle)} min`, "round trip"],
-    [`${number(line.km, 1)} km`, isLoop(line) ? "round the loop" : "end to end"],
+    [`${number(line.km, 1)} km`, isLoop(line) ? "round the loop" : line.patterns.length > 1 ? "end to end" : "one way only"],
     [brief(line.boardings), "riders an hour"],
   ];
   const tabs = { Stops: stopList, "Through the week": weekGrid, Colour: palette };
@@ -51,7 +51,7 @@ function routeForm(line) {
 }
 
 function branchChooser(branches, line) {
-  const label = (each, i) => `${i + 1} of ${branches.length}: every ${brief(each.headway_minutes)} min, ${each.longName}`;
+  const label = (each, i) => `${i + 1} of ${branches.length}: every ${brief(each.headway_minutes)} min, ${each.longName}${each.patterns.length === 1 && !isLoop(each) ? " (one way)" : ""}`;
   const options = branches.map((each, i) => [each.index, label(each, i)]);
   return tag(
     "div",

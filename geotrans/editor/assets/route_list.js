@@ -50,7 +50,7 @@ function routeList() {
   );
   return tag(
     "div",
-    { "data-key": "list" },
+    { "data-key": "list", style: `--letters: ${largest(routes.map(([{ name }]) => name.length))}` },
     tag(
       "div",
       { class: "heading" },
@@ -71,6 +71,18 @@ function routeList() {
     tag("div", {}, routes.filter(matches).map(routeRow)),
     withdrawn.length > 0 && tag("h2", {}, "Today's routes that are withdrawn"),
     tag("div", {}, withdrawn.filter(matches).map(withdrawnRow)),
+    city.keptRoutes.length > 0 && keptList(),
+  );
+}
+
+function keptList() {
+  const row = ([name, why]) => tag("p", {}, tag("b", {}, nameText(name)), ` ${why}`);
+  return tag(
+    "details",
+    { class: "quiet" },
+    tag("summary", {}, `${city.keptRoutes.length} more stay as they are`),
+    tag("p", {}, "To edit one of these, import the city again with --redesign and its name."),
+    city.keptRoutes.map(row),
   );
 }
 

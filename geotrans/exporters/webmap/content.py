@@ -37,7 +37,8 @@ def map_content(plan: Plan) -> dict[str, Any]:
 def ground_content(problem: Problem, plane: Plane, *, outlined: bool) -> dict[str, Any]:
     """What lies beneath every network of a problem. With `outlined`, its zones have areas to fill."""
     network = problem.network
-    fixed = [pattern_shape(network, line.patterns[0]) for line in problem.fixed_lines]
+    fixed = [pattern_shape(network, line.patterns[0]) for line in problem.fixed_lines if line.mode != "bus"]
+    kept = [each for line in problem.fixed_lines if line.mode == "bus" for each in line.patterns]
     return {
         "name": problem.name,
         "city": problem.is_city,
@@ -50,6 +51,7 @@ def ground_content(problem: Problem, plane: Plane, *, outlined: bool) -> dict[st
         },
         "platforms": network.platforms and plane.points(network.platforms.xy),
         "fixed": plane.polylines(fixed),
+        "kept": plane.polylines([pattern_shape(network, pattern) for pattern in kept]),
         "water": plane.polylines(network.streets.water if network.streets else []),
         "waterColour": WATER_COLOUR,
         "zones": zone_content(problem, plane, outlined),

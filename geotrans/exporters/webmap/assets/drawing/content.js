@@ -5,6 +5,7 @@ function unpackContent(content) {
   content.edges = polylines(content.edges);
   content.water = polylines(content.water);
   content.fixed = polylines(content.fixed);
+  content.kept = polylines(content.kept);
   return content;
 }
 

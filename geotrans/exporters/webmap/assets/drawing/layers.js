@@ -28,6 +28,7 @@ function networkLayer(content, name, title, network) {
     over: (sheet, chosen) => paintNetwork(sheet, content, network, chosen),
     legend: () => [
       lineKey(`linear-gradient(${stripes})`, 3 * stripes.length, "Bus routes, one colour each"),
+      content.kept.length > 0 && lineKey(KEPT_COLOUR, 1.5, "Buses that stay as they are"),
       content.fixed.length > 0 && lineKey(track, 4, "Rail, tram or ferry"),
       discKey("#fff", INK, 5, "Stop"),
       remark("Choose a route to see its stops and loads."),

@@ -1,4 +1,4 @@
-// The base map: the city's water, its streets with their names, and its rail, tram and ferry lines.
+// The base map: the city's water, its streets with their names, and the lines that every network keeps.
 
 // By road class, from motorways to footpaths: widths over a whole city and close up, and the first zoom.
 const ROADS = [
@@ -9,6 +9,7 @@ const ROADS = [
   { widths: [0.3, 1.6], colour: "#e3e4e2", from: 13 },
   { widths: [0.2, 0.9], colour: "#e4e5e1", from: 14.5 },
 ];
+const KEPT_COLOUR = "#9aa5b1";
 const FIXED_COLOUR = "#6f7a85";
 
 function paintWater(sheet, { water, waterColour }) {
@@ -25,7 +26,8 @@ function paintStreets(sheet, { streets }) {
   }
 }
 
-function paintFixedLines(sheet, { fixed }) {
+function paintFixedLines(sheet, { fixed, kept }) {
+  sheet.stroke(sheet.visible(kept), KEPT_COLOUR, sheet.sized(0.8, 2));
   const paths = sheet.visible(fixed);
   sheet.stroke(paths, FIXED_COLOUR, sheet.sized(3, 5));
   sheet.stroke(paths, "#fff", sheet.sized(1.2, 2.4), [5, 8]);
