@@ -7,6 +7,7 @@ from typing import Any
 
 from geotrans.api.options import SERVICE, Values, pick
 from geotrans.api.progress import Watch
+from geotrans.api.ranging import ranged
 from geotrans.appraisal import appraise
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.rules import fleet_size
@@ -33,7 +34,7 @@ def complete(plan: Plan, *, adjust: bool = False, held: Collection[int] = ()) ->
     """
     if not plan.problem.is_city or not plan.lines:
         return plan
-    return appraise(_timetabled(plan, adjust, held))
+    return ranged(appraise(_timetabled(plan, adjust, held)))
 
 
 def complete_in_time(plan: Plan, watch: Watch, *, adjust: bool = True) -> Plan:

@@ -20,9 +20,8 @@ def load_calibrated(source: Source, inputs: Inputs, assumptions: Mapping[str, fl
 
         table = open_counts(inputs, notes)  # before the long work, so that a bad file fails early
     problem = load_problem(source, _without_riders(source, inputs), assumptions)
-    from_service = (
-        problem.demand.modelled and bool(problem.today or problem.fixed_lines) and not is_imported(source)
-    )
+    # Routes from a map are too patchy, and their headways only assumed, to show where the riders are.
+    from_service = problem.demand.modelled and bool(problem.timetable) and not is_imported(source)
     if not (from_service or table is not None or inputs.ridership):
         return problem
     if not problem.is_city:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geotrans.calibration.boardings import TodaysCalls
-from geotrans.calibration.from_service import LEANS_ON_SERVICE, follow_service
+from geotrans.calibration.from_service import LEANS_ON_SERVICE, follow_service, service_notes
 from geotrans.city.demand.time_of_day import busyness, share_of_riders
 from geotrans.core.assignment.rides import trace_rides
 from geotrans.core.assignment.transit import build_supply
@@ -25,12 +25,13 @@ def calibrate(
     """`from_service` is for an estimate from land use alone. `ridership` is a weekday's bus boardings."""
     notes = list(problem.provenance.notes)
     warnings, boardings = problem.provenance.warnings, 0.0
-    if problem.today or problem.fixed_lines:
+    if problem.timetable and (problem.today or problem.fixed_lines):
         calls = TodaysCalls.of(problem)
         zones = np.arange(len(problem.demand.zones), dtype=np.int32)
         rides = trace_rides(build_supply(problem, problem.today), zones)
         if from_service:
-            problem = replace(problem, demand=follow_service(problem, rides, calls, notes))
+            problem = replace(problem, demand=follow_service(problem, rides, calls))
+            notes += service_notes(problem.demand, calls, rides, levelled=not (counts or ridership))
         if counts:
             from geotrans.calibration.from_counts import fit_counts  # SciPy's statistics are slow to import
 

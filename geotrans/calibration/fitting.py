@@ -80,6 +80,10 @@ class Fitter:
         return cdist(self.demand.zones.xy, self.demand.zones.xy)
 
     @cached_property
+    def unfitted_boardings(self) -> Floats:
+        return self.rides.boardings(self.demand.trips)
+
+    @cached_property
     def _bands(self) -> Ints:
         """Bands of distance with about equal numbers of trips, and a last one for the trips with no bus."""
         served, steps = self.rides.first >= 0, np.minimum(self.metres / 100, 1000).astype(np.int32)

@@ -6,7 +6,8 @@ import numpy as np
 
 from geotrans.calibration.boardings import TodaysCalls
 from geotrans.calibration.fitting import Fitter, Freedom
-from geotrans.calibration.tally import Tally, tally_counts, targets_of
+from geotrans.calibration.tally import Tally, tally_counts
+from geotrans.calibration.targets import targets_of
 from geotrans.calibration.validation import (
     Stages,
     compare_routes,
@@ -56,7 +57,9 @@ def fit_counts(
 
 
 def _fitted(fitter: Fitter, tally: Tally, problem: Problem) -> Floats:
-    return fitter.apply(fitter.fit(targets_of(tally, problem, fitter.calls)), fitter.demand.trips)
+    return fitter.apply(
+        fitter.fit(targets_of(tally, problem, fitter.calls, fitter.unfitted_boardings)), fitter.demand.trips
+    )
 
 
 def _held_out(fitter: Fitter, tally: Tally, problem: Problem, folds: Ints) -> Floats:

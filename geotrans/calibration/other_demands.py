@@ -11,6 +11,7 @@ from geotrans.city.demand.gravity import gravity_trips
 from geotrans.model import Assumptions, Floats, Ints, Problem
 from geotrans.model.inputs import period_minutes
 
+BY_LAND_USE = "demand nearer to land use alone"
 _LENGTH_POWER = 0.5
 _DISTRICT_ERROR = 0.3  # of the logarithm of the trips to and from a district
 _DRAWS = 3
@@ -47,4 +48,4 @@ def other_demands(problem: Problem, destinations: Ints, trips: Floats) -> Iterat
         by_land_use = gravity_trips(zones, period=period_minutes(problem.provenance.period))[:, destinations]
         stated = problem.demand.trips[:, destinations]
         ratio = np.divide(by_land_use, stated, out=np.zeros(stated.shape), where=stated > 0)
-        yield "demand that follows land use more and today's service less", trips * np.sqrt(ratio)
+        yield BY_LAND_USE, trips * np.sqrt(ratio)

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from geotrans.calibration.other_demands import other_demands, other_weights
+from geotrans.calibration.other_demands import BY_LAND_USE, other_demands, other_weights
 from geotrans.core.assignment.assign import todays_response
 from geotrans.core.assignment.response import Response
 from geotrans.core.assignment.sampling import sample_destinations
@@ -45,24 +45,33 @@ class _Costs(NamedTuple):
 
 def with_ranges(plan: Plan, by_timetable: ByTimetable) -> Plan:
     """The plan with its ranges, and a warning where one that matters includes no gain."""
-    problem, exact = plan.problem, _exact_gains(plan)
-    if not exact:
+    if not (exact := _exact_gains(plan)):
         return plan
-    destinations, weights = sample_destinations(problem.demand, DESTINATIONS)
-    demands = list(other_demands(problem, destinations, problem.demand.trips[:, destinations] * weights))
-    cases: dict[str, list[tuple[float, str]]] = defaultdict(list)
-    for weighing, assumptions in other_weights(problem.assumptions).items():
-        tables, more_or_fewer = _by_headways(plan, assumptions, destinations)
-        answering = [
-            *demands,
-            ("the riders who are won and lost counted by half", demands[0][1] * (1 + more_or_fewer) / 2),
-        ]
-        for figure, (before, after) in {**tables, **by_timetable(assumptions)}.items():
-            for words, trips in demands if figure == "bus_trips" else answering:
-                gain = 100 * float(np.vdot(trips, before - after) / (abs(np.vdot(trips, before)) or 1))
-                cases[figure].append((gain, f"{words} and {weighing}"))
-    ranges = tuple(_range(figure, gain, cases[figure]) for figure, gain in exact.items() if figure in cases)
+    unchanged = plan.lines == plan.problem.today and not any(exact.values())
+    cases = (
+        {figure: [(0.0, "any assumptions")] for figure in exact} if unchanged else _cases(plan, by_timetable)
+    )
+    ranges = tuple(_range(figure, gain, cases[figure]) for figure, gain in exact.items())
     return replace(plan, ranges=ranges, warnings=(*_warnings(ranges), *plan.warnings))
+
+
+def _cases(plan: Plan, by_timetable: ByTimetable) -> Mapping[str, list[tuple[float, str]]]:
+    """For each figure, its gain in each case and the words for that. The stated case comes first."""
+    problem, cases = plan.problem, defaultdict(list)
+    destinations, weights = sample_destinations(problem.demand, DESTINATIONS)
+    stated = problem.demand.trips[:, destinations] * weights
+    demands = list(other_demands(problem, destinations, stated))
+    for weighing, assumptions in other_weights(problem.assumptions).items():
+        tables, growth = _by_headways(plan, assumptions, destinations)
+        by_half = "riders won and lost counted by half", stated * (1 + growth) / 2
+        for figure, (before, after) in {**tables, **by_timetable(assumptions)}.items():
+            saved = before - after
+            for words, trips in (*demands, by_half):
+                # Both of those already hold some of the riders that the response would add.
+                if figure != "bus_trips" or words not in (BY_LAND_USE, by_half[0]):
+                    gain = 100 * float(np.vdot(trips, saved) / (abs(np.vdot(trips, before)) or 1))
+                    cases[figure].append((gain, f"{words}, and {weighing}"))
+    return cases
 
 
 def _exact_gains(plan: Plan) -> dict[str, float]:

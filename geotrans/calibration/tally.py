@@ -1,22 +1,16 @@
-"""Counted boardings as targets for the design period, on the calls of today's lines."""
+"""Counted boardings brought down to an hour of the design period, on the calls of today's lines."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csr_array
 
-from geotrans.calibration.boardings import TodaysCalls, grouping, neighbours
-from geotrans.calibration.fitting import Target
-from geotrans.calibration.from_service import SERVICE_ERROR
+from geotrans.calibration.boardings import TodaysCalls, grouping
 from geotrans.city.demand.time_of_day import busyness
 from geotrans.model import Flags, Floats, Ints, Problem, Timetable
 from geotrans.model.counts import ALL, Counts
 from geotrans.model.inputs import period_minutes
 from geotrans.model.periods import DAY_MINUTES
-
-_ROUTE_ERROR, _STOP_ERROR, _GUESS_ERROR = 0.05, 0.25, 0.12
-_WALK_METRES = 500.0  # the model cannot tell which of two stops this close a rider takes
-_PRIOR_DEPARTURES = 1.0  # an hour: the weight that a wider area's riders a bus have beside a stop's own
 
 
 class Tally(NamedTuple):
@@ -97,43 +91,3 @@ def _covered(counts: Counts, place: Ints, route: Ints) -> csr_array:
     )
     both, by_place, by_route = (grouping(kind, len(counts.boardings)) for kind in kinds)
     return both + by_place + by_route
-
-
-def targets_of(tally: Tally, problem: Problem, calls: TodaysCalls) -> list[Target]:
-    """Routes' totals, the boardings around each stop, and a guess at the routes that were not counted."""
-    _, routes = tally.by_route()
-    stops, at_stop = tally.by_stop()
-    targets = [
-        Target(routes @ tally.calls, routes @ tally.hourly, np.full(routes.shape[0], _ROUTE_ERROR**-2))
-    ]
-    if len(stops):
-        xy = problem.network.stops.xy[stops]
-        near = neighbours(xy, xy, _WALK_METRES)
-        # Where areas overlap, they share the trust of one.
-        trust, areas = _STOP_ERROR**-2 / near.sum(axis=1), near @ at_stop
-        targets.append(Target(areas @ tally.calls, areas @ tally.hourly, trust, both_ways=tally.whole_day))
-    counted_routes = calls.route[tally.calls[tally.route != ALL].indices]
-    others = grouping(np.where(calls.is_bus & ~np.isin(calls.route, counted_routes), calls.route, -1))
-    others = others[others @ calls.departures > 0]
-    if problem.demand.modelled and others.shape[0] and tally.hourly.any():
-        trust = np.full(others.shape[0], (_GUESS_ERROR if len(stops) else SERVICE_ERROR) ** -2)
-        targets.append(Target(others, _guessed(tally, problem, calls, others), trust))
-    return targets
-
-
-def _guessed(tally: Tally, problem: Problem, calls: TodaysCalls, routes: csr_array) -> Floats:
-    """Routes' boardings, half from their bus-hours and half from the riders a bus at the stops they serve."""
-    share = np.divide(
-        tally.hourly, offered := tally.calls @ calls.departures, out=np.zeros(len(offered)), where=offered > 0
-    )
-    times_counted = tally.calls.sum(axis=0)
-    seen = calls.departures * (times_counted > 0)
-    boardings = seen * (tally.calls.T @ share) / np.maximum(times_counted, 1)
-    at_stop, xy = grouping(calls.stop, len(problem.network.stops)), problem.network.stops.xy
-    rate = np.full(len(xy), boardings.sum() / (seen.sum() or 1))
-    for near in (neighbours(xy, xy, _WALK_METRES), diags_array(np.ones(len(xy)))):
-        riders, buses = (near @ (at_stop @ amount) for amount in (boardings, seen))
-        rate = (riders + _PRIOR_DEPARTURES * rate) / (buses + _PRIOR_DEPARTURES)
-    by_stops = routes @ np.where(seen > 0, boardings, calls.departures * rate[calls.stop])
-    by_hours = routes @ calls.bus_hours * boardings.sum() / (calls.bus_hours @ (times_counted > 0) or 1)
-    return np.sqrt(by_stops * by_hours)

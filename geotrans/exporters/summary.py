@@ -13,6 +13,7 @@ import numpy as np
 from geotrans.exporters.changes_summary import summarise_changes
 from geotrans.exporters.line_table import plan_table, today_table
 from geotrans.exporters.route_table import route_table
+from geotrans.exporters.validation import summarise_validation
 from geotrans.model import Plan, Problem
 
 FORMAT_VERSION = 1
@@ -31,6 +32,8 @@ def summarise(plan: Plan) -> dict[str, Any]:
         "cost": plan.cost,
         "changes": summarise_changes(plan),
         "groups": plan.appraisal.groups if plan.appraisal else (),
+        "ranges": {each.figure: each for each in plan.ranges},
+        "validation": summarise_validation(problem.demand.validation),
         "search": plan.search,
         "problem": describe(problem),
         "rules": problem.rules,
@@ -89,6 +92,7 @@ def describe(problem: Problem) -> dict[str, Any]:
         "zones": len(problem.demand.zones),
         "trips_per_hour": problem.demand.trips.sum(),
         "demand_modelled": problem.demand.modelled,
+        "demand_follows_service": problem.demand.follows_service,
         "crs": problem.network.crs,
         "date": source.date,
         "period": source.period if problem.is_city else None,

@@ -10,6 +10,7 @@ from geotrans.model.line import Line
 from geotrans.model.metrics import Evaluation, Metrics
 from geotrans.model.printing import ShortRepr
 from geotrans.model.problem import Problem
+from geotrans.model.ranges import GainRange
 from geotrans.model.timetable import Timetable
 from geotrans.wording import sort_out_warnings
 
@@ -51,6 +52,7 @@ class Plan:
     timetable: Timetable | None = None  # on a city, the whole week, with the services that are kept
     cost: Cost | None = None  # of that timetable and today's
     appraisal: Appraisal | None = None  # the timetable against today's
+    ranges: tuple[GainRange, ...] = ()  # of its gains over today
 
     def __post_init__(self) -> None:
         sort_out_warnings(self)

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from geotrans.core.assignment.response import Response, response_about
+from geotrans.core.assignment.response import Response, ordinary_response, response_about
 from geotrans.core.assignment.sampling import sample_destinations
 from geotrans.core.assignment.strategies import Riders, Strategies, Volumes, load_strategies
 from geotrans.core.assignment.transit import Cost, Supply, blocks_of, build_supply
@@ -64,7 +64,7 @@ class Assignment:
 
 class _Today(NamedTuple):
     key: tuple[object, ...]  # all that it depends on beside the demand
-    flows: Assignment
+    flows: Assignment | None
     response: Response
 
 
@@ -80,10 +80,10 @@ def assign(
     than on today's network. Blocks of destinations are added up in order, so the result does not depend on
     the number of workers.
     """
-    if cost != "generalised" or not (problem.is_city and problem.today):
+    if cost != "generalised" or not (problem.is_city and (problem.today or problem.demand.modelled)):
         return _assign(build_supply(problem, lines, cost), None, workers)
     today = _todays(problem, workers)
-    if tuple(lines) == problem.today:
+    if today.flows and tuple(lines) == problem.today:
         return today.flows
     return _assign(build_supply(problem, lines), today.response, workers)
 
@@ -98,10 +98,19 @@ def _todays(problem: Problem, workers: int | None) -> _Today:
     if (known := _TODAYS.get(problem.demand)) and known.key == key:
         return known
     supply = build_supply(problem, problem.today)
-    flows = _assign(supply, None, workers)
-    waits = float(flows.wait_minutes @ [line.mode == "bus" for line in supply.lines])
-    response = response_about(problem, flows.bus_minutes, flows.on_foot, flows.trips, waits)
-    today = _TODAYS[problem.demand] = _Today(key, flows, response)
+    if problem.today:
+        flows = _assign(supply, None, workers)
+        waits = float(flows.wait_minutes @ [line.mode == "bus" for line in supply.lines])
+        today = _Today(
+            key, flows, response_about(problem, flows.bus_minutes, flows.on_foot, flows.trips, waits)
+        )
+    else:
+        destinations, weights = sample_destinations(problem.demand)
+        trips = problem.demand.trips[:, destinations] * weights
+        today = _Today(
+            key, None, ordinary_response(problem, destinations, supply.on_foot(destinations), trips)
+        )
+    _TODAYS[problem.demand] = today
     return today
 
 

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from geotrans.model import Flags, Floats, Problem
+from geotrans.model import Flags, Floats, Ints, Problem
 
 ELASTICITIES = (0.4, 0.6)  # of riders to service, where the user gives none
 _UTILITY_PER_MINUTE = 0.025  # of generalised cost, against the car and staying at home
@@ -12,6 +13,9 @@ _AGAINST_WALKING = 0.1  # likewise: a closer substitute
 _LEAST_SHARE = 0.002  # who get a lift to the bus, or walk a long way
 _SMALL_CHANGE_MINUTES = 15.0
 _MOST_GROWTH = 2.0
+# An ordinary bus service, which an estimate is taken to assume where today's is not known.
+_ORDINARY_WALK_MINUTES, _ORDINARY_HEADWAY_MINUTES, _ORDINARY_WAITS = 10.0, 15.0, 1.25
+_ORDINARY_METRES_A_MINUTE = 230.0  # along the straight line
 
 
 def bus_share(by_bus: Floats, on_foot: Floats) -> Floats:
@@ -56,3 +60,12 @@ def response_about(
     # Trips that were not thinned out by today's costs have no such reserve of riders to draw on.
     most_growth = np.inf if problem.demand.follows_service else _MOST_GROWTH
     return Response(bus_minutes, by_bus, wanted / natural if natural else 1.0, wanted, most_growth)
+
+
+def ordinary_response(problem: Problem, destinations: Ints, on_foot: Floats, trips: Floats) -> Response:
+    """The response about an ordinary service, for an estimate with no network of today to start from."""
+    assumed, xy = problem.assumptions, problem.demand.zones.xy
+    wait = _ORDINARY_WAITS * float(assumed.first_wait_cost(_ORDINARY_HEADWAY_MINUTES))
+    minutes = cdist(xy, xy[destinations]) / _ORDINARY_METRES_A_MINUTE
+    minutes += assumed.walk_weight * _ORDINARY_WALK_MINUTES + wait
+    return response_about(problem, minutes, on_foot, trips, wait * float(trips[minutes < on_foot].sum()))
