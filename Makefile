@@ -4,7 +4,8 @@ BIN := .venv/bin
 SWEEP_TESTS := tests/core/estimate/test_sweep.py tests/core/estimate/test_city_sweep.py
 KERNEL_TESTS := tests/core tests/algorithms/anneal
 LOWEST := .venv/lowest
-LOWEST_TESTS := tests/loaders/osm tests/loaders/layers tests/loaders/roads tests/loaders/tables
+LOWEST_TESTS := tests/loaders/osm tests/loaders/layers tests/loaders/roads tests/loaders/tables \
+	tests/loaders/od/test_models.py
 
 .PHONY: demo test lint lowest
 
@@ -27,9 +28,9 @@ lowest: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -e ".[dask,excel,omx,parquet]"
-	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest
+	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest hypothesis
 	$(LOWEST)/bin/geotrans plan --help > /dev/null
-	$(LOWEST)/bin/geotrans demo -o $(LOWEST)/demo
+	$(LOWEST)/bin/geotrans demo -o $(LOWEST)/demo --format shapefile --format png
 	$(LOWEST)/bin/pytest -q -W ignore $(LOWEST_TESTS)
 
 $(BIN)/python:
