@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zipfile
 
 from geotrans.model.inputs import Inputs
@@ -144,6 +145,8 @@ FORMS = {
     "units row": lambda text: _below_header(text, "-" + _commas(text).replace(",", ",(unit)")),
     "repeated header": lambda text: text + text.partition("\n")[0] + "\n",
     "totals": lambda text: text + "Total" + _commas(text) + "99\n",
+    "padded with NULs": lambda text: text.replace("o,", "o\0\0,"),
+    "negatives in brackets": lambda text: re.sub(r"(?<=,)-(\d+\.\d+)(?=,)", r"(\1)", text),
     "trailing separator": lambda text: text.replace("\n", ",\n"),
     "whole numbers as floats": lambda text: _rewrite(text, _numbers(lambda n: n if "." in n else f"{n}.0")),
 }

@@ -22,6 +22,7 @@ _TOTAL = re.compile(
 _NARROW = {0x2212: "-", **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}}
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _GROUPING = re.compile(r"(?<=\d)[\s'\N{RIGHT SINGLE QUOTATION MARK}](?=\d{3}(?!\d))")
+_ACCOUNTANTS_NEGATIVE = re.compile(r"\((\d+[.,]\d+)\)|(\d+[.,]\d+)-")  # whole, (1) may be a footnote's mark
 _UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN_WITH = {
     mark: re.compile(
@@ -83,6 +84,8 @@ def narrow(text: str) -> str:
 
 
 def _plain(text: str) -> str:
+    if negative := _ACCOUNTANTS_NEGATIVE.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     return _GROUPING.sub("", narrow(text.lstrip("'")))
 
 

@@ -20,6 +20,8 @@ _MARKS = (
 _LATIN_CODE_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY = re.compile("[\udc80-\udcff]")  # what a lenient decoding makes of an invalid byte
+# Fixed-width exports pad a cell with NULs. A long run, or one inside a cell, is damage.
+_PADDING = re.compile(r'(?<=[^\x00])\x00{1,254}(?=[,;|"\t\r\n])')
 _SAMPLE_BYTES = 2**16
 
 
@@ -57,7 +59,8 @@ def decode(data: bytes, label: str, notes: list[str], encoding: str | None = Non
             text = data.decode("utf-8")
         except UnicodeDecodeError:
             text = _decode_legacy(data, label, notes, encoding)
-    text = text.rstrip("\x00")
+    if "\x00" in text:
+        text = _PADDING.sub("", text.rstrip("\x00"))
     if _CONTROL.search(text, 0, _SAMPLE_BYTES) or "\x00" in text:
         raise InputError(f"{label} is not a text file, or is damaged. Check that it is the right file.")
     # DOS programs end a file with Ctrl-Z, and joining files leaves byte-order marks inside.
