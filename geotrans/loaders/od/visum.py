@@ -81,7 +81,7 @@ def _rows_of_cells(lines: list[Line], label: str, sides: int) -> Cells:
 def _pairs(lines: list[Line], signed: bool) -> Cells:
     """An origin, and then destinations with their trips. A line with no origin continues the one above."""
     origins: list[float] = []
-    rests = []
+    rests: list[Floats] = []
     for line in lines:
         numbers = line.numbers()
         if len(numbers) % 2 and len(numbers) > (0 if signed else 1):

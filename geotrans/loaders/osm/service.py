@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
+from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
@@ -16,7 +17,6 @@ from uuid import uuid4
 import requests
 from osmnx import settings
 
-import geotrans
 from geotrans.errors import DownloadError, InputError
 from geotrans.loaders.osm.elements import MOST_BYTES
 from geotrans.model import limits
@@ -96,7 +96,7 @@ class Service:
             time.sleep(self.seconds_between_requests - since)
         _last_asked[self.host] = time.monotonic()
         headers = {
-            "User-Agent": f"geotrans/{geotrans.__version__} (bus network design)",
+            "User-Agent": f"geotrans/{_version()} (bus network design)",
             "Accept-Language": settings.http_accept_language,
         }
         options = {"timeout": settings.requests_timeout, **settings.requests_kwargs}
@@ -119,6 +119,13 @@ class Service:
         logging.getLogger("geotrans").warning(f"{self.host} {cause}. Waiting {seconds:.0f} s to try again.")
         self.notes.append(f"Waited {seconds:.0f} s and tried again, since {self.host} {cause}.")
         time.sleep(seconds)
+
+
+def _version() -> str:
+    try:
+        return metadata.version("geotrans")
+    except metadata.PackageNotFoundError:  # run from a checkout that was never installed
+        return "unknown"
 
 
 def _retry_after(header: str) -> float | None:

@@ -129,7 +129,7 @@ def _streets(segments: Segments, kinds: Kinds, names: np.ndarray) -> tuple[Stree
         metres=metres,
         bus_minutes=merged.pace * np.maximum(metres, 1e-3)[:, None],
         walkable=merged.walkable,
-        road_class=road_class,
+        road_class=road_class.astype(np.int32),
         names=tuple(names[rows]),
         banned_turns=Ragged.of_indices([]),
     )

@@ -21,7 +21,7 @@ _LATIN_CODE_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY = re.compile("[\udc80-\udcff]")  # what a lenient decoding makes of an invalid byte
 # Fixed-width exports pad a cell with NULs. A long run, or one inside a cell, is damage.
-_PADDING = re.compile(r'(?<=[^\x00])\x00{1,254}(?=[,;|"\t\r\n])')
+_PADDING = re.compile(r'(?<=[^\x00\r\n])\x00{1,254}(?=[,;|"\t\r\n])')
 _SAMPLE_BYTES = 2**16
 
 

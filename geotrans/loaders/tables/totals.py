@@ -75,7 +75,7 @@ class _Sums:
     def has_gap(self) -> Flags:
         """Whether each row leaves empty a column that all the plain ones fill."""
         plain = self.blank[~self.labelled & ~self.blank.all(axis=1)]
-        return self.blank[:, ~plain.any(axis=0) & bool(len(plain))].any(axis=1)
+        return np.asarray(self.blank[:, ~plain.any(axis=0) & bool(len(plain))].any(axis=1))
 
     @cached_property
     def is_stub(self) -> Flags:
@@ -92,7 +92,7 @@ class _Sums:
         parts = np.nan_to_num(values) * ~self.labelled[:, None]
         rows, totals = np.flatnonzero(self.labelled), np.zeros(len(values), bool)
         for group, keys in self._groupings():
-            sums = np.column_stack([np.bincount(group, part)[group[rows]] for part in parts.T])
+            sums = np.column_stack([np.bincount(group, part)[group[rows]] for part in parts.T]).astype(float)
             stated, sums = np.delete(values[rows], keys, axis=1), np.delete(sums, keys, axis=1)
             agree = _agree(stated, sums)
             whole = (agree | np.isnan(stated)).all(axis=1)
