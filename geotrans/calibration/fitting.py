@@ -77,7 +77,7 @@ class Fitter:
 
     @cached_property
     def metres(self) -> Floats:
-        return cdist(self.demand.zones.xy, self.demand.zones.xy)
+        return cdist(self.demand.zones.xy, self.demand.zones.xy).astype(np.float32)
 
     @cached_property
     def unfitted_boardings(self) -> Floats:
@@ -86,10 +86,10 @@ class Fitter:
     @cached_property
     def _bands(self) -> Ints:
         """Bands of distance with about equal numbers of trips, and a last one for the trips with no bus."""
-        served, steps = self.rides.first >= 0, np.minimum(self.metres / 100, 1000).astype(np.int32)
+        served, steps = self.rides.first >= 0, np.minimum(self.metres / 100, 1000).astype(np.int16)
         trips = np.bincount(steps[served], self.demand.trips[served], 1001)
         band_of_step = np.minimum(_BANDS * (trips.cumsum() - trips / 2) // trips.sum(), _BANDS - 1)
-        return np.where(served, band_of_step.astype(np.int32)[steps], _BANDS)
+        return np.where(served, band_of_step.astype(np.int8)[steps], np.int8(_BANDS))
 
     @cached_property
     def _districts(self) -> csr_array:
@@ -110,7 +110,7 @@ class Fitter:
         return _Sample(
             origin,
             destination,
-            self._bands[origin, destination],
+            self._bands[origin, destination].astype(np.int32),
             (trips[origin, destination] / chances[drawn], both[origin, destination] / chances[drawn]),
             boards,
             boards @ grouping(self.calls.route).T,

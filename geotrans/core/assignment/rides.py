@@ -145,7 +145,7 @@ def _trace_block(supply: Supply, destinations: Ints) -> _Block:
     joining = _ways_taken(transit.joining, best.starting, best.waiting)
     first_stop = _ways_taken(transit.access, best.origin, best.starting)[:-1]
     return _Block(
-        bus_share=bus_share(best.origin, on_foot),
+        bus_share=bus_share(best.origin, on_foot).astype(np.float32),
         first=number[joining[np.where(by_bus, first_stop, -1), lanes], lanes],
         wait=number[queue, lane],
         share=frequency / best.frequency[queue, lane],

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotrans.loaders.counts.rows import STOP_CODES, STOP_NAMES, CountRows, means_all
+from geotrans.loaders.counts.rows import STOP_CODES, STOP_NAMES, CountRows
 from geotrans.loaders.tables import cells
 from geotrans.loaders.tables.table import Column
 from geotrans.model import Floats, Ints, Timetable
@@ -76,9 +76,7 @@ def _join(
     """Each column is read the way that joins most boardings, and serves the rows that earlier ones left."""
     of_row, of_member = np.full(len(boardings), ALL, np.int32), np.full(members, -1, np.int32)
     for column in columns:
-        of_row[~column.map(means_all, bool)] = UNKNOWN
-    for column in columns:
-        of_row[column.map(cells.is_total, bool)] = ALL
+        of_row[~column.blank()] = UNKNOWN
     for column in columns:
         ways = [(index, index.find(column)) for index in indexes(column)]
         index, found = max(ways, key=lambda way: (boardings + 1e-6)[way[1] != ""].sum())

@@ -18,6 +18,7 @@ from geotrans.loaders.counts.rows import (
 )
 from geotrans.loaders.layers.files import open_layer
 from geotrans.loaders.layers.request import Request
+from geotrans.loaders.tables.cells import fold
 from geotrans.loaders.tables.table import Column, Table
 from geotrans.model import Flags, Problem, Timetable
 from geotrans.model.counts import ALL, Counts
@@ -42,7 +43,10 @@ def read_counts(table: Table, inputs: Inputs, problem: Problem, notes: list[str]
             f"{table.label} counts riders on today's buses, but {problem.name} has no timetable. Import it "
             "with --gtfs, or give only a weekday's total with --ridership."
         )
-    rows = count_rows(table, inputs.boardings, problem.day, notes)
+    platforms = timetable.platforms
+    routes_known = (name for route in timetable.routes for name in (route.id, route.name, route.long_name))
+    known = set(map(fold, (*platforms.ids, *platforms.codes, *platforms.names, *routes_known)))
+    rows = count_rows(table, inputs.boardings, problem.day, known, notes)
     stops, routes = join_stops(rows, timetable), join_routes(rows, timetable)
     joined = _report(rows, stops, routes, timetable.on(problem.day), notes)
     pairs, pair_of = np.unique(

@@ -1,5 +1,8 @@
 """Reduce a table of boardings, as agencies export it, to one number for each stop and route."""
 
+import re
+from collections.abc import Set
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +18,7 @@ from geotrans.wording import counted
 STOP_IDS = ("stop_id", "gtfs_stop_id", "stop_no", "stop_number", "stop_num", "atco_code", "stop", "bus_stop")
 STOP_CODES = ("stop_code", "naptan_code", "code")
 STOP_NAMES = ("stop_name", "stop_description", "stop_desc", "location")
+_STOPS = STOP_IDS + STOP_CODES + STOP_NAMES
 ROUTES = (
     "route", "route_short_name", "route_number", "route_no", "route_num", "rte", "line", "line_number",
     "route_id", "line_id", "route_name", "line_name", "route_long_name", "linha", "linea", "ligne", "linie",
@@ -36,7 +40,8 @@ _DAY_WORDS = {
     "saturday": (),
     "sunday": (),
 }
-_ALL = ("", "all", "allday", "allroutes", "allstops", "daily", "both")
+_ALL = ("all", "allday", "allroutes", "allstops", "daily", "both")
+_ONS = re.compile(r"(?<![a-z])[Oo]ns\b|Ons\b|(?<![A-Z])ONS\b")
 _ROUNDING = 1.02
 
 
@@ -49,15 +54,20 @@ class CountRows(NamedTuple):
     route_columns: tuple[Column, ...]
 
 
-def count_rows(table: Table, named: str | None, day: int, notes: list[str]) -> CountRows:
-    """`named` is the column of boardings, if the user gave it. Rows of another kind of day are left out."""
-    if not (_found(table, STOP_IDS + STOP_CODES + STOP_NAMES) or _found(table, ROUTES)):
+def count_rows(table: Table, named: str | None, day: int, known: Set[str], notes: list[str]) -> CountRows:
+    """`named` is the column of boardings, if the user gave it. Rows of another kind of day are left out.
+
+    `known` holds the timetable's ids and names, folded: a stop or route may well be called Total.
+    """
+    if not (_found(table, _STOPS) or _found(table, ROUTES)):
         raise InputError(
             f"{table.label} has no column of stops or routes, only {table.listing}. "
             "Name them stop_id, stop_code, stop_name or route."
         )
     name = _boardings_column(table, named, day, notes).name
     table = _of_day_type(table, day, notes)
+    for names, taken in ((_STOPS, known), (ROUTES, known), (_PARTS, set())):
+        table = _with_totals_blank(table, names, taken)
     boardings = table.require(name).numbers()
     if (faulty := (boardings < 0) | np.isinf(boardings)).any():
         raise InputError(
@@ -76,9 +86,7 @@ def count_rows(table: Table, named: str | None, day: int, notes: list[str]) -> C
     if not wanted.any():
         raise InputError(f"No row of {table.label} names a stop or a route. Give a total with --ridership.")
     table = table.take(wanted)
-    return CountRows(
-        table, boardings[wanted], _found(table, STOP_IDS + STOP_CODES + STOP_NAMES), _found(table, ROUTES)
-    )
+    return CountRows(table, boardings[wanted], _found(table, _STOPS), _found(table, ROUTES))
 
 
 def rows_named(table: Table, flags: Flags) -> str:
@@ -89,9 +97,16 @@ def rows_named(table: Table, flags: Flags) -> str:
     return f"{table.label} {table.row_noun}{'s' * (len(words) > 1)} {listed}"
 
 
-def means_all(text: str) -> bool:
-    """Whether a cell stands for every stop, route or hour."""
-    return cells.fold(text) in _ALL or cells.is_total(text)
+def _with_totals_blank(table: Table, names: tuple[str, ...], known: Set[str]) -> Table:
+    """Empty these columns in the rows where one of them stands for every stop, route or hour."""
+
+    def means_all(text: str) -> bool:
+        return (cells.fold(text) in _ALL or cells.is_total(text)) and cells.fold(text) not in known
+
+    columns = _found(table, names)
+    total = np.any([column.map(means_all, bool) for column in columns], axis=0)
+    values = (np.where(total, "", each.texts()) if each in columns else each.values for each in table.columns)
+    return replace(table, values=tuple(values))
 
 
 def _found(table: Table, names: tuple[str, ...]) -> tuple[Column, ...]:
@@ -106,7 +121,7 @@ def _boardings_column(table: Table, named: str | None, day: int, notes: list[str
     if column := table.choose(named, "--boardings", BOARDINGS):
         return column
     words = ("board", "ridership", "riders", "passengers")
-    likely = [c for c in table.columns if any(w in c.key for w in words) or c.key.endswith("ons")]
+    likely = [c for c in table.columns if any(w in c.key for w in words) or _ONS.search(c.name)]
     likely = [column for column in likely if column.is_numeric()]
     of_day = [column for column in likely if any(word in column.key for word in _day_words(day))]
     choices = of_day or _found(table, _day_words(day)) or likely
@@ -131,7 +146,7 @@ def _of_day_type(table: Table, day: int, notes: list[str]) -> Table:
             wanted &= np.isin(names, list(words))
     for column in _found(table, _DATES[:3]):
         dates = pd.to_datetime(pd.Series(column.texts()), format="ISO8601", errors="coerce")
-        wanted &= (dates.isna() | dates.dt.weekday.isin(DAY_TYPES[kind])).to_numpy()
+        wanted &= (dates.isna() | dates.dt.day_of_week.isin(DAY_TYPES[kind])).to_numpy()
     if not wanted.any():
         raise InputError(
             f"No row of {table.label} is of a {kind}. Give --date a day of the kind that was counted."
@@ -144,12 +159,11 @@ def _of_day_type(table: Table, day: int, notes: list[str]) -> Table:
 
 
 def _key(table: Table, names: tuple[str, ...]) -> np.ndarray:
-    """For each row, the cells of these columns as one text: "" where they stand for all."""
-    key, total = np.full(len(table), "", object), np.zeros(len(table), bool)
+    """For each row, the cells of these columns as one text."""
+    key = np.full(len(table), "", object)
     for column in _found(table, names):
-        key += column.map(lambda text: "" if means_all(text) else f"{cells.loose_id(text)}|", object)
-        total |= column.map(cells.is_total, bool)
-    return np.where(total, "", key)
+        key += column.map(lambda text: text and f"{cells.loose_id(text)}|", object)
+    return key
 
 
 def _keys(table: Table) -> tuple[np.ndarray, np.ndarray]:
