@@ -31,6 +31,7 @@ class Provenance:
     period: str = "07:00-09:00"
     timezone: str | None = None  # from the timetable
     warnings: tuple[str, ...] = ()  # what could change a decision
+    today_is_partial: bool = False  # today's lines are the few that are mapped, so they set no budget
 
     def __post_init__(self) -> None:
         sort_out_warnings(self)

@@ -23,7 +23,7 @@ from geotrans.loaders.od.reader import read_od
 from geotrans.loaders.od.tables import TripTable
 from geotrans.loaders.places.stops import read_stops
 from geotrans.loaders.places.zones import SourceZones, read_zones
-from geotrans.loaders.today.mapped import mapped_lines
+from geotrans.loaders.today.mapped import is_partial, mapped_lines
 from geotrans.loaders.today.matching import match_timetable, without_timetabled_stops
 from geotrans.loaders.today.network import todays_lines, todays_service
 from geotrans.model import Assumptions, Demand, Problem, Provenance, Zones
@@ -83,6 +83,7 @@ def build_city(
             credits=basemap.credits + (today.credits if today else ()),
             date=feeds.date if feeds else inputs.date,
             period=inputs.period,
+            today_is_partial=not today and is_partial(buses + fixed_lines, joined.network),
             timezone=feeds.timezone if feeds else None,
         ),
         timetable=today.timetable if today else None,

@@ -15,6 +15,7 @@ from geotrans.model import Floats
 from geotrans.projection import LONLAT, project
 
 _IN_ORDER_SHARE = 0.8  # of successive ways that must meet, for the members' order to be the bus's
+_LOOP_SHARE = 0.2  # of the way back that must be on other two-way streets, for a route to be a loop
 _WRONG_WAY = 20.0  # times its length: a way is driven against its direction only to cross a gap
 
 
@@ -116,11 +117,25 @@ def _from_end_to_end(members: Sequence[tuple[Way, str]]) -> list[Way]:
     graph = csr_array((list(steps.values()), np.array(list(steps), np.int32).T), shape=(len(number),) * 2)
     piece = connected_components(graph)[1]
     start = _furthest(graph, int(np.argmax(piece == np.bincount(piece).argmax())))
-    path, before = [_furthest(graph, start)], dijkstra(graph, indices=start, return_predecessors=True)[1]
+    path = _path(graph, start, _furthest(graph, start))
+    nodes = np.array(list(number))[path + _other_way_back(graph, path)].tolist()
+    return [ways[0]._replace(nodes=nodes, lonlat=[lonlat[node] for node in nodes])]
+
+
+def _other_way_back(graph: csr_array, path: list[int]) -> list[int]:
+    """The rest of a loop, or nothing where the way back is the way out or its other carriageway."""
+    used = np.isin(np.arange(graph.shape[0]), path)
+    back = np.array(_path(csr_array(graph.multiply(np.where(used, _WRONG_WAY, 1.0))), path[-1], path[0]))
+    forth, against = graph[back[:-1], back[1:]], graph[back[1:], back[:-1]]
+    elsewhere = forth[~used[back[1:]] & np.isclose(forth, against, atol=0)].sum()
+    return back[1:].tolist() if elsewhere > _LOOP_SHARE * np.minimum(forth, against).sum() else []
+
+
+def _path(graph: csr_array, start: int, end: int) -> list[int]:
+    path, before = [end], dijkstra(graph, indices=start, return_predecessors=True)[1]
     while path[-1] != start:
         path.append(int(before[path[-1]]))
-    nodes = np.array(list(number))[path[::-1]].tolist()
-    return [ways[0]._replace(nodes=nodes, lonlat=[lonlat[node] for node in nodes])]
+    return path[::-1]
 
 
 def _furthest(graph: csr_array, node: int) -> int:

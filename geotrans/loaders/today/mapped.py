@@ -60,12 +60,14 @@ class _Matcher:
             return _distinct(platforms.stop[gaps.argmin(axis=0)[gaps.min(axis=0) < _LISTED_METRES]])
         passed = self._passed(route)
         is_whole = len(listed) > 1 and len(route.stops) * _WAYS_A_STOP >= route.way_count
-        if is_whole or self.outside_share(route) > _LONG_DISTANCE_SHARE:
+        if is_whole or (route.stops and self.outside_share(route) > _LONG_DISTANCE_SHARE):
             wanted = platforms.stop[(gaps < _LISTED_METRES).any(axis=1)]
         else:
             wanted = platforms.stop[~platforms.generated]
         calls = _distinct(passed[np.isin(passed, wanted)])
-        return calls if len(calls) > 1 or route.stops else _distinct(passed)
+        calls = calls if len(calls) > 1 or route.stops else _distinct(passed)
+        closes = (route.course[0][0] == route.course[-1][-1]).all()
+        return _distinct(np.append(calls, calls[:1])) if closes else calls
 
     def _listed(self, route: MappedRoute) -> Floats:
         xy = np.array([self._mapped_stops[s] for s in route.stops if s in self._mapped_stops]).reshape(-1, 2)
@@ -112,6 +114,15 @@ def mapped_lines(
         *kept_notes(routes),
     ]
     return tuple(today), tuple(kept)
+
+
+def is_partial(lines: Sequence[Line], network: Network) -> bool:
+    """Whether mapped lines miss so many of the mapped stops that most of the real routes must be absent."""
+    if not lines or network.platforms is None:
+        return False
+    mapped = np.unique(network.platforms.stop[~network.platforms.generated])
+    served = np.concatenate([pattern.stops for line in lines for pattern in line.patterns])
+    return bool(2 * np.isin(mapped, served).sum() < len(mapped))
 
 
 def _route(name: str, relations: Sequence[MappedRoute], outside_share: float) -> Route:
@@ -168,7 +179,7 @@ def _account(relations: int, used: int, routes: Sequence[Route], assumed: int) -
                 f"With no feed, today's network is the {counted(len(routes), 'bus route')} that "
                 "OpenStreetMap maps here, which may be incomplete or out of date."
                 f"{headways if assumed else ''} "
-                "Today's fleet follows from that: give the real one with --fleet, or a feed with --gtfs."
+                "Give the real fleet with --fleet, or a feed with --gtfs."
             )
         )
     return notes

@@ -7,10 +7,12 @@ from tests.city.maps import ORIGIN, grid, load, noted
 XS = (190, 560, 940, 1310)
 
 
-def town_with(folder, *relations):
+def town_with(folder, *relations, elsewhere=()):
     """Each relation is (tags, what to make of the main street's ways, the stops to list)."""
     sketch = grid()
     stops = [sketch.stop((x, 368), f"At {x}") for x in XS]
+    for point in elsewhere:
+        sketch.stop(point)
     row = [number for number, (_, tags) in enumerate(sketch.ways, 1) if tags["name"] == "Row 375"]
     for tags, arrange, listed in relations:
         members = [("node", stops[k], "platform") for k in listed] + [
@@ -63,3 +65,26 @@ def test_other_places_routes_are_kept_and_school_buses_and_coaches_carry_nobody(
     assert (problem.today, [line.name for line in problem.fixed_lines]) == ((), ["Country"])
     assert noted(problem, "as a school run: S.")
     assert noted(problem, "Left out 1 bus route relation")
+
+
+def test_ways_in_no_order_that_close_make_a_loop(tmp_path):
+    sketch = grid()
+    places = {number: point for point, number in sketch.nodes.items()}
+    ring = [
+        ("way", number, "")
+        for number, (nodes, _) in enumerate(sketch.ways, 1)
+        if all(max(abs(places[node][0] - 750), abs(places[node][1] - 750)) == 375 for node in nodes)
+    ]
+    for point in ((690, 368), (1132, 690), (690, 1132), (368, 690)):
+        sketch.stop(point)
+    sketch.relations.append((shuffled(ring), {"type": "route", "route": "bus", "ref": "O"}))
+    (line,) = load(sketch.write(tmp_path)).today
+    assert (len(line.patterns), len(line.stops), len(set(line.stops))) == (1, 5, 4)
+
+
+def test_a_few_mapped_routes_among_many_stops_are_known_to_be_partial(tmp_path):
+    relation = {"ref": "5"}, list, []
+    assert not town_with(tmp_path, relation).provenance.today_is_partial
+    assert town_with(
+        tmp_path, relation, elsewhere=[(x, y) for x in XS for y in (743, 1118)]
+    ).provenance.today_is_partial
