@@ -1,7 +1,7 @@
 """Give a final plan its timetable, vehicle blocks and cost, and compare it with today."""
 
 import time
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from geotrans.appraisal import appraise
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.rules import fleet_size
 from geotrans.exporters.deadline import finish_by
-from geotrans.model import Evaluation, Plan, Problem
+from geotrans.model import Evaluation, Line, Plan, Problem
 from geotrans.service.assumed import with_timetable
 from geotrans.service.cost import cost_of
 from geotrans.service.fitting import fit_week
@@ -27,14 +27,14 @@ def with_service(problem: Problem, values: Values) -> Problem:
     return with_timetable(replace(problem, operation=replace(problem.operation, **pick(values, SERVICE))))
 
 
-def complete(plan: Plan, *, adjust: bool = False, held: Collection[int] = ()) -> Plan:
+def complete(plan: Plan, *, adjust: bool = False) -> Plan:
     """The plan with all that follows from its timetable. It keeps one that it has, as that of a feed.
 
-    With `adjust`, lines that are not `held` may run less often to fit the fleet and the bus-hours.
+    With `adjust`, new lines may run less often to fit the fleet and the bus-hours.
     """
     if not plan.problem.is_city or not plan.lines:
         return plan
-    return ranged(appraise(_timetabled(plan, adjust, held)))
+    return ranged(appraise(_timetabled(plan, adjust)))
 
 
 def complete_in_time(plan: Plan, watch: Watch, *, adjust: bool = True) -> Plan:
@@ -46,13 +46,27 @@ def complete_in_time(plan: Plan, watch: Watch, *, adjust: bool = True) -> Plan:
         done = complete(plan, adjust=adjust)
     else:
         try:
-            done = finish_by(time.monotonic() + seconds / 2, lambda _: _timetabled(plan, adjust, ()))
+            done = finish_by(time.monotonic() + seconds / 2, lambda _: _timetabled(plan, adjust))
         except TimeoutError:
             return plan
     own = replace(done, alternatives=(), alternatives_vary=None)
     return replace(
         done, alternatives=tuple(own if each.lines is plan.lines else each for each in plan.alternatives)
     )
+
+
+def or_as_today(plan: Plan, start: Sequence[Line]) -> Plan:
+    """Today's lines in place of the same with other headways, where their timetable serves riders better.
+
+    Headways alone do not show the transfers that today's trips are timed for.
+    """
+    problem, today, minutes = plan.problem, plan.today, plan.metrics.timetable_generalised_minutes
+    before = today.metrics.timetable_generalised_minutes if today else None
+    if not (minutes and before and minutes > before and tuple(start) == problem.today):
+        return plan
+    note = "No other headways were found that serve riders better than today's timetable, so that was kept."
+    same = complete(Plan(problem, problem.today, evaluate_lines(problem, start, today), today, notes=(note,)))
+    return plan if same.metrics.faults and not plan.metrics.faults else same
 
 
 def with_trips(plan: Plan) -> Plan:
@@ -76,21 +90,15 @@ def with_todays_blocks(problem: Problem, today: Evaluation) -> Evaluation:
     return _with_figures(today, peak_vehicles=service.peak_vehicles, bus_hours=service.bus_hours)
 
 
-def _timetabled(plan: Plan, adjust: bool, held: Collection[int]) -> Plan:
+def _timetabled(plan: Plan, adjust: bool) -> Plan:
     problem = with_timetable(plan.problem)
     timetabler, evaluation = Timetabler.of(problem), plan.evaluation
     if plan.timetable:
-        lines, week = (
-            plan.lines,
-            Timetabler.of(replace(problem, today=(), timetable=plan.timetable)).todays_week,
-        )
+        given = Timetabler.of(replace(problem, today=(), timetable=plan.timetable))
+        lines, week = plan.lines, given.todays_week
     else:
-        week = (
-            fit_week(timetabler, plan.lines, held)
-            if adjust
-            else timetabler.week(timetabler.draft(plan.lines))
-        )
-        lines = tuple(week.changes.lines)
+        week = fit_week(timetabler, plan.lines) if adjust else timetabler.week(timetabler.draft(plan.lines))
+        lines = week.lines
     if [line.headway_minutes for line in lines] != [line.headway_minutes for line in plan.lines]:
         evaluation = evaluate_lines(problem, lines, plan.today, start=plan.lines)
     todays_week = timetabler.todays_week if problem.today else None
@@ -109,6 +117,7 @@ def _timetabled(plan: Plan, adjust: bool, held: Collection[int]) -> Plan:
 def _with_blocks(problem: Problem, evaluation: Evaluation, week: Week) -> Evaluation:
     """The blocks have the last word on whether the fleet will do, since lines may share buses."""
     figures: dict[str, Any] = {"peak_vehicles": week.peak_vehicles, "bus_hours": week.bus_hours}
+    figures["fleet"] = float(min(evaluation.metrics.fleet or 0, week.peak_vehicles))
     faults = [fault for fault in evaluation.metrics.faults if not fault.startswith(fleet_size.FAULTS)]
     faults += fleet_size.timetable_faults(problem.rules, week.peak_vehicles, week.bus_hours)
     return _with_figures(evaluation, faults=tuple(faults), **figures)

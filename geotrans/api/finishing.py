@@ -11,6 +11,9 @@ from geotrans.api.progress import Watch
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.frequency.fleet import allot_buses
 from geotrans.model import Evaluation, Line, Plan, Problem, Rules
+from geotrans.service.changes import Changes
+from geotrans.service.retiming import retime
+from geotrans.service.timetabler import Timetabler
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +49,20 @@ def finish(setup: Setup, lines: Sequence[Line], *, hurried: bool = False) -> Pla
     held = [position for position, line in enumerate(lines) if _keeps_its_service(line, problem.rules)]
     lines = number_lines(problem, lines)
     if problem.rules.fleet is not None and not (hurried and all(line.buses for line in lines)):
-        lines = allot_buses(problem, lines, held)
+        lines = (
+            _with_city_buses(problem, lines, held) if problem.is_city else allot_buses(problem, lines, held)
+        )
     return Plan(problem, lines, evaluate_lines(problem, lines, today, start=setup.start), today)
+
+
+def _with_city_buses(problem: Problem, lines: Sequence[Line], held: Sequence[int]) -> tuple[Line, ...]:
+    """Today's lines start from their own service, and others from whole buses: no fewer than they need."""
+    timetabler = Timetabler.of(problem)
+    timed = all(line.headway_minutes for line in lines)
+    if not (timed and Changes(timetabler.today, lines, problem.rules).unchanged):
+        lines = [line if k in held else replace(line, departures=()) for k, line in enumerate(lines)]
+        lines = allot_buses(problem, lines, held, at_least=True)
+    return retime(timetabler, lines, held)
 
 
 def _keeps_its_service(line: Line, rules: Rules) -> bool:
@@ -61,7 +76,9 @@ def warm_up(setup: Setup) -> None:
     network, rules = setup.problem.network, setup.problem.rules
     link = next((ends for ends in network.links.index if ends[::-1] in network.links.index), None)
     if link:
-        finish(setup.under(Rules(fleet=rules.fleet and 2)), [network.line(link)])
+        problem = replace(setup.problem, rules=Rules(fleet=rules.fleet and 2))
+        lines = allot_buses(problem, [network.line(link)]) if rules.fleet else [network.line(link)]
+        evaluate_lines(problem, lines, setup.today)
 
 
 def finish_front(setup: Setup, solutions: Sequence[Solution], watch: Watch) -> list[Plan]:

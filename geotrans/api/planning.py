@@ -6,7 +6,7 @@ from typing import Unpack
 
 from geotrans.api import rules as settle
 from geotrans.api.cautions import cautions
-from geotrans.api.completing import complete_in_time, with_service
+from geotrans.api.completing import complete_in_time, or_as_today, with_service
 from geotrans.api.config import FilePath, gather
 from geotrans.api.exporting import check_output, write_or_rescue
 from geotrans.api.finishing import Setup, evaluate_today, finish, warm_up
@@ -143,7 +143,7 @@ def _read_start(problem: Problem, method: Method, notes: list[str]) -> tuple[Lin
 def _design(searcher: Searcher, setup: Setup, method: Method) -> Plan:
     if method.options.frequencies_only:
         searcher.watch.tell("allotting buses")
-        return complete_in_time(finish(setup, setup.start), searcher.watch)
+        return or_as_today(complete_in_time(finish(setup, setup.start), searcher.watch), setup.start)
     return complete_in_time(searcher.search(setup, method), searcher.watch)
 
 

@@ -14,7 +14,7 @@ from geotrans.model.periods import DAYS
 from geotrans.model.timetable import stacked, take_rows
 from geotrans.service.blocks import chain
 from geotrans.service.changes import Changes
-from geotrans.service.day import Schedule
+from geotrans.service.schedule import Schedule
 from geotrans.service.trips import NewTrips
 
 _ROUTE_TYPES = {"tram": 0, "rail": 2, "bus": 3, "ferry": 4}

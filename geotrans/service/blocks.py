@@ -42,6 +42,10 @@ class Tasks(NamedTuple):
         position[rows] = np.arange(len(rows))
         return Tasks._make(column[rows] for column in self)._replace(successor=position[self.successor[rows]])
 
+    def between(self, start: float, end: float) -> "Tasks":
+        """Those that are under way at any moment between two times."""
+        return self.take((self.leave < end) & (self.arrive > start))
+
     @staticmethod
     def joined(parts: Sequence["Tasks"]) -> "Tasks":
         """One after another. Only the first part may have successors."""

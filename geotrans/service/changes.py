@@ -11,6 +11,7 @@ from geotrans.core.rules.rule import course
 from geotrans.model import Flags, Line, Period, Rules
 from geotrans.service.today import Day, Today
 
+_SAME_METRES = 25.0
 _SAME_HEADWAY = 1e-3  # as a share: route text and layers hold rounded figures
 
 
@@ -29,7 +30,9 @@ class Changes:
         for position, line in enumerate(problem.today if len(self.today.timetable.trips) else ()):
             left[course(line)].append((position, line))
         for position, line in enumerate(self.lines):
-            alike = [(k, old) for k, old in left[course(line)] if _same_headway(line, old)]
+            alike = [
+                (k, old) for k, old in left[course(line)] if _same_headway(line, old) and _same_way(line, old)
+            ]
             if alike and not self._has_own_times(line):
                 match = min(alike, key=lambda pair: (pair[1].route != line.route, pair[1].name != line.name))
                 left[course(line)].remove(match)
@@ -65,3 +68,11 @@ class Changes:
 
 def _same_headway(line: Line, old: Line) -> bool:
     return abs((line.headway_minutes or 0) / (old.headway_minutes or np.inf) - 1) <= _SAME_HEADWAY
+
+
+def _same_way(line: Line, old: Line) -> bool:
+    """Between the same stops, other streets show as another length."""
+    metres = [
+        sum(float(p.metres.sum()) for p in each.patterns if p.metres is not None) for each in (line, old)
+    ]
+    return not all(metres) or abs(metres[0] - metres[1]) <= _SAME_METRES

@@ -8,7 +8,7 @@ from geotrans.model import Period
 from geotrans.model.cost import Cost, PeriodService, YearOfService
 from geotrans.model.operation import Operation
 from geotrans.model.periods import DAY_TYPES
-from geotrans.service.day import Schedule
+from geotrans.service.schedule import Schedule
 from geotrans.service.timetabler import Week
 
 _WEEKS_A_YEAR = 365 / 7

@@ -1,71 +1,32 @@
 """Schedule one day: headways by period, departures and blocks, within today's hours and the fleet."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-
-import numpy as np
+from typing import NamedTuple
 
 from geotrans.core.frequency.ladder import allowed_headways
-from geotrans.model import Flags, Floats, Period, Rules
-from geotrans.service.blocks import Blocks, Tasks, chain
+from geotrans.model import Floats, Period
+from geotrans.service.budget import Budget
 from geotrans.service.changes import Changes
 from geotrans.service.headways import Claim, Means, Shares, share_out
-from geotrans.service.periods import DESIGN, name_at, periods_of
+from geotrans.service.periods import periods_of
 from geotrans.service.rotations import Fleetwork, Rotation
+from geotrans.service.schedule import Schedule
 from geotrans.service.spans import SpanFinder
-from geotrans.service.today import Day, Today
+from geotrans.service.today import Day
 from geotrans.service.trips import NewTrips, RotationDay
 
-# Without a timetable: the service of each period against the peak's.
-USUAL_LEVELS = {
-    "weekday": {"early": 0.5, "am-peak": 1.0, "midday": 0.7, "pm-peak": 1.0, "evening": 0.5, "late": 0.35},
-    "saturday": {"early": 0.35, "am-peak": 0.5, "midday": 0.7, "pm-peak": 0.7, "evening": 0.5, "late": 0.35},
-    "sunday": {"early": 0.35, "am-peak": 0.35, "midday": 0.5, "pm-peak": 0.5, "evening": 0.35, "late": 0.35},
-}
-HOURS_TOLERANCE = 0.005  # of the whole network's, since trips are whole
-_HOURS_ROUNDS, _FLEET_ROUNDS = 3, 24
-_SPILL_MINUTES = 30.0  # a period's buses are still about for so long after it, and before
+_HOURS_ROUNDS, _FLEET_ROUNDS = 4, 24
+_SPILL_MINUTES = 45.0  # a period's buses are still about for so long after it, and before
 
 
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """One day's redesignable trips: those of today's that still run, and then the new ones."""
-
-    today: Today
-    day: Day
-    periods: Sequence[Period]
-    retained: Flags  # among today's of that day
-    new: Sequence[NewTrips] = ()
-    headways: Mapping[int, Sequence[float]] = field(default_factory=dict)  # of each new line, by period
-
-    @cached_property
-    def tasks(self) -> Tasks:
-        return Tasks.joined(
-            [self.today.trips(self.day)[1].take(self.retained), *(each.tasks for each in self.new)]
-        )
-
-    @cached_property
-    def blocks(self) -> Blocks:
-        if self.retained.all() and not self.new:
-            return self.today.blocks(self.day)
-        return chain(self.tasks, self.today.ground.empty_minutes)
-
-    def new_hours(self, period: Period) -> float:
-        new = self.tasks.take(slice(int(self.retained.sum()), None))
-        return (
-            float(
-                (new.arrive.clip(period.start, period.end) - new.leave.clip(period.start, period.end)).sum()
-            )
-            / 60
-        )
-
-    def hours(self, period: Period) -> float:
-        """Driven inside the study area."""
-        return self.new_hours(period) + float(
-            self.today.hours(period)[self.today.trips(self.day)[0][self.retained]].sum()
-        )
+class _Attempt(NamedTuple):
+    means: Sequence[Means]  # by period
+    shares: Sequence[Shares]
+    stretched: bool
+    schedule: Schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,94 +37,113 @@ class DayScheduler:
     work: Fleetwork
     rotations: Sequence[Rotation]
     day: Day
-    rules: Rules
-    usage: float = 1.0  # the new lines' hours in the design period, against those that they replace
-    extra_hours: float = 0.0  # by which they exceed them, as a share of all today's
+    budget: Budget
 
     def outline(self) -> Schedule:
         """Right for the design period. The others have their hours and buses only by estimate."""
-        return self._schedule(self._shares(self._means))
+        return self._attempt(self._means).schedule
 
     def schedule(self) -> Schedule:
-        """Within the means of every period, wherever the user's own headways and today's spans allow."""
-        means, stretched = self._means, False
-        found = self._schedule(shares := self._shares(means))
-        for _ in range(_HOURS_ROUNDS if self._has_budget else 0):
-            over = [
-                found.new_hours(period) - hours
-                for period, hours in zip(self._periods, self._budget, strict=True)
-            ]
-            means = [
-                own._replace(hours=min(own.hours, each.hours - excess)) if excess > 0 else own
-                for own, each, excess in zip(means, shares, over, strict=True)
-            ]
-            before, shares = shares, self._shares(means)
-            if (stretched or sum(over) <= 0) and all(
-                a.headways == b.headways for a, b in zip(before, shares, strict=True)
-            ):
-                break
-            if not stretched and sum(over) > 0:  # wider first and last gaps cost riders less than headways do
-                means, shares, stretched = self._means, before, True
-            found = self._schedule(shares, stretched)
-        return self._within_fleet(found, means, stretched)
+        """Within the means of every period, as far as the user's own headways and today's spans allow."""
+        if not self.rotations:
+            return self._retained
+        first = self._attempt(self._means)
+        attempt = self._within_fleet(self._within_hours(first))
+        if attempt.stretched and attempt.schedule.blocks.vehicles > self.budget.fleet:
+            plain = self._within_fleet(self._attempt(attempt.means))
+            attempt = min(attempt, plain, key=lambda each: each.schedule.blocks.vehicles)
+        return attempt.schedule
 
-    def _within_fleet(self, found: Schedule, means: list[Means], stretched: bool) -> Schedule:
-        """Take buses from the period that has most on the road, until the blocks fit."""
-        best, fleet, shares = found, self.rules.fleet or math.inf, self._shares(means)
+    def _within_hours(self, attempt: _Attempt) -> _Attempt:
+        """First and last trips move before headways lengthen, and an hourly service is cut last of all."""
+        for turn in range(_HOURS_ROUNDS):
+            pairs = zip(self._periods, self._means, strict=True)
+            over = [attempt.schedule.new_hours(period) - means.hours for period, means in pairs]
+            if max(over) <= 0:
+                break
+            if sum(over) > 0 and not attempt.stretched:
+                attempt = self._attempt(attempt.means, stretched=True)
+                continue
+            means = [
+                own._replace(hours=min(own.hours, shares.hours - excess), pressed=sum(over) > 0 and turn > 1)
+                if excess > 0
+                else own
+                for own, shares, excess in zip(attempt.means, attempt.shares, over, strict=True)
+            ]
+            attempt = self._attempt(means, attempt.stretched, attempt)
+        return attempt
+
+    def _within_fleet(self, attempt: _Attempt) -> _Attempt:
+        """Take buses from the period that has most on the road, until the blocks fit. Then give some back."""
+        first, fleet, spent = attempt, self.budget.fleet, set[int]()
         for _ in range(_FLEET_ROUNDS):
-            if (excess := found.blocks.vehicles - fleet) <= 0:
-                return found
-            best = found if found.blocks.vehicles < best.blocks.vehicles else best
-            busy = {
-                k: found.tasks.most_at_once(period.start - spill, period.end + spill)
-                + 0.1 * shares[k].buses / (1 + shares[k].buses)
-                for k, period in enumerate(self._periods)
-                for spill in [_SPILL_MINUTES * (period != self._today.design)]
-                if period != self._today.design and 0 < shares[k].buses <= max(0, means[k].buses)
-            }
-            if not busy or self._design_alone_is_over(found):
+            if (excess := attempt.schedule.blocks.vehicles - fleet) <= 0:
                 break
-            k = max(
-                busy,
-                key=lambda k: (
-                    found.tasks.most_at_once(self._periods[k].start, self._periods[k].end) + busy[k]
-                ),
-            )
-            means = [
-                *means[:k],
-                means[k]._replace(buses=shares[k].buses - math.ceil(excess / 2)),
-                *means[k + 1 :],
-            ]
-            found = self._schedule(shares := self._shares(means), stretched)
-        return best
+            if (k := self._busiest(attempt, spent)) is None:
+                break
+            fewer = attempt.shares[k].buses - math.ceil(excess / 2)
+            before, attempt = attempt, self._with(attempt, k, attempt.means[k]._replace(buses=fewer))
+            if attempt.shares[k].buses >= before.shares[k].buses:
+                spent.add(k)
+        needed = max(fleet, attempt.schedule.blocks.vehicles)
+        for k, means in enumerate(first.means):
+            if (
+                means != attempt.means[k]
+                and (back := self._with(attempt, k, means)).schedule.blocks.vehicles <= needed
+            ):
+                attempt = back
+        return attempt
 
-    def _design_alone_is_over(self, found: Schedule) -> bool:
-        design = self._today.design
-        return design in self._periods and design_vehicles(found) > (self.rules.fleet or math.inf)
+    def _busiest(self, attempt: _Attempt, spent: set[int]) -> int | None:
+        """A period that can still give up buses, and that is at least near the time when they are short."""
+        schedule, design, busy = attempt.schedule, self.changes.today.design, {}
+        if (
+            design in self._periods
+            and schedule.vehicles_between(design.start, design.end) > self.budget.fleet
+        ):
+            return None
+        for k, period in enumerate(self._periods):
+            if period != design and k not in spent and attempt.shares[k].buses:
+                around = schedule.vehicles_between(period.start - _SPILL_MINUTES, period.end + _SPILL_MINUTES)
+                busy[k] = around, schedule.vehicles_between(period.start, period.end)
+        return max(busy, key=busy.__getitem__, default=None)
 
-    @property
-    def _today(self) -> Today:
-        return self.changes.today
+    def _with(self, attempt: _Attempt, k: int, means: Means) -> _Attempt:
+        return self._attempt([*attempt.means[:k], means, *attempt.means[k + 1 :]], attempt.stretched, attempt)
 
-    @property
-    def _has_budget(self) -> bool:
-        return bool(self._today.redesignable.any())
+    def _attempt(
+        self, means: Sequence[Means], stretched: bool = False, known: _Attempt | None = None
+    ) -> _Attempt:
+        shares = [
+            share_out(claims, own, self._ladder) for claims, own in zip(self._claims, means, strict=True)
+        ]
+        if known and [each.headways for each in shares] == [each.headways for each in known.shares]:
+            return known._replace(means=means)
+        new, by_line = list[NewTrips](), {}
+        for k, rotation in enumerate(self._rotation_days):
+            headways = tuple(each.headways[k] for each in shares)
+            new += rotation.trips(headways, stretched)
+            by_line |= {self.work.directions[direction].position: headways for direction in rotation.rotation}
+        return _Attempt(means, shares, stretched, replace(self._retained, new=new, headways=by_line))
 
     @cached_property
     def _periods(self) -> tuple[Period, ...]:
-        return periods_of(self.day.type, self._today.design)
+        return periods_of(self.day.type, self.changes.today.design)
 
     @cached_property
-    def _retained(self) -> Flags:
-        return self.changes.retained(self.day, self._periods)
+    def _retained(self) -> Schedule:
+        return Schedule(
+            self.changes.today, self.day, self._periods, self.changes.retained(self.day, self._periods)
+        )
 
     @cached_property
     def _rotation_days(self) -> list[RotationDay]:
-        unchanged = list(self.changes.unchanged.values())
-        finder = SpanFinder(self._today, self.day, self._periods, self._retained, unchanged)
-        spans = finder.spans(self.work.directions)
+        today, unchanged = self.changes.today, list(self.changes.unchanged.values())
+        spans = SpanFinder(today, self.day, self._periods, self._retained.retained, unchanged).spans(
+            self.work.directions
+        )
         return [
-            RotationDay(self.work, rotation, self._periods, [spans[k] for k in rotation], self._today.design)
+            RotationDay(self.work, rotation, self._periods, [spans[k] for k in rotation], today.design)
             for rotation in self.rotations
         ]
 
@@ -172,50 +152,12 @@ class DayScheduler:
         return [[each.claim(k) for each in self._rotation_days] for k in range(len(self._periods))]
 
     @cached_property
-    def _budget(self) -> Floats:
-        """The hours that each period has for new lines: those of the trips that they replace."""
-        trips, _ = self._today.trips(self.day)
-        hours = np.array([self._today.hours(period)[trips] for period in self._periods])
-        return hours[:, ~self._retained].sum(axis=1) + (self.extra_hours + HOURS_TOLERANCE) * hours.sum(
-            axis=1
-        )
-
-    @cached_property
     def _means(self) -> list[Means]:
-        retained, means = self._today.trips(self.day)[1].take(self._retained), []
-        for period, claims, hours in zip(self._periods, self._claims, self._budget.tolist(), strict=True):
-            buses = (self.rules.fleet or math.inf) - retained.most_at_once(period.start, period.end)
-            if self._has_budget:
-                as_designed = sum(claim.effort / claim.design_headway for claim in claims)
-                means.append(Means(hours, buses, self.usage * hours / (as_designed or 1)))
-            else:
-                means.append(Means(math.inf, buses, _usual_level(period) / _usual_level(self._today.design)))
-        return means
+        return [
+            self.budget.means(self._retained, *pair) for pair in zip(self._periods, self._claims, strict=True)
+        ]
 
     @cached_property
     def _ladder(self) -> Floats:
-        return allowed_headways(replace(self._today.problem, rules=replace(self.rules, max_headway=None)))
-
-    def _shares(self, means: Sequence[Means]) -> list[Shares]:
-        return [share_out(claims, own, self._ladder) for claims, own in zip(self._claims, means, strict=True)]
-
-    def _schedule(self, shares: Sequence[Shares], stretched: bool = False) -> Schedule:
-        new, by_line = list[NewTrips](), {}
-        for k, rotation in enumerate(self._rotation_days):
-            headways = [each.headways[k] for each in shares]
-            new += rotation.trips(headways, stretched)
-            by_line |= {self.work.directions[direction].position: headways for direction in rotation.rotation}
-        return Schedule(self._today, self.day, self._periods, self._retained, new, by_line)
-
-
-def design_vehicles(schedule: Schedule) -> int:
-    """The buses that the trips under way in the design period take."""
-    tasks, design = schedule.tasks, schedule.today.design
-    now = tasks.take((tasks.leave < design.end) & (tasks.arrive > design.start))
-    return chain(now, schedule.today.ground.empty_minutes).vehicles
-
-
-def _usual_level(period: Period) -> float:
-    return USUAL_LEVELS[period.day_type][
-        name_at((period.start + period.end) / 2) if period.name == DESIGN else period.name
-    ]
+        rules = replace(self.changes.rules, max_headway=None)
+        return allowed_headways(replace(self.changes.today.problem, rules=rules))

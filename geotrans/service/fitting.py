@@ -1,87 +1,68 @@
 """Lengthen headways until a plan's timetable fits its fleet and bus-hours."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
-import numpy as np
-
-from geotrans.core.assignment.assign import assign
-from geotrans.core.frequency.ladder import allowed_headways
 from geotrans.model import Line
-from geotrans.service.rotations import buses_for
+from geotrans.service.steps import Step, Steps
 from geotrans.service.timetabler import Draft, Timetabler, Week
 
-_MOST_ROUNDS, _MOST_WEEKS = 12, 3
+_MOST_ROUNDS, _MOST_WEEKS = 16, 3
 
 
-def fit(timetabler: Timetabler, lines: Sequence[Line], held: Collection[int] = ()) -> Draft:
+def fit(
+    timetabler: Timetabler, lines: Sequence[Line], free: Collection[int] | None = None, *, timed: bool = True
+) -> Draft:
     """The draft of these lines, or of the same with the longer headways that cost riders least.
 
-    Only new lines change, and none at a `held` position. Where that is not enough, they stay as they came.
+    Only those at the `free` positions change, by default the new ones. Where that is not enough, all stay as
+    they came. Unless `timed`, no time goes into transfers, and the departures are left open.
     """
-    first = draft = timetabler.draft(lines)
-    free = [position for position in first.scheduler.changes.new if position not in held]
+    draft = timetabler.draft(lines, timed=False)
+    free = draft.changes.new if free is None else free
     for _ in range(_MOST_ROUNDS):
+        if draft.fits and timed and not draft.timed:
+            draft = timetabler.draft(draft.lines)
         if draft.fits:
             return draft
-        longer = _lengthened(timetabler, draft, free)
-        if longer is None:
+        steps = Steps(draft, free)
+        options = steps.longer(freeing_a_bus=draft.excess_vehicles > 0)
+        if not (chosen := cheapest(options, draft.excess_hours, draft.excess_vehicles)):
             break
-        draft = timetabler.draft(longer)
-    return draft if draft.fits else first
+        draft = timetabler.draft(steps.taken(chosen), timed=False)
+    return timetabler.draft(lines, timed=timed)
 
 
-def fit_week(timetabler: Timetabler, lines: Sequence[Line], held: Collection[int] = ()) -> Week:
+def fit_week(timetabler: Timetabler, lines: Sequence[Line]) -> Week:
     """The week of the fitted lines. The design period gives way if the day overruns the fleet."""
-    rules, draft = timetabler.rules, fit(timetabler, lines, held)
+    rules, draft = timetabler.rules, fit(timetabler, lines)
     first = week = timetabler.week(draft)
     for _ in range(_MOST_WEEKS):
         fewer = draft.peak_vehicles - (week.peak_vehicles - (rules.fleet or week.peak_vehicles))
         if not (draft.fits and 0 < fewer < draft.peak_vehicles):
             break
-        draft = fit(timetabler.under(replace(rules, fleet=fewer)), draft.lines, held)
+        draft = fit(timetabler.under(replace(rules, fleet=fewer)), draft.lines)
         week = timetabler.week(draft)
     return week if week.peak_vehicles <= (rules.fleet or math.inf) else first
 
 
-def at_headway(timetabler: Timetabler, line: Line, headway: float) -> Line:
-    """The line with the buses that it would take by itself, and its departures open again."""
-    buses = buses_for(timetabler.today.problem.cycle_minutes(line), headway)
-    return replace(line, headway_minutes=headway, buses=float(buses), departures=())
+def cheapest(steps: Iterable[Step], hours: float, buses: float) -> list[Step]:
+    """Steps that save so many hours and buses, as far as they can. Those that crowd riders out come last."""
+    left, chosen = [step for step in steps if step.hours < 0 or step.buses < 0], []
+    while left and (hours > 0 or buses > 0):
+        left.remove(step := min(left, key=partial(_price, hours=hours, buses=buses)))
+        chosen.append(step)
+        # A line that frees no bus by itself may let its neighbours share one.
+        hours, buses = hours + step.hours, buses + min(step.buses, step.hours / 2)
+    for step in chosen[-2::-1]:  # a large step may have made earlier ones needless
+        if hours - step.hours <= 0 and buses - min(step.buses, step.hours / 2) <= 0:
+            hours, buses = hours - step.hours, buses - min(step.buses, step.hours / 2)
+            chosen.remove(step)
+    return chosen
 
 
-def _lengthened(timetabler: Timetabler, draft: Draft, free: Sequence[int]) -> list[Line] | None:
-    """One step longer on enough lines to make up the excess. Those that would be overloaded come last."""
-    problem = replace(timetabler.today.problem, rules=timetabler.rules)
-    ladder, flows, lines = allowed_headways(problem), assign(problem, draft.lines), list(draft.lines)
-    hours, buses, peaks = draft.excess_hours, draft.excess_vehicles, flows.peak_loads
-    steps = {}
-    for k in free:
-        now, cycle = lines[k].headway_minutes or math.inf, problem.cycle_minutes(lines[k])
-        longer = ladder[ladder > now + 1e-6].tolist()
-        freeing = [headway for headway in longer if buses_for(cycle, headway) < buses_for(cycle, now)]
-        if longer:
-            headway = (freeing if buses and freeing else longer)[0]
-            saved_hours = sum(p.minutes.sum() for p in lines[k].patterns) * (1 / now - 1 / headway)
-            saved_buses = (
-                buses_for(cycle, now) - buses_for(cycle, headway) or cycle * (1 / now - 1 / headway) / 2
-            )
-            full = peaks[k] * headway > 60 * (problem.rules.capacity or math.inf)
-            steps[k] = (full, flows.wait_minutes[k] * (headway / now - 1), saved_hours, saved_buses, headway)
-    if not steps:
-        return None
-    while steps and (hours > 0 or buses > 0):
-
-        def price(k: int, hours: float = hours, buses: float = buses) -> tuple[bool, float]:
-            full, loss, saved_hours, saved_buses, _ = steps[k]
-            return full, loss / max(1e-9, np.clip(hours, 0, saved_hours) + np.clip(buses, 0, saved_buses))
-
-        k = min(steps, key=price)
-        *_, saved_hours, saved_buses, headway = steps.pop(k)
-        lines[k], hours, buses = (
-            at_headway(timetabler, lines[k], headway),
-            hours - saved_hours,
-            buses - saved_buses,
-        )
-    return lines
+def _price(step: Step, *, hours: float, buses: float) -> tuple[bool, float]:
+    useful = max(0.0, min(hours, -step.hours)) + max(0.0, min(buses, max(-step.buses, -step.hours / 2)))
+    return step.crowding > 0, step.minutes / useful if useful > 0 else math.inf

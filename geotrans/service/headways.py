@@ -17,6 +17,7 @@ from geotrans.service.rotations import buses_for
 
 HOURLY = 60.0  # a line runs less often than this, or than in the design period, only as a last resort
 _RAREST = 120.0
+_FAR_OVER = 1.25  # times its hours: such a period is plainly one in which today's service is sparse too
 
 
 class Claim(NamedTuple):
@@ -25,6 +26,7 @@ class Claim(NamedTuple):
     design_headway: float
     effort: float  # the bus-hours that it would drive at a headway of one minute
     cycle_minutes: float
+    minutes: float  # for which it runs
     fixed: float | None = None  # a headway that is not open to choice; inf for no service
 
 
@@ -32,6 +34,8 @@ class Means(NamedTuple):
     hours: float
     buses: float
     level: float  # its service against the design period's, if the means allow
+    sparing: bool  # whether an hourly service may be cut at all
+    pressed: bool = False  # whether the whole day is over its hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +58,7 @@ class Shares:
 
 def share_out(claims: Sequence[Claim], means: Means, ladder: Floats) -> Shares:
     """Headways from the ladder. Hours give way to an hourly service where it overruns them only a little."""
-    rungs = [_rungs(claim, means.level, ladder) for claim in claims]
+    rungs = [_rungs(claim, means, ladder) for claim in claims]
     steps = sorted(
         (_is_last_resort(claim, longer), longer * shorter / claim.design_headway**2, k, shorter, longer)
         for k, (claim, own) in enumerate(zip(claims, rungs, strict=True))
@@ -71,7 +75,10 @@ def share_out(claims: Sequence[Claim], means: Means, ladder: Floats) -> Shares:
 
     for last_resort, _, k, _, longer in steps:
         saved_hours, saved_buses = saving(k, shares.headways[k], longer)
-        for_hours = longer < math.inf and hours > last_resort * saved_hours / 2 and saved_hours > 0
+        for_hours = hours > 0 and saved_hours > 0
+        if last_resort:
+            far_over = means.pressed or hours + means.hours > _FAR_OVER * means.hours
+            for_hours = far_over and hours > saved_hours / 2 > 0 and claims[k].minutes > longer
         if for_hours or (buses > 0 and saved_buses > 0):
             taken.append((k, shares.headways[k], longer))
             shares.headways[k], hours, buses = longer, hours - saved_hours, buses - saved_buses
@@ -82,14 +89,15 @@ def share_out(claims: Sequence[Claim], means: Means, ladder: Floats) -> Shares:
     return shares
 
 
-def _rungs(claim: Claim, level: float, ladder: Floats) -> list[float]:
-    """From the headway nearest to the level's, to no service."""
+def _rungs(claim: Claim, means: Means, ladder: Floats) -> list[float]:
+    """From the headway nearest to the level's, to the last resort."""
     if claim.fixed is not None:
         return [claim.fixed]
-    design = claim.design_headway
-    open_to_it = np.unique([*ladder[ladder <= max(_RAREST, design)], design, HOURLY, _RAREST])
-    wanted = min(design / max(level, 1e-9), max(HOURLY, design))
-    return [*open_to_it[np.abs(np.log(open_to_it / wanted)).argmin() :].tolist(), math.inf]
+    design, usual = claim.design_headway, max(HOURLY, claim.design_headway)
+    headways = np.unique([*ladder[ladder <= usual], design, usual])
+    wanted = design / max(means.level, 1e-9)
+    last_resorts = [headway for headway in (_RAREST, math.inf) if headway > usual and means.sparing]
+    return [*headways[np.abs(np.log(headways / wanted)).argmin() :].tolist(), *last_resorts]
 
 
 def _is_last_resort(claim: Claim, headway: float) -> bool:

@@ -20,9 +20,9 @@ def with_todays_layover(problem: Problem, given: Collection[str]) -> Problem:
     """
     if problem.timetable is None:
         return problem
-    day, before = problem.timetable.on(problem.day), problem.assumptions
-    rests, running = _rests(day, problem.day), day.arrivals - day.departures
-    seen = np.array([route.redesignable for route in day.routes])[day.trips.route] & np.isfinite(rests)
+    table, before = problem.timetable, problem.assumptions
+    rests, running = rests_of(table, problem.day), table.arrivals - table.departures
+    seen = np.array([route.redesignable for route in table.routes])[table.trips.route] & np.isfinite(rests)
     if seen.sum() < _FEWEST_TURNS:
         return problem
     found = {
@@ -47,19 +47,22 @@ def with_todays_layover(problem: Problem, given: Collection[str]) -> Problem:
     )
 
 
-def _rests(day: Timetable, weekday: int) -> Floats:
-    """The minutes after each trip until its bus leaves again; NaN where the timetable does not show it."""
-    leave, arrive, starts = day.departures, day.arrivals, day.starts
-    rests, (before, after) = np.full(len(leave), np.nan), day.successive_trips(weekday)
+def rests_of(table: Timetable, day: int) -> Floats:
+    """The minutes after each trip of a day until its bus leaves again; NaN where that is not shown."""
+    leave, arrive, starts = table.departures, table.arrivals, table.starts
+    rests, (before, after) = np.full(len(leave), np.nan), table.successive_trips(day)
     rests[before] = (leave[after] - arrive[before]).clip(min=0)
-    first, last = day.calls.platform[starts[:-1]], day.calls.platform[starts[1:] - 1]
-    unblocked, xy = np.array([not block for block in day.trips.blocks], bool), day.platforms.xy
-    for route, place in set(zip(day.trips.route[unblocked].tolist(), last[unblocked].tolist(), strict=True)):
-        own = unblocked & (day.trips.route == route)
-        times = np.sort(leave[own & (np.hypot(*(xy[first] - xy[place]).T) <= _NEAR_METRES)])
-        ending = np.flatnonzero(own & (last == place))
-        after = np.searchsorted(times, arrive[ending])
-        times = np.append(times, [np.nan, np.nan])
-        plain = times[after + 1] - times[after] >= _PLAIN_GAP_MINUTES
-        rests[ending[plain]] = (times[after] - arrive[ending])[plain]
+    first, last = table.calls.platform[starts[:-1]], table.calls.platform[starts[1:] - 1]
+    unblocked = np.flatnonzero(
+        np.array([not block for block in table.trips.blocks], bool) & table.trips.days[:, day]
+    )
+    route, xy = table.trips.route[unblocked], table.platforms.xy
+    for own_route, place in set(zip(route.tolist(), last[unblocked].tolist(), strict=True)):
+        own = unblocked[route == own_route]
+        times = np.sort(leave[own[np.hypot(*(xy[first[own]] - xy[place]).T) <= _NEAR_METRES]])
+        ending = own[last[own] == place]
+        following = np.searchsorted(times, arrive[ending])
+        times = np.append(times, [np.inf, np.nan])
+        plain = (times[following + 1] >= times[following] + _PLAIN_GAP_MINUTES) & (following < len(times) - 2)
+        rests[ending[plain]] = (times[following] - arrive[ending])[plain]
     return rests

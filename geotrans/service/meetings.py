@@ -24,7 +24,6 @@ _SHORTEST_MODULUS = 4  # a lag that repeats sooner is not worth timing
 _FEWEST_SHARED_HOPS = 3
 _HABIT = 0.02  # riders: enough to keep today's minutes where nothing else is at stake
 _NEEDED = 1e4  # riders: enough to keep them whatever is
-_OPEN_ENDED_MINUTES = 10.0  # with so long an empty run, a pattern lives on the buses of today's other trips
 
 Row = tuple[int, int, float, float, float, float]  # the fields of Meetings
 
@@ -81,8 +80,9 @@ class MeetingFinder:
     work: Fleetwork
     todays: TodaysCalls
 
-    def all(self, rotations: Sequence[Rotation]) -> Meetings:
-        return meetings_of([*self.transfers(), *self._shared_streets(), *self._habits(rotations)])
+    def riders(self) -> Iterator[Row]:
+        yield from self.transfers()
+        yield from self._shared_streets()
 
     def transfers(self) -> Iterator[Row]:
         flows = find_transfers(self.problem, self.lines)
@@ -122,11 +122,10 @@ class MeetingFinder:
             first, second = (self._events(call, arriving=False) for call in calls)
             yield from _pairs(first, second, spacing=float(riders[a[k], b[k]]))
 
-    def _habits(self, rotations: Sequence[Rotation]) -> Iterator[Row]:
+    def habits(self, rotations: Sequence[Rotation]) -> Iterator[Row]:
         """A route's new trips lean toward the minutes at which it passes today."""
         for rotation in rotations:
-            turns = self.work.empty_minutes[rotation, (*rotation[1:], rotation[0])]
-            weight = _NEEDED if turns.max() > _OPEN_ENDED_MINUTES else _HABIT
+            weight = _NEEDED if self.work.is_open_ended(rotation) else _HABIT
             for direction in rotation:
                 each = self.work.directions[direction]
                 for position in range(len(each.line.patterns[each.number].minutes) if each.line.route else 0):

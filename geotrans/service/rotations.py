@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from geotrans.service.ground import Ground, Run
 
 _MOST_PATTERNS = 8  # in a ring that is joined only to save a bus: a delay travels all the way round
 _INTERLINING_MINUTES = 6.0  # the longest empty run between two lines that share a bus
+_OPEN_ENDED_MINUTES = 10.0
 _ROUNDING = 1e-6
 
 
@@ -42,6 +43,24 @@ class Fleetwork:
 
     ground: Ground
     directions: Sequence[Direction]
+    _joins: dict[tuple[Rotation, Rotation], Rotation | None] = field(default_factory=dict)
+    _rounds: dict[Rotation, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, ground: Ground, lines: Sequence[Line], positions: Sequence[int]) -> "Fleetwork":
+        """For the lines at these positions."""
+        directions = [
+            Direction(
+                k, line, side, ground.run(line, side), line.departures[side] if is_pinned(line) else math.nan
+            )
+            for k, line in zip(positions, map(lines.__getitem__, positions), strict=True)
+            for side in range(len(line.patterns))
+        ]
+        return cls(ground, directions)
+
+    def leaving_at(self, times: Floats) -> "Fleetwork":
+        pairs = zip(self.directions, times.tolist(), strict=True)
+        return replace(self, directions=[each._replace(departure=time) for each, time in pairs])
 
     @cached_property
     def empty_minutes(self) -> Floats:
@@ -61,7 +80,11 @@ class Fleetwork:
         return [minutes + layover(minutes) + turn for minutes, turn in zip(running, turns, strict=True)]
 
     def buses(self, rotation: Rotation) -> int:
-        return buses_for(sum(self.gaps(rotation)), self.directions[rotation[0]].headway)
+        return buses_for(self._cycle_minutes(rotation), self.directions[rotation[0]].headway)
+
+    def is_open_ended(self, rotation: Rotation) -> bool:
+        """Whether its buses would have far to run empty, so that it lives on those of other trips."""
+        return bool(self.empty_minutes[rotation, (*rotation[1:], rotation[0])].max() > _OPEN_ENDED_MINUTES)
 
     def rotations(self, available: float) -> list[Rotation]:
         """Each line by itself, as far as so many buses allow. Beyond that, lines share buses."""
@@ -89,37 +112,48 @@ class Fleetwork:
 
     def _best_join(self, rings: list[Rotation]) -> Rotation | None:
         """The shortest ring, made of two or three that meet, which takes fewer buses than they do."""
-        spare = {ring: self._spare_share(ring) for ring in rings}
-        pairs = {
-            (a, b): joined
-            for a, b in combinations(rings, 2)
-            if spare[a] + spare[b] > 0.5 and (joined := self._joined(a, b))
-        }
+        spare = {ring: self.buses(ring) - self._cycle_minutes(ring) / self._headway(ring) for ring in rings}
+        meeting: dict[Rotation, list[Rotation]] = {ring: [] for ring in rings}
+        pairs = {}
+        for a, b in combinations(rings, 2):
+            if joined := self._joined(a, b):
+                pairs[a, b] = joined
+                meeting[a].append(b)
+                meeting[b].append(a)
         saving = [ring for (a, b), ring in pairs.items() if self.buses(ring) < self.buses(a) + self.buses(b)]
         saving = saving or [
             joined
-            for ((a, b), ring), c in product(pairs.items(), rings)
-            if c not in (a, b) and spare[a] + spare[b] + spare[c] >= 1 and (joined := self._joined(ring, c))
-            if self.buses(joined) < self.buses(ring) + self.buses(c)
+            for (a, b), ring in pairs.items()
+            for c in meeting[a] + meeting[b]
+            if c not in (a, b) and spare[a] + spare[b] + spare[c] >= 1 - _ROUNDING
+            if (joined := self._joined(ring, c)) and self.buses(joined) < sum(map(self.buses, (a, b, c)))
         ]
-        return min(saving, key=lambda ring: (len(ring), sum(self.gaps(ring))), default=None)
+        return min(saving, key=lambda ring: (len(ring), self._cycle_minutes(ring)), default=None)
 
     def _joined(self, a: Rotation, b: Rotation) -> Rotation | None:
-        if self.directions[a[0]].headway != self.directions[b[0]].headway or len(a + b) > _MOST_PATTERNS:
-            return None
-        empty = self.empty_minutes
-        minutes, i, j = min(
-            (
-                empty[a[i - 1], b[j]] + empty[b[j - 1], a[i]] - empty[a[i - 1], a[i]] - empty[b[j - 1], b[j]],
-                i,
-                j,
-            )
-            for i, j in product(range(len(a)), range(len(b)))
-        )
-        return a[i:] + a[:i] + b[j:] + b[:j] if minutes <= 2 * _INTERLINING_MINUTES else None
+        """One ring of both, where their buses can change over with little empty running."""
+        if (a, b) not in self._joins:
+            self._joins[a, b], empty = None, self.empty_minutes
+            if self._headway(a) == self._headway(b) and len(a + b) <= _MOST_PATTERNS:
+                extra = {
+                    (i, j): empty[a[i - 1], b[j]]
+                    + empty[b[j - 1], a[i]]
+                    - empty[a[i - 1], a[i]]
+                    - empty[b[j - 1], b[j]]
+                    for i, j in product(range(len(a)), range(len(b)))
+                }
+                i, j = min(extra, key=extra.__getitem__)
+                if extra[i, j] <= 2 * _INTERLINING_MINUTES:
+                    self._joins[a, b] = a[i:] + a[:i] + b[j:] + b[:j]
+        return self._joins[a, b]
 
-    def _spare_share(self, ring: Rotation) -> float:
-        return self.buses(ring) - sum(self.gaps(ring)) / self.directions[ring[0]].headway
+    def _headway(self, ring: Rotation) -> float:
+        return self.directions[ring[0]].headway
+
+    def _cycle_minutes(self, ring: Rotation) -> float:
+        if ring not in self._rounds:
+            self._rounds[ring] = sum(self.gaps(ring))
+        return self._rounds[ring]
 
 
 def is_pinned(line: Line) -> bool:

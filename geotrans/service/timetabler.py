@@ -1,6 +1,7 @@
 """Turn a plan's lines into a timetable: a quick one for the design period, or the whole week."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -11,27 +12,41 @@ import numpy as np
 from geotrans.errors import InputError
 from geotrans.model import Calls, Ints, Line, Problem, Rules, Timetable, TimetablePlatforms, Trips
 from geotrans.service.assembly import Assembler
+from geotrans.service.budget import HOURS_TOLERANCE, Budget
 from geotrans.service.changes import Changes
-from geotrans.service.day import HOURS_TOLERANCE, DayScheduler, Schedule, design_vehicles
-from geotrans.service.ground import SAME_TERMINUS_METRES, Ground
-from geotrans.service.meetings import MeetingFinder, TodaysCalls
+from geotrans.service.day import DayScheduler
+from geotrans.service.ground import Ground
+from geotrans.service.meetings import MeetingFinder, TodaysCalls, meetings_of
 from geotrans.service.offsets import choose_departures
 from geotrans.service.periods import periods_of
-from geotrans.service.rotations import Direction, Fleetwork, Rotation, is_pinned
+from geotrans.service.pulse import on_the_pulse
+from geotrans.service.rotations import Fleetwork, Rotation, is_pinned
+from geotrans.service.schedule import Schedule
 from geotrans.service.today import Today
 
 _AFTER_MINUTES = 120.0  # a draft runs on for as long as a journey may take
 _ATTEMPTS, _FEWEST_ATTEMPTS, _PLACINGS = 12, 2, 150  # attempts times rotations
-_PULSE_MINUTES = 4.0
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
     """The design period of a plan, exactly as its week will have it."""
 
-    lines: tuple[Line, ...]  # the new ones with their departures
     scheduler: DayScheduler
     schedule: Schedule
+
+    @property
+    def changes(self) -> Changes:
+        return self.scheduler.changes
+
+    @property
+    def lines(self) -> tuple[Line, ...]:
+        """The new ones with their departures, if it is timed."""
+        return tuple(self.changes.lines)
+
+    @property
+    def timed(self) -> bool:
+        return all(is_pinned(self.changes.lines[position]) for position in self.changes.new)
 
     @property
     def timetable(self) -> Timetable:
@@ -46,13 +61,12 @@ class Draft:
     @cached_property
     def _window(self) -> tuple[Timetable, Ints]:
         design = self.schedule.today.design
-        return Assembler(self.scheduler.changes).window(
-            self.schedule, design.start, design.end + _AFTER_MINUTES
-        )
+        return Assembler(self.changes).window(self.schedule, design.start, design.end + _AFTER_MINUTES)
 
     @cached_property
     def peak_vehicles(self) -> int:
-        return design_vehicles(self.schedule)
+        design = self.schedule.today.design
+        return self.schedule.vehicles_between(design.start, design.end)
 
     @cached_property
     def bus_hours(self) -> float:
@@ -61,11 +75,11 @@ class Draft:
 
     @property
     def excess_vehicles(self) -> float:
-        return max(0, self.peak_vehicles - (self.scheduler.rules.fleet or math.inf))
+        return max(0, self.peak_vehicles - (self.changes.rules.fleet or math.inf))
 
     @property
     def excess_hours(self) -> float:
-        return max(0.0, self.bus_hours - (self.scheduler.rules.bus_hours or math.inf) * (1 + HOURS_TOLERANCE))
+        return max(0.0, self.bus_hours - (self.changes.rules.bus_hours or math.inf) * (1 + HOURS_TOLERANCE))
 
     @property
     def fits(self) -> bool:
@@ -83,6 +97,17 @@ class Week:
     @cached_property
     def timetable(self) -> Timetable:
         return Assembler(self.changes).week(self.schedules)
+
+    @property
+    def lines(self) -> tuple[Line, ...]:
+        """Where the blocks need fewer buses than the lines have, the new lines count only their shares."""
+        lines, problem = list(self.changes.lines), self.changes.today.problem
+        if sum(line.buses or 0 for line in lines) > self.peak_vehicles:
+            for k in self.changes.new:
+                lines[k] = replace(
+                    lines[k], buses=problem.cycle_minutes(lines[k]) / (lines[k].headway_minutes or 1)
+                )
+        return tuple(lines)
 
     @property
     def peak_vehicles(self) -> int:
@@ -143,28 +168,26 @@ class Timetabler:
         """The same with another fleet, bus-hours or headways."""
         return replace(self, rules=rules)
 
-    def draft(self, lines: Sequence[Line]) -> Draft:
-        """New lines get the departures that make riders wait least, unless they have their own."""
-        if untimed := [line.name for line in lines if line.headway_minutes is None]:
-            raise InputError(f'Line "{untimed[0]}" has no headway. Give it one, or give --fleet.')
-        draft = self._draft(lines, 0)
-        if draft.excess_vehicles and not all(is_pinned(lines[k]) for k in draft.scheduler.changes.new):
-            shared = self._draft(lines, draft.excess_vehicles)
+    def draft(self, lines: Sequence[Line], *, timed: bool = True) -> Draft:
+        """New lines get the departures that make riders wait least, unless they have their own.
+
+        Unless `timed`, any departures that take no more buses will do, and the lines do not keep them.
+        """
+        if bare := [line.name for line in lines if line.headway_minutes is None]:
+            raise InputError(f'Line "{bare[0]}" has no headway. Give it one, or give --fleet.')
+        changes = Changes(self.today, tuple(lines), self.rules)
+        draft = self._draft(changes, timed, 0)
+        if draft.excess_vehicles and not all(is_pinned(lines[k]) for k in changes.new):
+            shared = self._draft(changes, timed, draft.excess_vehicles)
             return shared if shared.peak_vehicles < draft.peak_vehicles else draft
         return draft
 
     def week(self, draft: Draft) -> Week:
         """The other periods and days follow today's hours, in the proportions of the draft."""
-        schedule, design = draft.schedule, self.today.design
-        todays = self.today.bus_hours * design.hours
-        new, extra = schedule.new_hours(design), schedule.hours(design) - todays
         scheduler = replace(
-            draft.scheduler,
-            rules=self.rules,
-            usage=min(1.0, new / (new - extra)) if new > extra else 1.0,
-            extra_hours=max(0.0, extra / todays - HOURS_TOLERANCE) if todays else 0.0,
+            draft.scheduler, budget=Budget.after(draft.schedule, self.rules.fleet or math.inf)
         )
-        return Week(scheduler.changes, [replace(scheduler, day=day).schedule() for day in self.today.days])
+        return Week(draft.changes, [replace(scheduler, day=day).schedule() for day in self.today.days])
 
     @cached_property
     def todays_week(self) -> Week:
@@ -175,71 +198,38 @@ class Timetabler:
         ]
         return Week(Changes(today, (), self.rules), schedules)
 
-    def _draft(self, lines: Sequence[Line], short_by: float) -> Draft:
-        today, changes = self.today, Changes(self.today, lines, self.rules)
-        work, day, design = self._work(changes), today.days[0], today.design
+    def _draft(self, changes: Changes, timed: bool, short_by: float) -> Draft:
+        today, day, design = self.today, self.today.days[0], self.today.design
+        work = Fleetwork.of(today.ground, changes.lines, changes.new)
         retained = today.trips(day)[1].take(changes.retained(day, periods_of(day.type, design)))
-        rotations = work.rotations(
-            (self.rules.fleet or 0) - retained.most_at_once(design.start, design.end) - short_by
-        )
+        available = (self.rules.fleet or 0) - retained.most_at_once(design.start, design.end)
+        rotations = work.rotations(available - short_by)
         if not all(is_pinned(each.line) for each in work.directions):
-            meetings = MeetingFinder(today.problem, lines, work, self.todays_calls).all(rotations)
-            attempts = int(np.clip(_PLACINGS // len(rotations), _FEWEST_ATTEMPTS, _ATTEMPTS))
-            times = iter(choose_departures(work, rotations, meetings, attempts).tolist())
-            lines = list(lines)
-            for k in changes.new:
-                lines[k] = replace(lines[k], departures=tuple(next(times) for _ in lines[k].patterns))
-        rotations = [own for rotation in rotations for own in self._apart_if_set(work, rotation)]
-        changes = Changes(today, lines, self.rules)
-        work, rotations = self._on_the_pulse(self._work(changes), rotations)
-        scheduler = DayScheduler(changes, work, rotations, day, self.rules)
-        return Draft(tuple(lines), scheduler, scheduler.outline())
+            finder = MeetingFinder(today.problem, changes.lines, work, self.todays_calls)
+            attempts = int(np.clip(_PLACINGS // len(rotations), _FEWEST_ATTEMPTS, _ATTEMPTS)) if timed else 1
+            meetings = meetings_of([*finder.habits(rotations), *(finder.riders() if timed else ())])
+            work = work.leaving_at(choose_departures(work, rotations, meetings, attempts))
+            if timed:
+                changes = replace(changes, lines=_pinned(changes.lines, work))
+        apart = [own for rotation in rotations for own in _apart_if_set(work, rotation)]
+        budget = Budget(self.rules.fleet or math.inf)
+        scheduler = DayScheduler(changes, *on_the_pulse(work, apart, design.start), day, budget)
+        return Draft(scheduler, scheduler.outline())
 
-    def _work(self, changes: Changes) -> Fleetwork:
-        ground, lines = self.today.ground, changes.lines
-        sides = [(k, side) for k in changes.new for side in range(len(lines[k].patterns))]
-        times = [lines[k].departures[side] if is_pinned(lines[k]) else math.nan for k, side in sides]
-        return Fleetwork(
-            ground,
-            [
-                Direction(k, lines[k], side, ground.run(lines[k], side), time)
-                for (k, side), time in zip(sides, times, strict=True)
-            ],
-        )
 
-    def _apart_if_set(self, work: Fleetwork, rotation: Rotation) -> list[Rotation]:
-        """Lines share a rotation's headways all day, unless the user has set their own."""
-        owners = [work.directions[direction] for direction in rotation]
-        if not any(
-            each.line.headways or each.line.name in self.today.problem.operation.lines_named
-            for each in owners
-        ):
-            return [rotation]
-        positions = dict.fromkeys(each.position for each in owners)
-        return [tuple(sorted(k for k in rotation if work.directions[k].position == own)) for own in positions]
+def _pinned(lines: Sequence[Line], work: Fleetwork) -> tuple[Line, ...]:
+    times = defaultdict(list)
+    for each in work.directions:
+        times[each.position].append(each.departure)
+    return tuple(
+        replace(line, departures=tuple(times[k])) if k in times else line for k, line in enumerate(lines)
+    )
 
-    def _on_the_pulse(
-        self, work: Fleetwork, rotations: Sequence[Rotation]
-    ) -> tuple[Fleetwork, list[Rotation]]:
-        """Begin each rotation at its busiest terminus, with the departure nearest to the pulse there.
 
-        When headways lengthen, that departure stays, so the lines that met still meet.
-        """
-        directions = list(work.directions)
-        xy = self.today.ground.places.xy[[each.run.places[0] for each in directions]]
-        near = np.hypot(*(xy[:, None] - xy).T) <= 2 * SAME_TERMINUS_METRES
-        minutes = self.today.design.start + np.arange(60.0)
-        headways = np.array([each.headway for each in directions])
-        ahead = (
-            np.array([each.departure for each in directions]) - minutes[:, None] + headways / 2
-        ) % headways - headways / 2
-        meeting = ((np.abs(ahead) <= _PULSE_MINUTES) * headways) @ near  # (minutes, directions)
-        turned = []
-        for rotation in rotations:
-            place = int(near[list(rotation)].sum(axis=1).argmax())
-            turned.append(rotation[place:] + rotation[:place])
-            first, pulse = rotation[place], meeting[:, rotation[place]].argmax()
-            directions[first] = directions[first]._replace(
-                departure=float(minutes[pulse] + ahead[pulse, first])
-            )
-        return Fleetwork(work.ground, directions), turned
+def _apart_if_set(work: Fleetwork, rotation: Rotation) -> list[Rotation]:
+    """Lines share a rotation's headways all day, unless the user has set their own."""
+    owners, named = [work.directions[k] for k in rotation], work.ground.problem.operation.lines_named
+    if not any(each.line.headways or each.line.name in named - {""} for each in owners):
+        return [rotation]
+    positions = dict.fromkeys(each.position for each in owners)
+    return [tuple(sorted(k for k in rotation if work.directions[k].position == own)) for own in positions]

@@ -13,6 +13,7 @@ from geotrans.model import Flags, Floats, Ints, Period, Problem, Timetable
 from geotrans.model.periods import DAY_TYPES
 from geotrans.service.blocks import Blocks, Tasks, chain
 from geotrans.service.ground import Ground
+from geotrans.service.layover import rests_of
 from geotrans.service.periods import design_period
 
 _NIGHT_ENDS = 4 * 60  # a network designed for the day says nothing of the night's
@@ -64,18 +65,17 @@ class Today:
     def trips(self, day: Day) -> tuple[Ints, Tasks]:
         """A day's redesignable trips: their positions in the timetable, and their work."""
         if day not in self._trips:
-            table, assumptions = self.timetable, self.problem.assumptions
-            trips = np.flatnonzero(table.trips.days[:, day.weekdays[0]]).astype(np.int32)
+            table, weekday = self.timetable, day.weekdays[0]
+            trips = np.flatnonzero(table.trips.days[:, weekday]).astype(np.int32)
             leave, arrive = table.departures[trips], table.arrivals[trips]
-            successor, (before, after) = (
-                np.full(len(trips), -1, np.int32),
-                table.successive_trips(day.weekdays[0]),
-            )
-            successor[np.searchsorted(trips, before)] = np.searchsorted(trips, after)
+            successor = np.full(len(trips), -1, np.int32)
+            before, after = np.searchsorted(trips, table.successive_trips(weekday))
+            successor[before] = after
+            rests = list(map(self.problem.assumptions.layover_minutes, (arrive - leave).tolist()))
             tasks = Tasks(
                 leave=leave,
                 arrive=arrive,
-                ready=arrive + np.array([assumptions.layover_minutes(m) for m in (arrive - leave).tolist()]),
+                ready=arrive + np.fmin(rests, rests_of(table, weekday)[trips]),
                 origin=table.calls.platform[table.starts[trips]],
                 destination=table.calls.platform[table.starts[trips + 1] - 1],
                 route=table.trips.route[trips],
@@ -121,9 +121,7 @@ class Today:
     def line_buses(self) -> Floats:
         """The buses of the design period, shared among today's lines in proportion to their hours."""
         design, (_, tasks) = self.design, self.trips(self.days[0])
-        buses = chain(
-            tasks.take((tasks.leave < design.end) & (tasks.arrive > design.start)), self.ground.empty_minutes
-        )
+        buses = chain(tasks.between(design.start, design.end), self.ground.empty_minutes)
         return buses.vehicles * self.line_hours / (self.bus_hours or 1)
 
     @cached_property

@@ -1,6 +1,7 @@
 """The numbers of buses that each line may have, and the loads and travel time that an allotment gives."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -8,11 +9,13 @@ import numpy as np
 
 from geotrans.core.assignment.assign import assign
 from geotrans.core.assignment.sampling import MOST_DESTINATIONS
+from geotrans.core.frequency.ladder import allowed_headways
 from geotrans.core.rules.headways import fewest_buses, headway_of
 from geotrans.model import Floats, Line, Problem, Rules
 
 Buses = tuple[int, ...]  # for each line that is not held
 
+_ROUNDING = 1e-9
 _WORK = 2.5e8  # calls and walks times destinations, over all the trials of one search
 _FEWEST_TRIALS, _MOST_TRIALS = 8, 300
 
@@ -23,9 +26,12 @@ class Ladder:
 
     cycle_minutes: float
     rules: Rules
+    headways: Sequence[float] = ()  # on a city, the only ones allowed, in rising order
 
     def headway(self, buses: int) -> float:
         rules = self.rules
+        if (rung := bisect_left(self.headways, self.cycle_minutes / buses - _ROUNDING)) < len(self.headways):
+            return self.headways[rung]
         return headway_of(self.cycle_minutes, buses, float(rules.min_headway or 0), bool(rules.clock_face))
 
     def places(self, buses: int) -> float:
@@ -51,6 +57,8 @@ class Ladder:
         return self.rung(self._buses_for(headway))
 
     def _buses_for(self, headway: float) -> int:
+        if self.headways and headway < math.inf:
+            headway = self.headways[max(0, bisect_right(self.headways, headway + _ROUNDING) - 1)]
         return fewest_buses(self.cycle_minutes, float(headway), bool(self.rules.clock_face))
 
 
@@ -95,7 +103,8 @@ class Allotments:
     def of(cls, problem: Problem, lines: Sequence[Line], held: Collection[int]) -> "Allotments":
         layover = problem.assumptions.layover_share
         free = [k for k, line in enumerate(lines) if k not in held or line.headway_minutes is None]
-        ladders = [Ladder(lines[k].cycle_minutes(layover), problem.rules) for k in free]
+        headways = allowed_headways(problem).tolist() if problem.is_city else []
+        ladders = [Ladder(problem.cycle_minutes(lines[k]), problem.rules, headways) for k in free]
         held_buses = sum(buses_in_service(lines[k], layover) for k in set(held) - set(free))
         return cls(problem, tuple(lines), free, ladders, math.ceil(held_buses - 1e-6))
 
@@ -125,7 +134,7 @@ class Allotments:
             flows = assign(self.problem, lines)
             peaks, capacity = flows.peak_loads[: len(lines)], self.problem.rules.capacity or math.inf
             places = (60 * capacity / (line.headway_minutes or 1) for line in lines)
-            cycles = (line.cycle_minutes(self.problem.assumptions.layover_share) for line in lines)
+            cycles = map(self.problem.cycle_minutes, lines)
             self.trials[buses] = Trial(
                 buses=buses,
                 crowding=sum(map(crowding, peaks, places, cycles)),

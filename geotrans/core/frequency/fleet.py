@@ -20,23 +20,26 @@ _BASIC_HEADWAY_MINUTES = 30.0
 _MEAN_OCCUPANCY = 0.4  # of a bus that is full on its busiest hop
 
 
-def allot_buses(problem: Problem, lines: Sequence[Line], held: Collection[int] = ()) -> tuple[Line, ...]:
+def allot_buses(
+    problem: Problem, lines: Sequence[Line], held: Collection[int] = (), *, at_least: bool = False
+) -> tuple[Line, ...]:
     """The lines with whole buses and headways within the problem's rules.
 
     Lines at the `held` positions keep their service. Buses that the others have are the starting point,
-    and where those meet the rules the result is no worse.
+    and where those meet the rules the result is no worse. A fleet that is too small is refused, unless the
+    lines are to get `at_least` the buses that the rules ask for.
     """
     allotments = Allotments.of(problem, lines, held)
     if not allotments.free:
         return tuple(lines)
-    fleet = _free_fleet(allotments)
+    fleet = _free_fleet(allotments, at_least)
     best = _improve(allotments, _first_guess(allotments, fleet), fleet)
     if best.crowding and (carrying := carrying_allotment(allotments)) and sum(carrying) <= fleet:
         best = _improve(allotments, carrying, fleet)
     return allotments.served(best.buses)
 
 
-def _free_fleet(allotments: Allotments) -> int:
+def _free_fleet(allotments: Allotments, at_least: bool) -> int:
     """The buses left for the lines that are not held, if the rules can be met with them."""
     rules = allotments.problem.rules
     if rules.fleet is None:
@@ -48,6 +51,8 @@ def _free_fleet(allotments: Allotments) -> int:
             "minutes. Change --min-headway or --max-headway."
         )
     least = sum(allotments.lowest) + allotments.held_buses
+    if least > rules.fleet and at_least:
+        return sum(allotments.lowest)
     if least > rules.fleet:
         service = f"a bus every {rules.max_headway:g} minutes" if rules.max_headway else "one bus"
         kept = f", and the lines kept as they are take {allotments.held_buses}" * bool(allotments.held_buses)

@@ -1,0 +1,47 @@
+"""One day's redesignable trips, with the buses and hours that they take."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from geotrans.model import Flags, Period
+from geotrans.service.blocks import Blocks, Tasks, chain
+from geotrans.service.today import Day, Today
+from geotrans.service.trips import NewTrips
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Those of today's trips that still run, and then the new ones."""
+
+    today: Today
+    day: Day
+    periods: Sequence[Period]
+    retained: Flags  # among today's of that day
+    new: Sequence[NewTrips] = ()
+    headways: Mapping[int, Sequence[float]] = field(default_factory=dict)  # of each new line, by period
+
+    @cached_property
+    def tasks(self) -> Tasks:
+        retained = self.today.trips(self.day)[1].take(self.retained)
+        return Tasks.joined([retained, *(each.tasks for each in self.new)])
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        if self.retained.all() and not self.new:
+            return self.today.blocks(self.day)
+        return chain(self.tasks, self.today.ground.empty_minutes)
+
+    def vehicles_between(self, start: float, end: float) -> int:
+        """The buses that the trips under way between two times take."""
+        return chain(self.tasks.between(start, end), self.today.ground.empty_minutes).vehicles
+
+    def new_hours(self, period: Period) -> float:
+        first = int(self.retained.sum())
+        leave, arrive = (times[first:].clip(period.start, period.end) for times in self.tasks[:2])
+        return float((arrive - leave).sum()) / 60
+
+    def hours(self, period: Period) -> float:
+        """Driven inside the study area."""
+        retained = self.today.trips(self.day)[0][self.retained]
+        return self.new_hours(period) + float(self.today.hours(period)[retained].sum())
