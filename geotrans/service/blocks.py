@@ -1,9 +1,11 @@
 """Chain one day's trips into vehicle blocks, with interlining and empty running.
 
-First each trip takes a bus that has just come to its terminus. Then a least-cost assignment joins those
-chains across longer waits and empty runs, for the fewest buses first and the least empty running second.
+A least-cost assignment gives each trip its successor: the fewest buses first, then the least empty running.
+On a large network each trip first takes a bus that has just come to its terminus, and the assignment joins
+those chains.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,7 +21,8 @@ EmptyMinutes = Callable[[Ints, Ints], Floats]
 
 _TURN_MINUTES = 4.0  # the longest empty run that is only a move within a terminus
 _IDLE_MINUTES = 20.0  # a bus with longer to spare may be of more use elsewhere
-_EMPTY_WEIGHT, _OTHER_ROUTE_MINUTES, _BUS_MINUTES = 10.0, 5.0, 1e6  # against a minute's waiting
+_EMPTY_WEIGHT, _OTHER_ROUTE, _BUS = 3.0, 5.0, 1e6  # the costs of a minute empty, of interlining and of a bus
+_QUICKLY_EXACT, _EXACT = 150, 1500  # trips
 _ROUNDING = 1e-6
 
 
@@ -51,7 +54,7 @@ class Tasks(NamedTuple):
         """One after another. Only the first part may have successors."""
         return Tasks._make(map(np.concatenate, zip(*parts, strict=True)))
 
-    def most_at_once(self, start: float, end: float) -> int:
+    def most_at_once(self, start: float = 0.0, end: float = math.inf) -> int:
         """The most that are under way or resting at any moment between two times."""
         until = np.where(self.successor >= 0, self.leave[self.successor], self.ready)
         within = (self.leave < end) & (until > start)
@@ -82,23 +85,38 @@ class Blocks:
         return np.array(numbers, np.int32)
 
 
-def chain(tasks: Tasks, empty_minutes: EmptyMinutes) -> Blocks:
-    """Blocks that run every trip with few buses."""
+def chain(tasks: Tasks, empty_minutes: EmptyMinutes, fleet: float = math.inf) -> Blocks:
+    """Blocks that run every trip with few buses. To fit a fleet it tries harder, and breaks today's up."""
+    blocks = _chain(tasks, empty_minutes, _QUICKLY_EXACT)
+    if (
+        blocks.vehicles
+        > fleet
+        >= (loose := tasks._replace(successor=np.full_like(tasks.successor, -1))).most_at_once()
+    ):
+        return min(blocks, _chain(loose, empty_minutes, _EXACT), key=lambda each: each.vehicles)
+    return blocks
+
+
+def chain_well(tasks: Tasks, empty_minutes: EmptyMinutes) -> Blocks:
+    """The blocks with the fewest buses that keep today's whole, unless there are very many trips."""
+    return _chain(tasks, empty_minutes, _EXACT)
+
+
+def _chain(tasks: Tasks, empty_minutes: EmptyMinutes, most_for_exact: int) -> Blocks:
     sources, source = np.unique(tasks.destination, return_inverse=True)
     targets, target = np.unique(tasks.origin, return_inverse=True)
     empty = empty_minutes(sources, targets)
-    successor = _chain_at_termini(tasks, empty, source, target)
+    is_large = (tasks.successor < 0).sum() > most_for_exact
+    successor = _chain_at_termini(tasks, empty, source, target) if is_large else tasks.successor.copy()
     lasts = np.flatnonzero(successor < 0)
     firsts = np.setdiff1d(np.arange(len(successor)), successor)
     between = empty[np.ix_(source[lasts], target[firsts])]
     spare = tasks.leave[firsts] - tasks.ready[lasts, None] - between
     possible = (spare > -_ROUNDING) & (tasks.leave[firsts] > tasks.leave[lasts, None])
-    cost = (
-        spare
-        + _EMPTY_WEIGHT * between
-        + _OTHER_ROUTE_MINUTES * (tasks.route[firsts] != tasks.route[lasts, None])
-    )
-    rows, columns = linear_sum_assignment(np.where(possible, cost, _BUS_MINUTES))
+    other_route = tasks.route[firsts] != tasks.route[lasts, None]
+    # The root favours short waits, which leaves a bus that is not needed one long break.
+    cost = np.sqrt(spare.clip(min=0)) + _EMPTY_WEIGHT * between + _OTHER_ROUTE * other_route
+    rows, columns = linear_sum_assignment(np.where(possible, cost, _BUS))
     joined = possible[rows, columns]
     successor[lasts[rows[joined]]] = firsts[columns[joined]]
     gap = np.where(successor >= 0, tasks.leave[successor] - tasks.arrive, 0.0)

@@ -99,13 +99,15 @@ class DayScheduler:
         schedule, design, busy = attempt.schedule, self.changes.today.design, {}
         if (
             design in self._periods
-            and schedule.vehicles_between(design.start, design.end) > self.budget.fleet
+            and schedule.blocks_between(design.start, design.end).vehicles > self.budget.fleet
         ):
             return None
         for k, period in enumerate(self._periods):
             if period != design and k not in spent and attempt.shares[k].buses:
-                around = schedule.vehicles_between(period.start - _SPILL_MINUTES, period.end + _SPILL_MINUTES)
-                busy[k] = around, schedule.vehicles_between(period.start, period.end)
+                around = schedule.blocks_between(
+                    period.start - _SPILL_MINUTES, period.end + _SPILL_MINUTES
+                ).vehicles
+                busy[k] = around, schedule.blocks_between(period.start, period.end).vehicles
         return max(busy, key=busy.__getitem__, default=None)
 
     def _with(self, attempt: _Attempt, k: int, means: Means) -> _Attempt:
@@ -132,9 +134,8 @@ class DayScheduler:
 
     @cached_property
     def _retained(self) -> Schedule:
-        return Schedule(
-            self.changes.today, self.day, self._periods, self.changes.retained(self.day, self._periods)
-        )
+        retained = self.changes.retained(self.day, self._periods)
+        return Schedule(self.changes.today, self.day, self._periods, retained, fleet=self.budget.fleet)
 
     @cached_property
     def _rotation_days(self) -> list[RotationDay]:

@@ -53,9 +53,7 @@ def rests_of(table: Timetable, day: int) -> Floats:
     rests, (before, after) = np.full(len(leave), np.nan), table.successive_trips(day)
     rests[before] = (leave[after] - arrive[before]).clip(min=0)
     first, last = table.calls.platform[starts[:-1]], table.calls.platform[starts[1:] - 1]
-    unblocked = np.flatnonzero(
-        np.array([not block for block in table.trips.blocks], bool) & table.trips.days[:, day]
-    )
+    unblocked = np.flatnonzero(table.trips.days[:, day] & ~np.isin(np.arange(len(leave)), [before, after]))
     route, xy = table.trips.route[unblocked], table.platforms.xy
     for own_route, place in set(zip(route.tolist(), last[unblocked].tolist(), strict=True)):
         own = unblocked[route == own_route]

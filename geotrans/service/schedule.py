@@ -1,5 +1,6 @@
 """One day's redesignable trips, with the buses and hours that they take."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,6 +21,7 @@ class Schedule:
     retained: Flags  # among today's of that day
     new: Sequence[NewTrips] = ()
     headways: Mapping[int, Sequence[float]] = field(default_factory=dict)  # of each new line, by period
+    fleet: float = math.inf
 
     @cached_property
     def tasks(self) -> Tasks:
@@ -30,11 +32,11 @@ class Schedule:
     def blocks(self) -> Blocks:
         if self.retained.all() and not self.new:
             return self.today.blocks(self.day)
-        return chain(self.tasks, self.today.ground.empty_minutes)
+        return chain(self.tasks, self.today.ground.empty_minutes, self.fleet)
 
-    def vehicles_between(self, start: float, end: float) -> int:
-        """The buses that the trips under way between two times take."""
-        return chain(self.tasks.between(start, end), self.today.ground.empty_minutes).vehicles
+    def blocks_between(self, start: float, end: float) -> Blocks:
+        """Of the trips that are under way between two times."""
+        return chain(self.tasks.between(start, end), self.today.ground.empty_minutes, self.fleet)
 
     def new_hours(self, period: Period) -> float:
         first = int(self.retained.sum())

@@ -66,7 +66,7 @@ class Draft:
     @cached_property
     def peak_vehicles(self) -> int:
         design = self.schedule.today.design
-        return self.schedule.vehicles_between(design.start, design.end)
+        return self.schedule.blocks_between(design.start, design.end).vehicles
 
     @cached_property
     def bus_hours(self) -> float:

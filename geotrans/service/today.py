@@ -11,7 +11,7 @@ import shapely
 
 from geotrans.model import Flags, Floats, Ints, Period, Problem, Timetable
 from geotrans.model.periods import DAY_TYPES
-from geotrans.service.blocks import Blocks, Tasks, chain
+from geotrans.service.blocks import Blocks, Tasks, chain_well
 from geotrans.service.ground import Ground
 from geotrans.service.layover import rests_of
 from geotrans.service.periods import design_period
@@ -88,7 +88,7 @@ class Today:
     def blocks(self, day: Day) -> Blocks:
         """The feed's own, joined where one bus could run two, or chained where it gives none."""
         if day not in self._blocks:
-            self._blocks[day] = chain(self.trips(day)[1], self.ground.empty_minutes)
+            self._blocks[day] = chain_well(self.trips(day)[1], self.ground.empty_minutes)
         return self._blocks[day]
 
     @cached_property
@@ -121,7 +121,7 @@ class Today:
     def line_buses(self) -> Floats:
         """The buses of the design period, shared among today's lines in proportion to their hours."""
         design, (_, tasks) = self.design, self.trips(self.days[0])
-        buses = chain(tasks.between(design.start, design.end), self.ground.empty_minutes)
+        buses = chain_well(tasks.between(design.start, design.end), self.ground.empty_minutes)
         return buses.vehicles * self.line_hours / (self.bus_hours or 1)
 
     @cached_property
