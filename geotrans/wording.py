@@ -1,5 +1,6 @@
-"""Counts as messages write them, and the messages that are warnings."""
+"""Counts and lists as messages write them, and the messages that are warnings."""
 
+from collections.abc import Sequence
 from typing import Any, SupportsInt
 
 
@@ -18,3 +19,8 @@ def counted(count: SupportsInt, one: str, many: str | None = None) -> str:
     """A count and the words that agree with it, such as "1,200 stops" or "1 row is"."""
     number = int(count)
     return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Such as "A, B and C"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from geotrans.model.changes import RouteChange
-from geotrans.wording import counted
+from geotrans.wording import counted, listed
 
 
 class Alterations(NamedTuple):
@@ -78,8 +78,3 @@ def _headways(change: RouteChange) -> Iterator[str]:
 def _stops(count: int, examples: Sequence[str]) -> str:
     joint = ": " if len(examples) == count else ", such as "
     return counted(count, "stop") + (joint + listed(examples) if examples else "")
-
-
-def listed(names: Sequence[str]) -> str:
-    """Such as "A, B and C"."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import inf
+from typing import NamedTuple
 
 from geotrans.model import Line
 
@@ -26,6 +27,55 @@ GAIN_CLASSES = (
     (10.0, "#6badd5", "5 to 10 min quicker"),
     (inf, "#2166ac", "Over 10 min quicker"),
 )
+
+# (upper bound in percent, colour, label) for a zone's trips that take over 5 minutes longer.
+LOSS_CLASSES = (
+    (1.0, "#e8e8e6", "Under 1%"),
+    (10.0, "#fbd9ac", "1 to 10%"),
+    (25.0, "#ee9b45", "10 to 25%"),
+    (50.0, "#b35806", "25 to 50%"),
+    (inf, "#6b3004", "Over 50%"),
+)
+
+# One for each of REACH_MINUTES.
+REACH_COLOURS = ("#17508c", "#4a90c4", "#9ac7e3", "#d6e7f2")
+
+
+class Look(NamedTuple):
+    """How one class of lines or points is drawn."""
+
+    label: str
+    colour: str
+    size: float  # against the usual one
+
+
+# By the longest headway of each, in minutes. Red for the most frequent, as on planners' maps.
+FREQUENCY_LOOKS = {
+    10.0: Look("Every 10 min or better", "#8f0d2c", 1.9),
+    15.0: Look("Up to every 15 min", "#e8482c", 1.55),
+    20.0: Look("Up to every 20 min", "#8a4fb5", 1.25),
+    30.0: Look("Up to every 30 min", "#1f6fb2", 1.0),
+    60.0: Look("Up to every hour", "#63bcd9", 0.8),
+    inf: Look("Less than hourly", "#b7a982", 0.6),
+}
+
+LOSS_COLOUR, GAIN_COLOUR = "#b35806", "#2166ac"
+_SLIGHT_LOSS, _SAME, _SLIGHT_GAIN = "#ee9b45", "#8a929b", "#6badd5"
+# By the status of a route, and of a stop or a street.
+ROUTE_LOOKS = {
+    "withdrawn": Look("Withdrawn", LOSS_COLOUR, 1.5),
+    "altered": Look("Altered", _SLIGHT_LOSS, 1.2),
+    "retimed": Look("New times", _SLIGHT_GAIN, 1.0),
+    "kept": Look("Unchanged", _SAME, 0.7),
+    "new": Look("New", GAIN_COLOUR, 1.5),
+}
+SERVICE_LOOKS = {
+    "lost": Look("No bus left", LOSS_COLOUR, 1.5),
+    "less": Look("Fewer buses", _SLIGHT_LOSS, 1.0),
+    "same": Look("Much the same", _SAME, 0.7),
+    "more": Look("More buses", _SLIGHT_GAIN, 1.0),
+    "gained": Look("Newly served", GAIN_COLOUR, 1.5),
+}
 
 
 def line_colours(lines: Sequence[Line]) -> list[str]:

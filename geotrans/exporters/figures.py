@@ -23,6 +23,7 @@ def figures(plan: Plan) -> dict[str, Figure]:
     service = {
         "routes": Figure("Routes", "", 0, 0),
         "fleet": Figure("Buses", "", 0, 0),
+        "peak_vehicles": Figure("Buses at the peak, by timetable", "", 0, 0),
         "bus_hours": Figure("Bus-hours an hour", "", 1, 0),
         "bus_km": Figure("Bus-km an hour", "", 0, 0),
         "total_route_time": Figure("Total route time", "min", 0, 0),
@@ -44,8 +45,11 @@ def figures(plan: Plan) -> dict[str, Figure]:
         "wait_minutes": Figure("Waiting", "min", 1, -1),
         "ride_minutes": Figure("Riding", "min", 1, -1),
         "transfer_penalty_minutes": Figure("Penalty for transfers", "min", 1, -1),
+        "timetable_minutes": Figure("Time by the timetable", "min", 1, -1),
+        "timetable_generalised_minutes": Figure("Perceived time by the timetable", "min", 1, -1),
+        "bus_trips": Figure("Trips by bus an hour", "", 0, 1),
         "transfers": Figure("Transfers a bus trip", "", 2, -1),
-        "unserved": Figure("Trips with no useful bus", "%", 1, -1),
+        "unserved": Figure("Trips no quicker by bus than on foot", "%", 1, -1),
         "coverage": Figure(f"Residents within {assumed.coverage_metres:g} m of a stop", "%", 1, 1),
         "frequent_coverage": Figure(
             f"Residents near a bus every {assumed.frequent_minutes:g} min", "%", 1, 1

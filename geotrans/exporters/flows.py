@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from geotrans.exporters.geometry import hop_shape
-from geotrans.model import Floats, Plan
+from geotrans.model import Demand, Floats, Plan
+from geotrans.model.appraisal import ZoneChanges
 
 
 @dataclass(eq=False)
@@ -33,6 +36,26 @@ def link_loads(plan: Plan) -> list[LinkLoad]:
     return list(links.values())
 
 
+def timetable_gains(plan: Plan) -> Floats | None:
+    """As `zone_gains`, but by the two timetables where the plan has been appraised."""
+    appraisal = plan.appraisal
+    return (
+        appraisal.today.minutes - appraisal.plan.minutes
+        if appraisal and appraisal.today
+        else zone_gains(plan)
+    )
+
+
+def losing_percent(zones: ZoneChanges) -> Floats:
+    """Of the trips from each zone that a bus serves today, those over 5 minutes longer. NaN with none."""
+    return 100 * zones.losing_trips / np.where(zones.served_trips > 0, zones.served_trips, np.nan)
+
+
 def zone_gains(plan: Plan) -> Floats | None:
     """Minutes saved against today on a trip from each zone. NaN where none begins; None with no today."""
     return plan.today.zone_minutes - plan.evaluation.zone_minutes if plan.today else None
+
+
+def busiest_zone(demand: Demand) -> int:
+    """The zone where most trips begin or end."""
+    return int((demand.trips.sum(axis=0) + demand.trips.sum(axis=1)).argmax())

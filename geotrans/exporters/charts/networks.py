@@ -8,25 +8,22 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from scipy.ndimage import uniform_filter1d
 
 from geotrans.errors import InputError
 from geotrans.exporters.charts.base_map import draw_base
 from geotrans.exporters.charts.style import INK, MUTED, literal, new_figure
 from geotrans.exporters.colours import line_colours, text_colour
-from geotrans.exporters.edges import Edges
 from geotrans.exporters.figures import figures
-from geotrans.exporters.geometry import metres_along, pattern_shape
-from geotrans.exporters.lanes import Stroke, lay_out
+from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.line_table import LineRow, plan_table
 from geotrans.exporters.names import short_names
+from geotrans.exporters.ribbons import line_ribbons
 from geotrans.model import Floats, Line, Metrics, Network, Plan
 from geotrans.wording import counted
 
 _MAP_INCHES = 9.0  # along the longer side
 _TEXT_INCHES = 1.3  # for the heading and the credits
 _LINE_POINTS = 2.2
-_BUNDLE_POINTS = 11.0  # lines get thinner where more would share a street than fit in this
 _MOST_NAMED_LINES = 45
 _MOST_STOP_LABELS = 40
 
@@ -117,33 +114,12 @@ def _draw(axes: Axes, plan: Plan, lines: Sequence[Line], frame: Floats, heading:
 
 
 def _draw_lines(axes: Axes, network: Network, lines: Sequence[Line], metres_a_point: float) -> None:
-    edges = Edges(network)
-    strokes = lay_out(edges, lines)
-    crowds = [abs(lane) + 1 for own in strokes for stroke in own for lane in stroke.lanes]
     usual = _LINE_POINTS * (1 if network.streets else 1.5)
-    width = max(0.6, min(usual, _BUNDLE_POINTS / float(np.percentile(crowds or [1], 95))))
-    lane = width * metres_a_point
-    for own, colour in zip(strokes, line_colours(lines), strict=True):
-        paths = [_ribbon(edges, each, metres_a_point, lane) for each in own if each.stands_out(lane)]
+    width, ribbons = line_ribbons(network, lines, metres_a_point, usual)
+    for paths, colour in zip(ribbons, line_colours(lines), strict=True):
         axes.add_collection(
             LineCollection(paths, colors=colour, linewidths=width, capstyle="round", zorder=3)
         )
-
-
-def _ribbon(edges: Edges, stroke: Stroke, spacing: float, width: float) -> Floats:
-    """A stroke at even spacing, smoothed so that it changes lanes gently, and moved into its lanes."""
-    shapes = [edges.shape(step) for step in stroke.stretch.steps]
-    points = np.concatenate(shapes)
-    along = metres_along(points)
-    start = stroke.stretch.start * along[len(shapes[0]) - 1]
-    end = along[-1] - (1 - stroke.stretch.end) * (along[-1] - along[-len(shapes[-1])])
-    samples = np.linspace(start, end, 2 + int(abs(end - start) / spacing))
-    lanes = np.interp(samples, along, np.repeat(stroke.lanes, [len(shape) for shape in shapes]))
-    path = np.interp(samples, along, points[:, 0] + 1j * points[:, 1])
-    heading = uniform_filter1d(np.gradient(path), 9)
-    path += 1j * np.exp(1j * np.angle(heading)) * uniform_filter1d(lanes, 9) * width / 2
-    path = uniform_filter1d(path, 3, mode="nearest")
-    return np.column_stack([path.real, path.imag])
 
 
 def _draw_stops(axes: Axes, network: Network) -> None:

@@ -1,6 +1,5 @@
 """Gathers the data that the map's scripts draw."""
 
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, WATER_COLOUR
 from geotrans.exporters.figures import curve_axes, figures
 from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.names import stop_name
+from geotrans.exporters.settings import settings_in_words
 from geotrans.exporters.summary import notes_of, plain
 from geotrans.exporters.webmap.networks import Networks
 from geotrans.exporters.webmap.plane import Plane
@@ -26,11 +26,7 @@ def map_content(plan: Plan) -> dict[str, Any]:
         "figures": {key: figure._asdict() for key, figure in figures(plan).items()},
         "curve": curve_axes(plan),
         "notes": notes_of(plan),
-        "settings": {
-            "Assumptions": _settings(problem.assumptions, _assumed(problem)),
-            "Rules": _settings(problem.rules, None),
-            "Search": _search(plan),
-        },
+        "settings": settings_in_words(plan),
     }
 
 
@@ -78,40 +74,3 @@ def _streets(network: Network, plane: Plane) -> dict[str, Any]:
     pairs = np.unique(np.sort(network.links.ends, axis=1), axis=0)
     links = plane.polylines(list(network.stops.xy[pairs]))
     return links | {"classes": [RoadClass.COLLECTOR] * len(pairs), "names": []}
-
-
-def _assumed(problem: Problem) -> tuple[str, ...] | None:
-    """The assumptions that bear on this problem: on a benchmark nobody walks."""
-    return None if problem.is_city else ("transfer_minutes", "dwell_minutes", "layover_share")
-
-
-def _settings(options: Any, only: tuple[str, ...] | None) -> list[tuple[str, str]]:
-    """The description and the value of each option that is set."""
-    rows = []
-    for spec in fields(options):
-        value = getattr(options, spec.name)
-        if value is None or value is False or value == () or (only and spec.name not in only):
-            continue
-        rows.append((spec.metadata["help"].split(". ")[0].rstrip("."), _in_words(spec.name, value)))
-    return rows
-
-
-def _in_words(name: str, value: Any) -> str:
-    if value is True:
-        return "yes"
-    if isinstance(value, tuple | list):
-        return ", ".join(value)
-    units = {"minutes": " min", "headway": " min", "metres": " m", "kmh": " km/h", "coverage": "%"}
-    return f"{round(value, 2):g}{units.get(name.rpartition('_')[2], '')}"
-
-
-def _search(plan: Plan) -> list[tuple[str, str]]:
-    if not (search := plan.search):
-        return []
-    return [
-        ("Algorithm", search.algorithm),
-        ("Objective", search.objective),
-        ("Seed", str(search.seed)),
-        ("Networks tried", f"{search.evaluations:,}"),
-        ("Search time", f"{search.seconds:,.1f} s" + (", interrupted" if search.interrupted else "")),
-    ]

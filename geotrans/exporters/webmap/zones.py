@@ -3,12 +3,11 @@
 from typing import Any
 
 import numpy as np
-import shapely
 from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
 from geotrans.exporters.webmap.plane import Plane
-from geotrans.model import Demand, Floats, Problem, Zones
+from geotrans.exporters.zone_areas import zone_rings
+from geotrans.model import Demand, Floats, Problem
 
 _MOST_DISTRICTS = 130  # between more and smaller places than this, single flows show no pattern
 _GRID_CELLS = 11  # along the longer side
@@ -26,26 +25,9 @@ def zone_content(problem: Problem, plane: Plane, outlined: bool) -> dict[str, An
         "flows": plane.polylines(list(ends)) | {"trips": trips.round(1).tolist()},
     }
     if outlined:
-        parts, owners = shapely.get_parts(_areas(zones), return_index=True)
-        rings, part = shapely.get_rings(parts, return_index=True)
-        outlines = plane.polylines([shapely.get_coordinates(ring) for ring in rings])
-        content["rings"] = outlines | {"zones": owners[part].tolist()}
+        rings, owners = zone_rings(zones)
+        content["rings"] = plane.polylines(rings) | {"zones": owners.tolist()}
     return content
-
-
-def _areas(zones: Zones) -> np.ndarray:
-    """Each zone's polygon. A point gets the ground that is nearest to it, and not far from it."""
-    if zones.outlines is not None:
-        return shapely.simplify(shapely.from_wkb(list(zones.outlines)), 3.0)
-    places, place_of = np.unique(zones.xy.round(), axis=0, return_inverse=True)
-    if len(places) < 2:
-        return shapely.buffer(shapely.points(zones.xy), 200.0)
-    gaps = KDTree(places).query(places, k=2)[0][:, 1]
-    reach = 0.75 * np.clip(gaps, np.median(gaps), 3 * np.median(gaps))
-    discs = shapely.buffer(shapely.points(places), reach, quad_segs=4)
-    everywhere = shapely.box(*shapely.total_bounds(discs))
-    cells = shapely.voronoi_polygons(shapely.multipoints(places), extend_to=everywhere, ordered=True)
-    return shapely.intersection(shapely.make_valid(shapely.get_parts(cells)), discs)[place_of.ravel()]
 
 
 def _strongest_flows(demand: Demand) -> tuple[Floats, Floats]:
