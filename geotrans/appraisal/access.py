@@ -2,10 +2,9 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from geotrans.appraisal.coverage import PeriodService, covered_zones
+from geotrans.appraisal.coverage import PeriodService, covered_zones, near_pairs
 from geotrans.appraisal.travellers import Travellers
 from geotrans.core.routing.router import Journeys
 from geotrans.model import Floats, Problem, Timetable
@@ -61,11 +60,7 @@ def _weekly_buses(problem: Problem, timetable: Timetable) -> Floats:
     for platforms, times in zip(np.split(boarded, timetable.starts[1:])[:-1], runs, strict=True):
         pattern = platforms[:-1].tobytes()
         weekly[pattern] = weekly.get(pattern, 0) + times
-    near = KDTree(timetable.platforms.xy).sparse_distance_matrix(
-        KDTree(zones.xy), problem.assumptions.coverage_metres, output_type="ndarray"
-    )
-    shape = len(timetable.platforms), len(zones)
-    zones_of = csr_array((np.ones(len(near)), (near["i"], near["j"])), shape=shape)
+    zones_of = near_pairs(timetable.platforms.xy, zones.xy, problem.assumptions.coverage_metres)
     buses = np.zeros(len(zones))
     for pattern, times in weekly.items():
         platforms = np.frombuffer(pattern, boarded.dtype)

@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
+from geotrans.city.streets.geometry import Indices
 from geotrans.core.routing.connections import Connections, connections_of
 from geotrans.core.rules.coverage import resident_shares
 from geotrans.model import Flags, Floats, Problem, Timetable
@@ -32,15 +34,23 @@ class PeriodService(NamedTuple):
         is_bus = np.array([route.mode == "bus" for route in self.timetable.routes], np.bool_)
         return self.only(is_bus[self.timetable.trips.route[self.hops.trip]])
 
-    def departures_an_hour(self) -> Floats:
-        """By platform, counting those that can be boarded."""
-        boarded = self.hops.tail[self.hops.may_board]
-        return np.bincount(boarded, minlength=len(self.timetable.platforms)) / self.hours
+    def boarded_at(self, least_an_hour: float = 0.0) -> Indices:
+        """The platforms at which riders can board so often for one next stop: directions count apart."""
+        hops, count = self.hops, len(self.timetable.platforms)
+        pairs = (hops.tail.astype(np.int64) * count + hops.head)[hops.may_board]
+        pair, departures = np.unique(pairs, return_counts=True)
+        return np.unique(pair[departures >= least_an_hour * self.hours - 1e-9] // count)
 
 
-def covered_zones(problem: Problem, service: PeriodService, least_an_hour: float = 1e-9) -> Flags:
-    """The zones within `coverage_metres`, in a straight line, of a platform with so many departures."""
-    served = service.timetable.platforms.xy[service.departures_an_hour() >= least_an_hour - 1e-12]
+def near_pairs(these: Floats, those: Floats, metres: float) -> csr_array:
+    """(these, those) flags for the points that lie so near each other."""
+    near = KDTree(these).sparse_distance_matrix(KDTree(those), metres, output_type="ndarray")
+    return csr_array((np.ones(len(near), np.bool_), (near["i"], near["j"])), shape=(len(these), len(those)))
+
+
+def covered_zones(problem: Problem, service: PeriodService, least_an_hour: float = 0.0) -> Flags:
+    """The zones within `coverage_metres`, in a straight line, of a platform that is served so often."""
+    served = service.timetable.platforms.xy[service.boarded_at(least_an_hour)]
     return KDTree(served).query(problem.demand.zones.xy)[0] <= problem.assumptions.coverage_metres
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.sparse import csr_array
 
-from geotrans.appraisal.coverage import PeriodService
+from geotrans.appraisal.coverage import PeriodService, near_pairs
 from geotrans.appraisal.route_wording import listed
-from geotrans.model import Floats, Plan, Problem, Timetable
+from geotrans.model import Floats, Ints, Plan, Problem, Timetable
 from geotrans.model.appraisal import Appraisal, GroupOutcome
 from geotrans.model.changes import Changes
 from geotrans.model.periods import DAYS
@@ -62,7 +62,7 @@ def _lost_days(today: Timetable, plan: Timetable) -> Iterator[str]:
 
 def _weakened_hub(problem: Problem, today: Timetable, plan: Timetable) -> Iterator[str]:
     before, after = (PeriodService.of(problem, each).buses() for each in (today, plan))
-    served = np.flatnonzero(before.departures_an_hour())
+    served = before.boarded_at()
     served = served[today.platforms.in_network[served] >= 0]
     if not len(served):
         return
@@ -74,15 +74,12 @@ def _weakened_hub(problem: Problem, today: Timetable, plan: Timetable) -> Iterat
         yield f"Today's busiest place, {name}, keeps {left:.0f}% of its departures."
 
 
-def _buses_around(service: PeriodService, places: Floats) -> Floats:
+def _buses_around(service: PeriodService, places: Floats) -> Ints:
     """How many trips can be boarded near each place."""
-    hops, trips_at = service.hops, dict[int, set[int]]()
-    for platform, trip in zip(
-        hops.tail[hops.may_board].tolist(), hops.trip[hops.may_board].tolist(), strict=True
-    ):
-        trips_at.setdefault(platform, set()).add(trip)
-    around = KDTree(service.timetable.platforms.xy).query_ball_point(places, _HUB_METRES)
-    return np.array([len(set().union(*(trips_at.get(row, ()) for row in near))) for near in around], float)
+    hops, timetable = service.only(service.hops.may_board).hops, service.timetable
+    shape = len(timetable.platforms), len(timetable.trips)
+    trips_at = csr_array((np.ones(len(hops.trip), np.bool_), (hops.tail, hops.trip)), shape=shape)
+    return np.diff((near_pairs(places, timetable.platforms.xy, _HUB_METRES) @ trips_at).indptr)
 
 
 def _new_stops(changes: Changes) -> Iterator[str]:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
+from geotrans.appraisal.coverage import near_pairs
 from geotrans.appraisal.route_wording import Alterations, describe
 from geotrans.appraisal.sites import SAME_STOP_METRES, BusCalls, Sites
 from geotrans.city.streets.geometry import Indices
@@ -65,9 +65,7 @@ class _Routes:
 
 def route_changes(sites: Sites) -> tuple[RouteChange, ...]:
     """Each of today's bus routes in order, and then the new ones."""
-    tree = KDTree(sites.xy)
-    near = tree.sparse_distance_matrix(tree, SAME_STOP_METRES, output_type="ndarray")
-    neighbours = csr_array((np.ones(len(near)), (near["i"], near["j"])), shape=(len(sites.xy),) * 2)
+    neighbours = near_pairs(sites.xy, sites.xy, SAME_STOP_METRES)
     today, plan = _Routes(sites.today, neighbours), _Routes(sites.plan, neighbours)
     successor = _successors(today, plan)
     pairs = [(old, successor.get(old)) for old in today.running]
@@ -113,8 +111,8 @@ def _change(sites: Sites, today: _Routes, plan: _Routes, old: int | None, new: i
         plan_route=after.id if after else None,
         today_trips=0 if old is None else len(today.trips[old]),
         plan_trips=0 if new is None else len(plan.trips[new]),
-        today_headway_minutes=None if old is None else today.calls.headway(old),
-        plan_headway_minutes=None if new is None else plan.calls.headway(new),
+        today_headway_minutes=None if old is None else today.calls.headways.get(old),
+        plan_headway_minutes=None if new is None else plan.calls.headways.get(new),
         stops_dropped=len(dropped),
         stops_added=len(added),
         stops_unserved=len(unserved),

@@ -39,17 +39,18 @@ class BusCalls:
         """(routes, sites) calls an hour in the design period."""
         return self._count(self._times_in_period) * 60 / (self.period[1] - self.period[0])
 
-    def headway(self, route: int) -> float | None:
-        """A route's in the design period, over the hop of its median departure."""
-        calls = self.timetable.calls
-        leaving = self._times_in_period * (self.timetable.trips.route == route)[calls.trip]
-        leaving[self.timetable.starts[1:] - 1] = 0
-        call = np.flatnonzero(leaving)
-        if not len(call):
-            return None
-        hops = self.site[calls.platform[call]] * self.sites + self.site[calls.platform[call + 1]]
-        hop = np.unique(hops, return_inverse=True)[1]
-        return (self.period[1] - self.period[0]) / float(np.median(np.bincount(hop, leaving[call])[hop]))
+    @cached_property
+    def headways(self) -> dict[int, float]:
+        """Of each route that runs in the design period, over the hop of its median departure."""
+        table, leaving = self.timetable, self._times_in_period.copy()
+        leaving[table.starts[1:] - 1] = 0
+        call, site = np.flatnonzero(leaving), self.site[table.calls.platform]
+        route = table.trips.route.astype(np.int64)[table.calls.trip[call]]
+        hop = np.unique((route * self.sites + site[call]) * self.sites + site[call + 1], return_inverse=True)[
+            1
+        ]
+        departures, minutes = np.bincount(hop, leaving[call])[hop], self.period[1] - self.period[0]
+        return {each: minutes / float(np.median(departures[route == each])) for each in set(route.tolist())}
 
     @cached_property
     def _times_in_period(self) -> Floats:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from geotrans.appraisal.coverage import near_a_bus
+from geotrans.appraisal.coverage import near_a_bus, near_pairs
 from geotrans.appraisal.travellers import ROUNDING_MINUTES, Travellers, much_longer, served_by
 from geotrans.core.routing.router import Journeys, Matrix
 from geotrans.model import Flags, Problem, Timetable
@@ -70,18 +70,17 @@ def places_slowed(
     minutes: Matrix = trips * (slower.clock_minutes - quicker.clock_minutes)
     left = minutes.sum(axis=1, dtype=np.float64)
     left[travellers.destinations] += minutes.sum(axis=0, dtype=np.float64)
-    tree = KDTree(zones.xy)
-    near = tree.sparse_distance_matrix(tree, _PLACE_METRES, output_type="ndarray")
+    near = near_pairs(zones.xy, zones.xy, _PLACE_METRES)
     places: dict[str, Place] = {}
     free, least = np.ones(len(zones), np.bool_), 0.0
     while len(places) < _MOST_PLACES:
-        around = np.bincount(near["i"], (left * free)[near["j"]], len(zones)) * free
+        around = (near @ (left * free)) * free
         if around.max() <= least:
             break
         least = max(least, _LEAST_SHARE * around.max())
-        inside = np.isin(np.arange(len(zones)), near["j"][near["i"] == around.argmax()]) & free
-        touches, worst = inside[:, None] | inside[travellers.destinations], int((left * inside).argmax())
-        count = float(trips.sum(where=touches, dtype=np.float64))
+        inside = near[[around.argmax()]].toarray()[0] & free
+        worst, ending = int((left * inside).argmax()), inside[travellers.destinations]
+        count = _from_or_to(trips, inside, ending)
         place = Place(
             name=names[worst],
             x=float(zones.xy[worst, 0]),
@@ -89,11 +88,15 @@ def places_slowed(
             residents=float(zones.population[inside].sum()),
             residents_losing_stop=float(zones.population[inside & loses_stop].sum()),
             trips_per_hour=count,
-            minutes=float(minutes.sum(where=touches, dtype=np.float64)) / count,
+            minutes=_from_or_to(minutes, inside, ending) / count,
         )
         places.setdefault(place.name, place)
         free &= ~inside
     return tuple(sorted(places.values(), key=lambda place: -place.trips_per_hour * place.minutes))
+
+
+def _from_or_to(amounts: Matrix, origins: Flags, destinations: Flags) -> float:
+    return float(amounts[origins].sum() + amounts[:, destinations][~origins].sum())
 
 
 def zone_names(problem: Problem) -> tuple[str, ...]:
