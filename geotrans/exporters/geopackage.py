@@ -30,8 +30,10 @@ def write_problem(problem: Problem, path: Path) -> None:
 
 def write_plan_package(plan: Plan, path: Path) -> None:
     """Write a plan, and with it the whole problem."""
-    notes = _strip_folders(plan.notes, plan.problem.provenance.files)
-    plan = replace(plan, problem=_without_folders(plan.problem), notes=notes)
+    notes, warnings = (
+        _strip_folders(texts, plan.problem.provenance.files) for texts in (plan.notes, plan.warnings)
+    )
+    plan = replace(plan, problem=_without_folders(plan.problem), notes=notes, warnings=warnings)
     tables = plan_tables(plan)
     shapes = [geometry.wkb for geometry in tables[0].geometries]
     _write(path, plan.problem, tables, {"routes": plan.lines, "route_shapes": shapes})
@@ -95,8 +97,10 @@ def _digest(database: sqlite3.Connection) -> str:
 def _without_folders(problem: Problem) -> Problem:
     """The file will be passed around, so it says nothing of the machine that made it."""
     provenance = problem.provenance
-    notes = _strip_folders(provenance.notes, provenance.files)
-    return replace(problem, provenance=replace(provenance, files=(), notes=notes))
+    notes, warnings = (
+        _strip_folders(texts, provenance.files) for texts in (provenance.notes, provenance.warnings)
+    )
+    return replace(problem, provenance=replace(provenance, files=(), notes=notes, warnings=warnings))
 
 
 def _strip_folders(texts: tuple[str, ...], files: Sequence[str]) -> tuple[str, ...]:
