@@ -96,7 +96,7 @@ def setup_for_search(problem: Problem, values: Values, method: Method, notes: li
     setup = Setup(problem, start, evaluate_today(problem))
     if not problem.is_city:
         return setup
-    today = setup.today.metrics if setup.today else None
+    today = setup.today.metrics if setup.today and not problem.provenance.today_is_partial else None
     rules = settle.with_todays_coverage(settle.with_todays_fleet(problem.rules, today, notes), today, notes)
     return with_suggested_fleet(setup.under(settle.with_default_headway(rules, problem.today, notes)), notes)
 

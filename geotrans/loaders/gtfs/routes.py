@@ -56,14 +56,14 @@ def read_routes(feed: Feed, trips: Table, agencies: tuple[Agency, ...]) -> tuple
     column.refuse(route_of < 0, "is not in routes.txt. Add it there or delete the row.")
     kinds = list(map(int, table.require("route_type").amounts()))
     shorts, longs, colours = (table.texts(f"route_{name}") for name in ("short_name", "long_name", "color"))
-    operators = table.texts("agency_id")
+    names, operators = cells.tidy_ids(list(shorts)), table.texts("agency_id")
     routes = []
     for row, kind in enumerate(kinds):
         reason, public = _SPECIAL_TYPES.get(kind, ("", True))
         routes.append(
             Route(
                 id=ids[row],
-                name=shorts[row] or longs[row] or ids[row],
+                name=names[row] or longs[row] or ids[row],
                 long_name=longs[row],
                 mode=_BASIC_MODES.get(kind) or _EXTENDED_MODES.get(kind // 100, ""),
                 route_type=kind,

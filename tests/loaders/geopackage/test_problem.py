@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 from geotrans.city.connect import connect
+from geotrans.city.links.todays import with_todays_buses
 from geotrans.errors import InputError
 from geotrans.exporters.geopackage import write_problem
 from geotrans.loaders.geopackage import read_problem
@@ -219,7 +220,7 @@ def test_other_assumptions_rebuild_what_depends_on_them(package, plan):
     problem = read_problem(package, {"dwell_minutes": 1.0, "walk_kmh": 3.0})
     parts = old.network.streets, old.network.stops, old.network.platforms, old.demand.zones
     fresh = connect(*parts, assumptions=problem.assumptions, crs=old.network.crs)
-    assert_same(fresh.network, problem.network)
+    assert_same(with_todays_buses(replace(problem, network=fresh.network)).network, problem.network)
     assert_same(fresh.connectors, problem.demand.connectors)
     hops = old.today[0].patterns[0].minutes
     assert problem.today[0].patterns[0].minutes == pytest.approx(hops + 1 - old.assumptions.dwell_minutes)

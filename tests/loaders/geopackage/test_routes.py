@@ -56,8 +56,8 @@ def test_a_typed_headway_sets_the_buses_and_typed_buses_the_headway(package, pla
     set_cells(package, "routes", 1, buses=7.0)
     first, second, *_ = read_lines(package, plan.problem).lines
     assert (first.name, first.headway_minutes) == ("X1", 5)
-    assert first.buses == math.ceil(first.cycle_minutes(0.1) / 5)
-    assert (second.buses, second.headway_minutes) == (7, second.cycle_minutes(0.1) / 7)
+    assert first.buses == math.ceil(plan.problem.cycle_minutes(first) / 5)
+    assert (second.buses, second.headway_minutes) == (7, plan.problem.cycle_minutes(second) / 7)
     assert_same(plan.lines[0].patterns, first.patterns)
 
 

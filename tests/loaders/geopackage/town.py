@@ -50,7 +50,7 @@ def across_town(problem, count, seed=0):
         ends = network.links.platforms[[network.links.index[way[i], way[i + 1]] for i in range(len(way) - 1)]]
         if (ends[1:, 0] == ends[:-1, 1]).all():
             line = network.line(way, str(len(lines) + 1))
-            lines.append(replace(line, buses=4.0, headway_minutes=line.cycle_minutes(0.1) / 4))
+            lines.append(replace(line, buses=4.0, headway_minutes=problem.cycle_minutes(line) / 4))
     return tuple(lines)
 
 
