@@ -13,6 +13,7 @@ import numpy as np
 from geotrans.exporters.changes_summary import summarise_changes
 from geotrans.exporters.line_table import plan_table, today_table
 from geotrans.exporters.route_table import route_table
+from geotrans.exporters.streets_summary import consolidated_stops, running_times, turn_rows
 from geotrans.exporters.validation import summarise_validation
 from geotrans.model import Plan, Problem
 
@@ -34,6 +35,9 @@ def summarise(plan: Plan) -> dict[str, Any]:
         "groups": plan.appraisal.groups if plan.appraisal else (),
         "ranges": {each.figure: each for each in plan.ranges},
         "validation": summarise_validation(problem.demand.validation),
+        "running_times": running_times(problem),
+        "turns": turn_rows(plan),
+        "consolidated_stops": consolidated_stops(plan),
         "search": plan.search,
         "problem": describe(problem),
         "rules": problem.rules,

@@ -24,7 +24,7 @@ from geotrans.model.line import Line, Pattern
 from geotrans.model.printing import ShortRepr
 from geotrans.model.streets import Platforms, RoadClass, Streets
 
-_UNMAPPED_TURN_MINUTES = 1.0  # at a stop where a line may end though the streets show no loop
+_UNMAPPED_TURN_MINUTES = 2.0  # round a block, where a line may end though the streets show no loop
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,6 +12,7 @@ from geotrans.model.printing import ShortRepr
 from geotrans.model.problem import Problem
 from geotrans.model.ranges import GainRange
 from geotrans.model.timetable import Timetable
+from geotrans.model.turns import LineTurn
 from geotrans.wording import sort_out_warnings
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ class Plan:
     cost: Cost | None = None  # of that timetable and today's
     appraisal: Appraisal | None = None  # the timetable against today's
     ranges: tuple[GainRange, ...] = ()  # of its gains over today
+    turns: tuple[LineTurn, ...] = ()  # at the ends of its lines where no bus ends today
 
     def __post_init__(self) -> None:
         sort_out_warnings(self)

@@ -83,6 +83,18 @@ PLACES = Layer(
         "minutes": Field(float, "Mean change of those (min)"),
     },
 )
+TURNS = Layer(
+    "turns",
+    "How buses turn round at the ends where none ends today",
+    {
+        "line": Field(str, "Line"),
+        "stop_id": Field(str, "Stop id"),
+        "name": Field(str, "Stop"),
+        "status": Field(str, "Way to turn"),
+        "minutes": Field(float, "Time (min)"),
+        "metres": Field(float, "Length (m)", digits=0),
+    },
+)
 GROUPS = Layer(
     "groups",
     "Each group of residents against everyone else",
@@ -94,4 +106,4 @@ GROUPS = Layer(
     },
 )
 
-DRAWN = (ROUTE_CHANGES, STOP_CHANGES, STREET_CHANGES, ZONE_CHANGES, PLACES)
+DRAWN = (ROUTE_CHANGES, STOP_CHANGES, STREET_CHANGES, ZONE_CHANGES, PLACES, TURNS)

@@ -11,14 +11,16 @@ from geotrans.city.stops.platforms import face_each_other, platform_spots
 from geotrans.city.streets.geometry import Indices, Spots, StreetMap, norms, ranks
 from geotrans.city.streets.router import Router
 from geotrans.model import Flags, Floats, Network, Platforms, Ragged
-from geotrans.wording import Caution, counted
+from geotrans.wording import counted
 
 _LONGEST_LOOP_METRES = 1500.0
 _SEARCH_MINUTES = 6.0  # as the router weighs them
 # A bus has turned too tightly where this much driving leaves it nearer than this to where it was.
 _TIGHT_DRIVEN_METRES, _TIGHT_APART_METRES = 30.0, 14.0
 _SAMPLE_METRES = 5.0
-_FEWEST_ENDS = 0.1  # as a share of the stops that hang together
+_CITY_STOPS = 100
+_FEW_ENDS = 0.2  # as a share of the stops
+_LARGE_PIECE = 0.1  # as a share of the largest
 
 
 class Loops(NamedTuple):
@@ -55,41 +57,40 @@ def mark_terminals(network: Network, todays_ends: Indices, notes: list[str]) -> 
     A dead end that must be served may be an end too, as may any stop where the streets show almost no loop.
     """
     stops, platforms, links = network.stops, network.platforms, network.links
-    assert platforms is not None and links.platforms is not None
+    assert network.streets and platforms and links.platforms is not None
+
+    def stops_of(rows: Indices) -> Flags:
+        return np.isin(np.arange(len(stops)), platforms.stop[rows])
+
     two_way = np.array([(head, tail) in links.index for tail, head in links.index], bool)
     arrivals = np.unique(links.platforms[two_way, 1])
-    linked, stuck, ends_today = (
-        np.isin(np.arange(len(stops)), platforms.stop[rows])
-        for rows in (
-            arrivals,
-            arrivals[np.isinf(platforms.loop_minutes[arrivals])],
-            todays_ends.ravel(),
-        )
-    )
-    turning = (linked & ~stuck) | ends_today
+    linked, stuck = stops_of(arrivals), stops_of(arrivals[np.isinf(platforms.loop_minutes[arrivals])])
+    turning = (linked & ~stuck) | stops_of(todays_ends.ravel())
     dead_ends = np.bincount(links.ends[two_way, 0], minlength=len(stops)) == 1
-    assumed = (
-        linked & ~turning & (_short_of_ends(links.ends[two_way], turning) | (stops.required & dead_ends))
-    )
-    notes.append(
+    lacking = _short_of_ends(links.ends[two_way], turning, StreetMap(network.streets))
+    assumed = linked & ~turning & (lacking | (stops.required & dead_ends))
+    note = (
         f"New lines may end at {(turning & linked).sum():,} of the {counted(linked.sum(), 'linked stop')}: "
         "where buses end today, or a loop of streets or a roundabout lets them turn."
     )
     if assumed.any():
-        notes.append(
-            Caution(
-                f"Lines may also end at {counted(assumed.sum(), 'stop')} where the streets show no way to "
-                "turn, since there would otherwise be too few ends. Check that each end has room."
-            )
-        )
+        note += f" So as not to run short of ends, a turn is assumed at {assumed.sum():,} more."
+    notes.append(note)
     return replace(network, stops=replace(stops, terminal=turning | assumed))
 
 
-def _short_of_ends(links: Indices, turning: Flags) -> Flags:
-    """The stops in pieces of the graph that have too few ends to design lines between."""
+def _short_of_ends(links: Indices, turning: Flags, city: StreetMap) -> Flags:
+    """The stops in large pieces of the graph that have too few ends to design lines between.
+
+    A city's main roads alone show few of its loops, since those mostly run through side streets.
+    """
     size = len(turning)
     piece = connected_components(coo_array((np.ones(len(links)), links.T), shape=(size, size)))[1]
-    return (np.bincount(piece, turning) < np.maximum(2, _FEWEST_ENDS * np.bincount(piece)))[piece]
+    stops, ends = np.bincount(piece), np.bincount(piece, turning)
+    short = ends < 2
+    if (sparse := (stops >= _CITY_STOPS) & (ends < _FEW_ENDS * stops)).any() and not city.has_side_streets:
+        short |= sparse
+    return (short & (stops >= _LARGE_PIECE * stops.max()))[piece]
 
 
 def _too_tight(city: StreetMap, paths: Ragged, start_metres: Floats, metres: Floats) -> Flags:

@@ -19,7 +19,7 @@ _PARALLEL = 0.7
 
 
 def group_platforms(city: StreetMap, drafts: Sequence[DraftPlatform]) -> list[list[DraftPlatform]]:
-    """The platforms of each planning stop, the facing pair first. A missing twin is generated."""
+    """The platforms of each planning stop, the facing pair first. A missing twin is proposed."""
     on_road = [draft for draft in drafts if draft.arc >= 0]
     on_road.sort(
         key=lambda draft: (-draft.departures, city.streets.road_class[draft.arc >> 1], not draft.name)
@@ -52,7 +52,8 @@ def _group_on_road(city: StreetMap, drafts: list[DraftPlatform]) -> list[list[Dr
             twin = DraftPlatform(
                 f"{draft.id}-opposite", draft.name, x, y, int(arc), float(offset), generated=True
             )
-            pair.append(drafts[facing[0]] if len(facing) else twin)
+            if len(facing) or city.may_stop[arc >> 1]:
+                pair.append(drafts[facing[0]] if len(facing) else twin)
         if not idle[seed]:
             near = np.array(index.query_ball_point(index.data[seed], _IDLE_METRES), int)
             folded = np.union1d(folded, near[free[near] & idle[near]])

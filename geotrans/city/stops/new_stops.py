@@ -68,7 +68,7 @@ def _sites(router: Router, served: Floats) -> tuple[Spots, Spots]:
     through = _through_roads(router)
     side_street = (classes == RoadClass.LOCAL) & (through | (through.sum() < 0.2 * city.roads.sum()))
     suitable = (
-        city.roads
+        city.may_stop
         & city.streets.walkable
         & (np.isin(classes, [RoadClass.ARTERIAL, RoadClass.COLLECTOR]) | side_street)
     )

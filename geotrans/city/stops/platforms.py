@@ -79,6 +79,17 @@ def snap_drafts(city: StreetMap, drafts: Sequence[DraftPlatform], metres: float)
     ]
 
 
+def snap_from_afar(city: StreetMap, drafts: Sequence[DraftPlatform], metres: float) -> list[DraftPlatform]:
+    """Serve those on no road, as in a bus station or a car park, from the nearest that suits a stop."""
+    lost, snapped = [row for row, draft in enumerate(drafts) if draft.arc < 0], list(drafts)
+    if lost and city.may_stop.any():
+        spots, gaps = city.nearest(draft_points(drafts)[lost], city.may_stop)
+        for row, arc, offset, gap in zip(lost, *city.drivable_spots(spots), gaps, strict=True):
+            if gap <= metres:
+                snapped[row] = drafts[row]._replace(arc=int(arc), offset_metres=float(offset))
+    return snapped
+
+
 def face_each_other(heading: Floats, other_heading: Floats) -> np.ndarray:
     return dots(heading, other_heading) < _FACING
 

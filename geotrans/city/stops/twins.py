@@ -8,6 +8,7 @@ from geotrans.model import Floats, RoadClass
 PAIR_METRES = 200.0  # the widest gap between the two streets of a one-way pair
 _LESSER_ROAD_METRES = 70.0
 _TWO_WAY_METRES = 40.0
+_SLIP_ROAD_METRES = 100.0
 
 
 def opposite_spots(city: StreetMap, spots: Spots) -> Spots:
@@ -26,6 +27,7 @@ def opposite_spots(city: StreetMap, spots: Spots) -> Spots:
     fits &= found.arc != spots.arc[lone][point]
     misfit = gaps + along + _LESSER_ROAD_METRES * np.maximum(classes - own_class, 0)
     misfit += _TWO_WAY_METRES * ~city.one_way[found.arc >> 1]
+    misfit += _SLIP_ROAD_METRES * city.streets.slip_road[found.arc >> 1]
     rows = np.flatnonzero(fits)[cheapest(point[fits], misfit[fits])]
     twins.arc[lone[point[rows]]], twins.offset_metres[lone[point[rows]]] = found.take(rows)
     return twins

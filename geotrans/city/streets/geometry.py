@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from geotrans.model import Flags, Floats, Ragged, Streets
+from geotrans.model import Flags, Floats, Ragged, RoadClass, Streets
 
 Indices = NDArray[Any]
 ANTIPARALLEL = -0.8  # the cosine below which two streets run against each other
@@ -49,6 +49,11 @@ class StreetMap:
     @cached_property
     def roads(self) -> Flags:
         return self.drivable[0::2] | self.drivable[1::2]
+
+    @cached_property
+    def may_stop(self) -> Flags:
+        """By segment: the roads on which a stop may be proposed."""
+        return self.roads & (self.streets.road_class != RoadClass.MOTORWAY) & ~self.streets.slip_road
 
     @cached_property
     def _measure(self) -> Floats:

@@ -14,10 +14,11 @@ from geotrans.exporters.layers.places import (
     water_table,
     zones_table,
 )
-from geotrans.exporters.layers.table import Table
+from geotrans.exporters.layers.table import Table, linestrings
+from geotrans.exporters.streets_summary import turn_rows
 from geotrans.exporters.summary import describe, plain, summarise, warnings_of
-from geotrans.model import Evaluation, Plan, Problem
-from geotrans.storage import schema
+from geotrans.model import Evaluation, Plan, Problem, Ragged
+from geotrans.storage import change_layers, schema
 
 
 def problem_tables(problem: Problem) -> list[Table]:
@@ -49,6 +50,7 @@ def plan_tables(plan: Plan) -> list[Table]:
         *_existing_lines(problem, plan.today, evaluation),
         *([alternatives_table(plan)] if plan.alternatives else []),
         *change_tables(plan),
+        *([_turns_table(plan)] if plan.turns else []),
         _summary_table(summarise(plan)),
         _report_table(problem, warnings_of(plan), note=plan.notes, fault=plan.metrics.faults),
     ]
@@ -63,6 +65,12 @@ def ground_tables(problem: Problem) -> list[Table]:
         *([streets_table(network.streets)] if network.streets else []),
         *([water_table(network.streets.water)] if network.streets and len(network.streets.water) else []),
     ]
+
+
+def _turns_table(plan: Plan) -> Table:
+    rows, layer = turn_rows(plan), change_layers.TURNS
+    shapes = linestrings(Ragged.of_points([turn.shape for turn in plan.turns]))
+    return Table(layer, {name: [row[name] for row in rows] for name in layer.fields}, "LineString", shapes)
 
 
 def _existing_lines(

@@ -26,6 +26,7 @@ _SERVICE = {
     "more": ("More buses", _SLIGHT_GAIN, 1.0),
     "gained": ("Newly served", _GAIN, 1.5),
 }
+_TURNS = {"mapped": ("Turns by these streets", _INK, 0.7), "unmapped": ("No mapped way to turn", _LOSS, 2.0)}
 
 
 def _lines(statuses: dict[str, tuple[str, str, float]]) -> list[Element]:
@@ -84,4 +85,5 @@ CHANGE_LOOKS = {
     change_layers.STOP_CHANGES: _stops,
     change_layers.ZONE_CHANGES: zone_gains,
     change_layers.PLACES: _places,
+    change_layers.TURNS: lambda _: _lines(_TURNS),
 }

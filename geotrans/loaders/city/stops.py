@@ -8,7 +8,13 @@ from geotrans.city.demand.land_use import LandUse
 from geotrans.city.stops.grouping import group_platforms
 from geotrans.city.stops.names import name_after_streets
 from geotrans.city.stops.new_stops import propose_stops
-from geotrans.city.stops.platforms import DraftPlatform, draft_points, snap_drafts, snap_metres
+from geotrans.city.stops.platforms import (
+    DraftPlatform,
+    draft_points,
+    snap_drafts,
+    snap_from_afar,
+    snap_metres,
+)
 from geotrans.errors import InputError
 from geotrans.loaders.city.basemap import Basemap
 from geotrans.loaders.layers.crs import misplaced_hint
@@ -16,6 +22,7 @@ from geotrans.model import Stops, limits
 from geotrans.wording import counted
 
 _LISTED_SNAP_METRES = 150.0  # a user's own stop is meant, even if it is roughly placed
+_FORECOURT_METRES = 200.0
 
 
 def listed_drafts(stops: Stops) -> list[DraftPlatform]:
@@ -82,7 +89,9 @@ def _on_the_roads(
         draft for draft, kept in zip(drafts, basemap.contains(draft_points(drafts)), strict=True) if kept
     ]
     limits.check_size(len(inside), 4 * limits.STOPS, "platforms", basemap.label)
-    snapped = snap_drafts(basemap.router.city, inside, metres)
+    city = basemap.router.city
+    snapped, metres = snap_drafts(city, inside, metres), max(metres, _FORECOURT_METRES)
+    snapped = snap_from_afar(city, snapped, metres)
     lost = [draft for draft in snapped if draft.arc < 0]
     if required := [draft.id for draft in lost if draft.required]:
         raise InputError(

@@ -30,7 +30,7 @@ def build_streets(extract: Extract, crs: str, notes: list[str]) -> Streets:
     counts, travelled = last - first + 1, np.append(0, np.cumsum(norms(np.diff(xy, axis=0))))
     metres, way = travelled[last] - travelled[first], way_of[first]
     rules = np.array([way.rules for way in ways], float)[way]
-    (road_class, forth, back, walkable), limit_kmh = rules[:, :4].T, rules[:, 4:]
+    (road_class, forth, back, walkable), limit_kmh = rules[:, :4].T, rules[:, 4:6]
     minutes = metres[:, None] * 0.06 / bus_kmh(road_class[:, None], limit_kmh)
     streets = Streets(
         xy=xy[np.append(first, last)[seen_at]],
@@ -42,6 +42,7 @@ def build_streets(extract: Extract, crs: str, notes: list[str]) -> Streets:
         road_class=road_class.astype(np.int32),
         names=tuple(ways[row].name for row in way),
         banned_turns=Ragged.of_indices([]),
+        slip_road=rules[:, 6] > 0,
     )
     if extract.clipped_ways:
         notes.append(f"Cut {counted(extract.clipped_ways, 'way')} where the extract lacks nodes.")

@@ -48,6 +48,7 @@ class WayRules(NamedTuple):
     walkable: bool
     limit_kmh: float  # NaN where none is posted
     back_limit_kmh: float
+    slip_road: bool = False
 
 
 def way_rules(tags: Tags) -> WayRules | None:
@@ -64,7 +65,7 @@ def way_rules(tags: Tags) -> WayRules | None:
     if (forth or back) and _bus_is_invited(tags):
         road_class = min(road_class, RoadClass.COLLECTOR)
     limits = limit_facing(tags, "forward"), limit_facing(tags, "backward")
-    return WayRules(road_class, forth, back, _may_walk(highway, tags), *limits)
+    return WayRules(road_class, forth, back, _may_walk(highway, tags), *limits, tags["highway"] != highway)
 
 
 def is_oneway(tags: Tags) -> bool:

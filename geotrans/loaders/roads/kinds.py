@@ -35,6 +35,7 @@ _OSM_KEYS = (
 )  # fmt: skip
 _OSM_PREFIXES = (*_OSM_KEYS, "maxspeed", "maxheight", "maxwidth", "busway", "lanes")
 _BUS_FLAGS = ("ar_bus", "bus_access", "bus_allowed")
+_SLIP_ROAD = re.compile(r"_link$|\bslip ?road")
 _OTHER_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 
 
@@ -58,6 +59,7 @@ class Kinds:
     walkable: Flags
     limit_kmh: Floats  # (rows, 2) NaN unless tags give it
     level: NDArray[np.int64]  # bridges above 0 and tunnels below
+    slip_road: Flags
     tagged: bool = False  # by OpenStreetMap's tags, which have settled the directions too
 
 
@@ -71,7 +73,13 @@ def read_kinds(roads: Roads, *, coding: Coding | None, inputs: Inputs, notes: li
         bus = np.column_stack([(classes != NO_STREET) & (classes != RoadClass.PATH)] * 2)
         level = _levels({name: _texts(table, name) for name in ("bridge", "tunnel", "layer")})
         walkable = classes != RoadClass.MOTORWAY
-        kinds = Kinds(classes != NO_STREET, classes, bus, walkable, np.full(bus.shape, np.nan), level)
+        names = (column.name if column else "", "formOfWay", "form_of_way")
+        slip_road = np.any(
+            [[_SLIP_ROAD.search(text) is not None for text in _texts(table, name)] for name in names], axis=0
+        )
+        kinds = Kinds(
+            classes != NO_STREET, classes, bus, walkable, np.full(bus.shape, np.nan), level, slip_road
+        )
     if column:
         _report(column, kinds, notes)
         if not (coding or kinds.tagged or (kinds.road_class == UNKNOWN).all()) and (
@@ -144,11 +152,15 @@ def _of_tags(table: Table, highway: Column, inputs: Inputs) -> Kinds:
     when, overruled = When.of(inputs), {} if inputs.direction is None else {"oneway": "no"}
     rules = [way_rules({**tags_in_force(own, when), **overruled}) for own in tags]
     barred = WayRules(RoadClass.PATH, False, False, False, np.nan, np.nan)
-    classes, forth, back, walkable, *limits = map(np.array, zip(*(r or barred for r in rules), strict=True))
+    classes, forth, back, walkable, *limits, slip_road = map(
+        np.array, zip(*(r or barred for r in rules), strict=True)
+    )
     limit_kmh = np.column_stack(limits)
     level = _levels({key: [own.get(key, "") for own in tags] for key in ("bridge", "tunnel", "layer")})
     is_street = np.array([rule is not None for rule in rules])
-    return Kinds(is_street, classes, np.column_stack([forth, back]), walkable, limit_kmh, level, tagged=True)
+    return Kinds(
+        is_street, classes, np.column_stack([forth, back]), walkable, limit_kmh, level, slip_road, tagged=True
+    )
 
 
 def _levels(texts: dict[str, list[str]]) -> NDArray[np.int64]:

@@ -132,5 +132,6 @@ def _streets(segments: Segments, kinds: Kinds, names: np.ndarray) -> tuple[Stree
         road_class=road_class.astype(np.int32),
         names=tuple(names[rows]),
         banned_turns=Ragged.of_indices([]),
+        slip_road=kinds.slip_road[rows],
     )
     return streets, arcs

@@ -7,6 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from geotrans.city.connect import connect
+from geotrans.city.links.todays import with_todays_buses
 from geotrans.model import Ragged
 from geotrans.shipped import shipped
 from tests.city.legality import rules_of_osm
@@ -30,8 +31,15 @@ def alternating(start, end):
     return {"oneway": "yes" if line % 250 else "-1", "highway": "secondary"}
 
 
+def reconnected(town):
+    """The stop graph without the links that only today's hops give."""
+    network = town.network
+    parts = network.streets, network.stops, network.platforms, town.demand.zones
+    return connect(*parts, assumptions=town.assumptions, crs=network.crs)
+
+
 def test_every_link_has_a_mirror_between_the_facing_platforms():
-    network = sample_town().network
+    network = reconnected(sample_town()).network
     links, facing = network.links, {}
     assert (links.ends[0::2] == links.ends[1::2, ::-1]).all()
     for platform, other in zip(links.platforms[0::2].flat, links.platforms[1::2, ::-1].flat, strict=True):
@@ -118,14 +126,9 @@ def test_no_link_turns_round_through_a_gap_in_the_median(tmp_path):
 def test_the_same_parts_give_the_same_connections():
     town = sample_town()
     network = town.network
-    again = connect(
-        network.streets,
-        network.stops,
-        network.platforms,
-        town.demand.zones,
-        assumptions=town.assumptions,
-        crs=network.crs,
-    )
-    assert np.array_equal(again.network.links.arcs.values, network.links.arcs.values)
-    assert np.array_equal(again.network.banned_turns, network.banned_turns)
+    again = reconnected(town)
+    rebuilt = with_todays_buses(replace(town, network=again.network)).network
+    assert np.array_equal(rebuilt.links.arcs.values, network.links.arcs.values)
+    assert np.array_equal(rebuilt.links.minutes, network.links.minutes)
+    assert np.array_equal(rebuilt.banned_turns, network.banned_turns)
     assert np.array_equal(again.connectors.minutes, town.demand.connectors.minutes)
