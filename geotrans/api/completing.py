@@ -8,6 +8,7 @@ from typing import Any
 from geotrans.api.options import SERVICE, Values, pick
 from geotrans.api.progress import Watch
 from geotrans.api.ranging import ranged
+from geotrans.api.turning import with_turns
 from geotrans.appraisal import appraise
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.rules import fleet_size
@@ -27,14 +28,16 @@ def with_service(problem: Problem, values: Values) -> Problem:
     return with_timetable(replace(problem, operation=replace(problem.operation, **pick(values, SERVICE))))
 
 
-def complete(plan: Plan, *, adjust: bool = False) -> Plan:
+def complete(plan: Plan, *, adjust: bool = False, ranges: bool = True) -> Plan:
     """The plan with all that follows from its timetable. It keeps one that it has, as that of a feed.
 
-    With `adjust`, new lines may run less often to fit the fleet and the bus-hours.
+    With `adjust`, new lines may run less often to fit the fleet and the bus-hours. Without `ranges`, the
+    slowest step is left to the caller: `ranged`.
     """
     if not plan.problem.is_city or not plan.lines:
         return plan
-    return ranged(appraise(_timetabled(plan, adjust)))
+    appraised = appraise(with_turns(_timetabled(plan, adjust)))
+    return ranged(appraised) if ranges else appraised
 
 
 def complete_in_time(plan: Plan, watch: Watch, *, adjust: bool = True) -> Plan:

@@ -28,9 +28,10 @@ def edit(
     """Change a plan or today's network in the browser, with live figures."""
     from geotrans.editor.serving import serving  # loads numba, which --help must not
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with serving(directory, port) as address:
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, signal.default_int_handler)
             say(address)
             complain("The editor is at that address, and saves every change at once. Ctrl-C stops it.")
             if not no_browser:

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import Thread
 
+from geotrans.api.cautions import cautions
 from geotrans.api.exporting import export
+from geotrans.api.ranging import ranged
 from geotrans.editor.drafts import Scenario
 from geotrans.editor.errors import RefusedError
 from geotrans.editor.scoreboard import Scoreboard, explain
@@ -41,10 +43,8 @@ class Exports:
 
     def _write(self, scenario: Scenario) -> None:
         try:
-            plan, folder = (
-                replace(self.scoreboard.plan(scenario.draft), title=scenario.name),
-                self._folder(scenario),
-            )
+            plan, folder = ranged(self.scoreboard.plan(scenario.draft)), self._folder(scenario)
+            plan = replace(plan, title=scenario.name, notes=(*plan.notes, *cautions(plan.problem)))
             files = tuple(path.name for path in export(plan, folder))
             self.last = replace(self.last, status="done", folder=folder, files=files)
         except Exception as error:

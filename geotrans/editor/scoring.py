@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from geotrans.api.cautions import cautions
 from geotrans.api.completing import complete, with_service
 from geotrans.api.finishing import evaluate_today
 from geotrans.api.rules import given_rules, rules_for_given_lines, with_todays_fleet
@@ -81,8 +80,7 @@ class Scorer:
         assert quick.plan
         if not quick.plan.lines:
             return replace(quick, stage="timetable")
-        plan = complete(quick.plan)
-        plan = replace(plan, notes=(*plan.notes, *cautions(plan.problem)))
+        plan = complete(quick.plan, ranges=False)
         reading, today = timetable_readings(plan)
         buses, bus_hours = plan.metrics.peak_vehicles or 0, plan.metrics.bus_hours or 0.0
         self._yardstick = _Yardstick(self._size(plan.lines), buses, bus_hours, reading.values["cost"])

@@ -1,9 +1,9 @@
 """The table of a line's headways through the week: its periods, and the headways that a planner has fixed."""
 
-import math
 from itertools import pairwise
 from typing import Any
 
+from geotrans.exporters.summary import plain
 from geotrans.model import Line, Period, Problem
 from geotrans.model.operation import Operation
 from geotrans.model.periods import DAY_TYPES, PERIOD_NAMES
@@ -32,7 +32,6 @@ def fixed_headways(line: Line) -> dict[str, float | None]:
     """By day and period, such as "saturday evening". None stands for no service."""
     if not line.headways:
         return {}
-    settings = Operation(headways=line.headways)
     periods = (Period(day, name, 0, 0) for day in DAY_TYPES for name in PERIOD_NAMES)
-    found = {f"{period.day_type} {period.name}": settings.headway("", period) for period in periods}
-    return {when: minutes if math.isfinite(minutes) else None for when, minutes in found.items() if minutes}
+    found = {f"{period.day_type} {period.name}": Operation().headway(line, period) for period in periods}
+    return {when: plain(setting[1]) for when, setting in found.items() if setting}
