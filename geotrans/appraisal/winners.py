@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from geotrans.appraisal.coverage import near_a_bus, near_pairs
 from geotrans.appraisal.travellers import ROUNDING_MINUTES, Travellers, much_longer, served_by
 from geotrans.core.routing.router import Journeys, Matrix
-from geotrans.model import Flags, Problem, Timetable
+from geotrans.model import Flags, Floats, Problem, Timetable
 from geotrans.model.appraisal import ZoneChanges
 from geotrans.model.changes import Band, Place
 
@@ -61,42 +61,51 @@ def zone_changes(travellers: Travellers, plan: Timetable, before: Journeys, afte
 def places_slowed(
     travellers: Travellers, quicker: Journeys, slower: Journeys, names: Sequence[str], loses_stop: Flags
 ) -> tuple[Place, ...]:
-    """The neighbourhoods whose trips, from or to them, lose the most minutes in losses of over five.
+    """The neighbourhoods whose trips lose the most minutes, in losses of over five.
 
     With the plan as the quicker network, they are those that gain most.
     """
-    zones = travellers.problem.demand.zones
-    trips = travellers.trips * much_longer(quicker, slower)
-    minutes: Matrix = trips * (slower.clock_minutes - quicker.clock_minutes)
-    left = minutes.sum(axis=1, dtype=np.float64)
-    left[travellers.destinations] += minutes.sum(axis=0, dtype=np.float64)
+    zones, (trips, minutes) = travellers.problem.demand.zones, _losses_by_zone(travellers, quicker, slower)
     near = near_pairs(zones.xy, zones.xy, _PLACE_METRES)
-    places: dict[str, Place] = {}
-    free, least = np.ones(len(zones), np.bool_), 0.0
-    while len(places) < _MOST_PLACES:
-        around = (near @ (left * free)) * free
-        if around.max() <= least:
-            break
-        least = max(least, _LEAST_SHARE * around.max())
-        inside = near[[around.argmax()]].toarray()[0] & free
-        worst, ending = int((left * inside).argmax()), inside[travellers.destinations]
-        count = _from_or_to(trips, inside, ending)
+    around = near @ minutes
+    least, places = _LEAST_SHARE * around.max(), dict[str, Place]()
+    while len(places) < _MOST_PLACES and around.max() > least:
+        inside = near[[around.argmax()]].toarray()[0]
+        worst = int((minutes * inside).argmax())
         place = Place(
             name=names[worst],
             x=float(zones.xy[worst, 0]),
             y=float(zones.xy[worst, 1]),
             residents=float(zones.population[inside].sum()),
             residents_losing_stop=float(zones.population[inside & loses_stop].sum()),
-            trips_per_hour=count,
-            minutes=_from_or_to(minutes, inside, ending) / count,
+            trips_per_hour=float(trips[inside].sum()),
+            minutes=float(minutes[inside].sum() / trips[inside].sum()),
         )
         places.setdefault(place.name, place)
-        free &= ~inside
-    return tuple(sorted(places.values(), key=lambda place: -place.trips_per_hour * place.minutes))
+        around[near @ inside] = 0  # no two places overlap
+    return tuple(places.values())
 
 
-def _from_or_to(amounts: Matrix, origins: Flags, destinations: Flags) -> float:
-    return float(amounts[origins].sum() + amounts[:, destinations][~origins].sum())
+def _losses_by_zone(travellers: Travellers, quicker: Journeys, slower: Journeys) -> tuple[Floats, Floats]:
+    """The trips that lose over five minutes, and their minutes, each at the end that fares worse on average.
+
+    Counting both ends would always name the centre, where most trips end.
+    """
+
+    def by_zone(at_origin: Matrix, at_destination: Matrix) -> Floats:
+        amounts = at_origin.sum(axis=1, dtype=np.float64)
+        amounts[travellers.destinations] += at_destination.sum(axis=0, dtype=np.float64)
+        return amounts
+
+    trips = travellers.trips
+    minutes = trips * (slower.clock_minutes - quicker.clock_minutes)
+    mean_loss = by_zone(minutes, minutes) / by_zone(trips, trips).clip(min=1e-30)
+    losing, origin_worse = (
+        much_longer(quicker, slower),
+        mean_loss[:, None] >= mean_loss[travellers.destinations],
+    )
+    leaving, arriving = losing & origin_worse, losing & ~origin_worse
+    return by_zone(trips * leaving, trips * arriving), by_zone(minutes * leaving, minutes * arriving)
 
 
 def zone_names(problem: Problem) -> tuple[str, ...]:

@@ -77,7 +77,7 @@ class Band:
 
 @dataclass(frozen=True, kw_only=True)
 class Place:
-    """A neighbourhood, with the trips from or to it that change by over 5 minutes."""
+    """A neighbourhood, with the trips that change by over 5 minutes on its account."""
 
     name: str  # of a stop or street at its centre
     x: float

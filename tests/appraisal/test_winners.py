@@ -39,6 +39,11 @@ def test_withdrawing_a_route_shows_exactly_its_riders_losing():
     assert any("busiest place, Beech, keeps 0%" in text for text in plan.warnings)
 
 
+def test_a_loss_is_put_down_to_the_end_that_lost_its_bus():
+    (place,) = appraised(timetable(service(0, SOUTH[:3]), service(1, NORTH))).appraisal.changes.places_losing
+    assert (place.name, place.trips_per_hour, place.residents_losing_stop) == ("Damson", 6, 100)
+
+
 def test_those_with_no_useful_bus_today_are_not_among_the_served():
     changes = appraised(TODAY, town(today=WITHOUT_SOUTH)).appraisal.changes
     assert changes.generalised_gain > 40 and changes.served_generalised_gain == 0
