@@ -1,4 +1,4 @@
-"""Cut a feed's shapes into the part that each hop drives."""
+"""Read from a feed's shapes the way that each hop takes, and the way that buses face at each stop."""
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -9,6 +9,7 @@ from geotrans.model import Floats, Ragged
 
 _STEP_METRES = 15.0
 _OFF_SHAPE_METRES = 120.0  # a shape that misses a stop by this much says nothing of the hops beside it
+_BESIDE_METRES = 40.0
 _MOST_POINTS = 20_000
 
 
@@ -26,13 +27,27 @@ def hop_shapes(runs: Runs, shapes: Ragged, platform_xy: Floats) -> dict[int, Flo
     return sections
 
 
-def _sections(shape: Floats, stops: Floats) -> list[Floats | None]:
+def headings_along(shape: Floats, stops: Floats) -> Floats:
+    """The unit vector in which a shape passes each of its stops; 0 where it does not show."""
+    if len(shape) <= len(stops):
+        return np.zeros_like(stops)
+    points, _, at = _locate(shape, stops)
+    step = points[np.minimum(at + 1, len(points) - 1)] - points[np.maximum(at - 1, 0)]
+    beside = norms(points[at] - stops) < _BESIDE_METRES
+    return step * (beside / np.maximum(norms(step), _STEP_METRES))[:, None]
+
+
+def _locate(shape: Floats, stops: Floats) -> tuple[Floats, Indices, Indices]:
+    """Even points along the shape, the vertex that follows each, and the point of each stop."""
     along = np.append(0, np.cumsum(norms(np.diff(shape, axis=0))))
     samples = np.linspace(0, along[-1], int(min(along[-1] / _STEP_METRES, _MOST_POINTS)) + 2)
     points = np.column_stack([np.interp(samples, along, axis) for axis in shape.T])
-    at = _nearest_in_order(cdist(stops, points))
-    on_shape = norms(points[at] - stops) < _OFF_SHAPE_METRES
-    vertex = np.searchsorted(along, samples[at])
+    return points, np.searchsorted(along, samples), _nearest_in_order(cdist(stops, points))
+
+
+def _sections(shape: Floats, stops: Floats) -> list[Floats | None]:
+    points, vertices, at = _locate(shape, stops)
+    on_shape, vertex = norms(points[at] - stops) < _OFF_SHAPE_METRES, vertices[at]
     sections: list[Floats | None] = []
     for hop in range(len(stops) - 1):
         ends, inner = points[at[hop : hop + 2]], shape[vertex[hop] : vertex[hop + 1]]

@@ -1,11 +1,14 @@
 """Find which of a timetable's stops are in the study area, and where on its streets buses serve them."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from geotrans.city.running_times.shapes import headings_along
 from geotrans.city.stops.platforms import DraftPlatform, likely_spots, snap_metres
 from geotrans.city.streets.geometry import Indices, Spots, join_spots
 from geotrans.city.streets.matching import choose_spots_in_order
@@ -13,7 +16,13 @@ from geotrans.city.streets.router import Router
 from geotrans.errors import NoServiceError
 from geotrans.loaders.city.basemap import Basemap
 from geotrans.loaders.gtfs.reader import DatedTimetable
-from geotrans.loaders.today.stretches import distinct_stretches, inside_stretches, on_platforms, trips_by_bus
+from geotrans.loaders.today.stretches import (
+    DistinctStretches,
+    distinct_stretches,
+    inside_stretches,
+    on_platforms,
+    trips_by_bus,
+)
 from geotrans.model import Flags, Floats, Timetable, TimetablePlatforms
 from geotrans.model.inputs import period_minutes
 from geotrans.wording import counted
@@ -118,6 +127,15 @@ def _departures_per_hour(timetable: Timetable, day: int, start: int, end: int) -
     return rates
 
 
+def _headings(timetable: Timetable, stretches: DistinctStretches) -> Iterator[Floats]:
+    """For each sequence, the way that the shape of one of its trips passes each stop."""
+    first = np.unique(stretches.sequence_of, return_index=True)[1]
+    trips = timetable.calls.trip[stretches.rows.values[stretches.rows.starts[first]]]
+    for sequence, shape in zip(stretches.sequences, timetable.trips.shape[trips], strict=True):
+        xy = timetable.platforms.xy[sequence]
+        yield headings_along(timetable.shapes[shape], xy) if shape >= 0 else np.zeros_like(xy)
+
+
 def _match(
     timetable: Timetable, inside: Flags, departures: Floats, router: Router
 ) -> tuple[list[DraftPlatform], Indices]:
@@ -134,7 +152,9 @@ def _match(
     by_bus = by_bus[np.argsort(stop[by_bus], kind="stable")]
     ways = list(zip(stretches.sequences, stretches.by_bus, strict=True))
     driven = [sequence for sequence, is_bus in ways if is_bus]
-    chosen = iter(choose_spots_in_order(router, stop[by_bus], spots.take(by_bus), misfit[by_bus], driven))
+    headings = list(compress(_headings(timetable, stretches), stretches.by_bus))
+    candidates = stop[by_bus], spots.take(by_bus), misfit[by_bus]
+    chosen = iter(choose_spots_in_order(router, *candidates, driven, headings=headings))
     candidate = stretches.spread(
         [
             by_bus[next(chosen)] if is_bus else len(near) + np.searchsorted(used, calls)
