@@ -36,12 +36,11 @@ class Budget:
         return cls(fleet, used=min(1.0, new / (new - more)) if new > more else 1.0)
 
     def means(self, retained: Schedule, period: Period, claims: Sequence[Claim]) -> Means:
-        """For a period of a day on which those trips of today's are retained."""
+        """For a period of a day on which those trips are retained. Its buses are left to the blocks."""
         today = retained.today
-        buses = self.fleet - retained.tasks.most_at_once(period.start, period.end)
         usual = _usual_level(period) / _usual_level(today.design)
         if not today.redesignable.any():
-            return Means(math.inf, buses, usual, sparing=True)
+            return Means(math.inf, math.inf, usual, sparing=True)
         trips, tasks = today.trips(retained.day)
         todays = today.hours(period)[trips]
         in_design = today.trips(today.days[0])[1].most_at_once(today.design.start, today.design.end)
@@ -53,7 +52,7 @@ class Budget:
         hours = todays[~retained.retained].sum() + HOURS_TOLERANCE * todays.sum() + self.added * added
         as_designed = sum(claim.effort / claim.design_headway for claim in claims)
         level = min(self.used * hours / (as_designed or 1), max(1.0, busier))
-        return Means(float(hours), buses, float(level), sparing=not self.added)
+        return Means(float(hours), math.inf, float(level), sparing=not self.added)
 
 
 def _usual_level(period: Period) -> float:

@@ -18,14 +18,15 @@ from geotrans.service.spans import SpanFinder
 from geotrans.service.today import Day
 from geotrans.service.trips import NewTrips, RotationDay
 
-_HOURS_ROUNDS, _FLEET_ROUNDS = 4, 24
+_HOURS_ROUNDS, _FLEET_ROUNDS = 5, 24
 _SPILL_MINUTES = 45.0  # a period's buses are still about for so long after it, and before
+_USUAL_REACH = 10.0
 
 
 class _Attempt(NamedTuple):
     means: Sequence[Means]  # by period
     shares: Sequence[Shares]
-    stretched: bool
+    reach: float  # the minutes by which first and last trips may move
     schedule: Schedule
 
 
@@ -49,28 +50,38 @@ class DayScheduler:
             return self._retained
         first = self._attempt(self._means)
         attempt = self._within_fleet(self._within_hours(first))
-        if attempt.stretched and attempt.schedule.blocks.vehicles > self.budget.fleet:
-            plain = self._within_fleet(self._attempt(attempt.means))
+        if attempt.schedule.blocks.vehicles > self.budget.fleet:
+            plain = self._within_fleet(self._attempt(attempt.means, reach=0.0))
             attempt = min(attempt, plain, key=lambda each: each.schedule.blocks.vehicles)
         return attempt.schedule
 
     def _within_hours(self, attempt: _Attempt) -> _Attempt:
         """First and last trips move before headways lengthen, and an hourly service is cut last of all."""
+        design = self.changes.today.design
         for turn in range(_HOURS_ROUNDS):
             pairs = zip(self._periods, self._means, strict=True)
             over = [attempt.schedule.new_hours(period) - means.hours for period, means in pairs]
             if max(over) <= 0:
                 break
-            if sum(over) > 0 and not attempt.stretched:
-                attempt = self._attempt(attempt.means, stretched=True)
+            if sum(over) > 0 and attempt.reach < math.inf:
+                attempt = self._attempt(attempt.means, reach=math.inf)
                 continue
+            if sum(over) > 0 and turn > 1:  # what the edges of the day cannot save, the rest must
+                hours = [
+                    shares.hours * (period != design)
+                    for period, shares in zip(self._periods, attempt.shares, strict=True)
+                ]
+                over = [
+                    max(excess, 0.0) + sum(over) * own / (sum(hours) or 1)
+                    for excess, own in zip(over, hours, strict=True)
+                ]
             means = [
-                own._replace(hours=min(own.hours, shares.hours - excess), pressed=sum(over) > 0 and turn > 1)
+                own._replace(hours=min(own.hours, shares.hours - excess), pressed=sum(over) > 0 and turn > 3)
                 if excess > 0
                 else own
                 for own, shares, excess in zip(attempt.means, attempt.shares, over, strict=True)
             ]
-            attempt = self._attempt(means, attempt.stretched, attempt)
+            attempt = self._attempt(means, attempt.reach, attempt)
         return attempt
 
     def _within_fleet(self, attempt: _Attempt) -> _Attempt:
@@ -111,22 +122,26 @@ class DayScheduler:
         return max(busy, key=busy.__getitem__, default=None)
 
     def _with(self, attempt: _Attempt, k: int, means: Means) -> _Attempt:
-        return self._attempt([*attempt.means[:k], means, *attempt.means[k + 1 :]], attempt.stretched, attempt)
+        return self._attempt([*attempt.means[:k], means, *attempt.means[k + 1 :]], attempt.reach, attempt)
 
     def _attempt(
-        self, means: Sequence[Means], stretched: bool = False, known: _Attempt | None = None
+        self, means: Sequence[Means], reach: float = _USUAL_REACH, known: _Attempt | None = None
     ) -> _Attempt:
         shares = [
             share_out(claims, own, self._ladder) for claims, own in zip(self._claims, means, strict=True)
         ]
         if known and [each.headways for each in shares] == [each.headways for each in known.shares]:
             return known._replace(means=means)
-        new, by_line = list[NewTrips](), {}
+        new, by_line, halted = list[NewTrips](), {}, set[int]()
         for k, rotation in enumerate(self._rotation_days):
             headways = tuple(each.headways[k] for each in shares)
-            new += rotation.trips(headways, stretched)
-            by_line |= {self.work.directions[direction].position: headways for direction in rotation.rotation}
-        return _Attempt(means, shares, stretched, replace(self._retained, new=new, headways=by_line))
+            new += rotation.trips(headways, reach)
+            positions = {self.work.directions[direction].position for direction in rotation.rotation}
+            by_line |= dict.fromkeys(positions, headways)
+            if any(each.headways[k] == math.inf and each.claims[k].fixed is None for each in shares):
+                halted |= positions
+        schedule = replace(self._retained, new=new, headways=by_line, halted=frozenset(halted))
+        return _Attempt(means, shares, reach, schedule)
 
     @cached_property
     def _periods(self) -> tuple[Period, ...]:
@@ -140,9 +155,10 @@ class DayScheduler:
     @cached_property
     def _rotation_days(self) -> list[RotationDay]:
         today, unchanged = self.changes.today, list(self.changes.unchanged.values())
-        spans = SpanFinder(today, self.day, self._periods, self._retained.retained, unchanged).spans(
-            self.work.directions
+        finder = SpanFinder(
+            today, self.day, self._periods, self._retained.retained, unchanged, self.budget.added
         )
+        spans = finder.spans(self.work.directions)
         return [
             RotationDay(self.work, rotation, self._periods, [spans[k] for k in rotation], today.design)
             for rotation in self.rotations

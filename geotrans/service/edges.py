@@ -8,6 +8,7 @@ import numpy as np
 from geotrans.model import Floats
 from geotrans.service.spans import Span
 
+_WORTH_MOVING_MINUTES = 20.0  # a trip that saves a shorter headway is not worth an odd time
 _ROUNDING = 1e-6
 
 
@@ -27,17 +28,18 @@ def cut_to(times: Floats, span: Span, design_headway: float) -> Floats:
     return times
 
 
-def stretch(times: Mapping[int, Floats], needed: Mapping[int, float], fixed_from: float) -> dict[int, Floats]:
-    """Drop each first trip that the second could replace by leaving up to half a headway earlier.
+def stretch(
+    times: Mapping[int, Floats], needed: Mapping[int, float], fixed_from: float, reach: float
+) -> dict[int, Floats]:
+    """Drop each first trip that the second could replace by leaving up to `reach` minutes earlier.
 
-    All that are then first move together, so that their buses still meet them. None moves from `fixed_from`
+    All trips until then move together, so that their buses still meet them. None moves from `fixed_from`
     on. With time running backwards, this serves for last trips.
     """
-    kept, shift = dict(times), 0.0
+    kept, shift, until = dict(times), 0.0, -math.inf
     for place, own in times.items():
-        if len(own) > 2 and 0 < own[1] - needed[place] <= (own[1] - own[0]) / 2:
-            kept[place], shift = own[1:], max(shift, math.ceil(own[1] - needed[place]))
-    until = max(own[0] for own in kept.values())
-    if until >= fixed_from:
-        return dict(times)
+        if len(own) > 2 and own[1] < fixed_from and own[1] - own[0] >= _WORTH_MOVING_MINUTES:
+            early = own[1] - needed[place]
+            if 0 < early <= min(reach, (own[1] - own[0]) / 2):
+                kept[place], shift, until = own[1:], max(shift, math.ceil(early)), max(until, own[1])
     return {place: own - shift * (own <= until) for place, own in kept.items()}

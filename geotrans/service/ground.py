@@ -9,9 +9,10 @@ from scipy.spatial.distance import cdist
 
 from geotrans.city.running_times.times import RunningTimes
 from geotrans.city.walking import CIRCUITY
-from geotrans.model import Floats, Ints, Line, Pattern, Period, Problem, TimetablePlatforms
+from geotrans.model import Flags, Floats, Ints, Line, Pattern, Period, Problem, TimetablePlatforms
 from geotrans.model.timetable import stacked
-from geotrans.service.periods import DESIGN
+from geotrans.service.outside import NO_STRETCH, Edge, Stretch, find_stretches
+from geotrans.service.periods import DESIGN, design_period
 
 SAME_TERMINUS_METRES = 200.0
 EMPTY_METRES_A_MINUTE = 40_000 / 60  # in a straight line: no bus gets anywhere sooner
@@ -25,6 +26,8 @@ class Run(NamedTuple):
     minutes: Floats  # at each call, since the first, in whole seconds
     metres: float
     shape: Floats
+    lead_minutes: float  # that it runs outside the study area before the pattern's first stop
+    inside_minutes: float
 
     @property
     def running_minutes(self) -> float:
@@ -62,6 +65,11 @@ class Ground:
         if network.platforms is None:
             return (np.arange(len(inside)) % len(network.stops)).astype(np.int32)
         return np.where(inside >= 0, network.platforms.stop[inside], -1).astype(np.int32)
+
+    @cached_property
+    def stretches(self) -> dict[Edge, Stretch]:
+        problem, table = self.problem, self.problem.timetable
+        return find_stretches(table, self.stop_of, problem.day, design_period(problem)) if table else {}
 
     def run(self, line: Line, direction: int, period: Period | None = None) -> Run:
         """A line keeps its design times, unless the streets are clearly slower or quicker in the period."""
@@ -120,7 +128,7 @@ class Ground:
         return found
 
     @cached_property
-    def _is_todays_end(self) -> np.ndarray:
+    def _is_todays_end(self) -> Flags:
         ends = np.zeros(len(self.places), bool)
         if today := self.problem.timetable:
             ends[today.calls.platform[np.append(today.starts[:-1], today.starts[1:] - 1)]] = True
@@ -145,7 +153,24 @@ class Ground:
             places, minutes = self._places_along(pattern), np.append(0.0, pattern.minutes.cumsum())
             shape = self.places.xy[places] if pattern.shapes is None else pattern.shapes.values
             metres = np.hypot(*np.diff(shape, axis=0).T).cumsum()
-        return Run(places, np.round(60 * minutes) / 60, float(metres[-1]), shape)
+        minutes = np.round(60 * minutes) / 60
+        return self._extended(
+            Run(places, minutes, float(metres[-1]), shape, 0.0, float(minutes[-1])), line, pattern
+        )
+
+    def _extended(self, run: Run, line: Line, pattern: Pattern) -> Run:
+        """With what the line's route runs today beyond the pattern's ends."""
+        before = self.stretches.get(Edge(line.route, int(pattern.stops[0]), leaving=False), NO_STRETCH)
+        after = self.stretches.get(Edge(line.route, int(pattern.stops[-1]), leaving=True), NO_STRETCH)
+        if before is after:
+            return run
+        lead, xy = float(np.ceil(before.minutes.max(initial=0))), self.places.xy
+        first = np.append(lead, before.minutes[-2::-1])[: len(before.places)]
+        minutes = lead + np.concatenate([-first, run.minutes, run.inside_minutes + after.minutes])
+        shape = np.concatenate([xy[before.places[::-1]], run.shape, xy[after.places]])
+        metres = float(np.hypot(*np.diff(shape, axis=0).T).sum())
+        places = np.concatenate([before.places[::-1], run.places, after.places])
+        return Run(places, np.round(60 * minutes) / 60, metres, shape, lead, run.inside_minutes)
 
     def _places_along(self, pattern: Pattern) -> Ints:
         platforms = self.problem.network.platforms

@@ -156,9 +156,8 @@ class MeetingFinder:
             )
         direction, hops = self._new_lines[call.line] + call.pattern, line.patterns[call.pattern].minutes
         share = hops[: call.position].sum() / (hops.sum() or 1)
-        return Events(
-            direction, np.array([share * self.work.directions[direction].run.running_minutes]), headway
-        )
+        run = self.work.directions[direction].run
+        return Events(direction, np.array([run.lead_minutes + share * run.inside_minutes]), headway)
 
     def _walk_minutes(self, leaving: Call, joining: Call) -> float:
         network, points = self.problem.network, []

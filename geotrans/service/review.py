@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from geotrans.errors import suggest
 from geotrans.model import Line
 from geotrans.service.spans import USUAL_SPANS
@@ -28,6 +30,15 @@ def remarks(week: Week, asked: Sequence[Line]) -> Iterator[str]:
         hours = ", ".join(f"{day} {first:02}:00-{last}:00" for day, (first, last) in USUAL_SPANS.items())
         yield f"With no feed to follow, the week has a usual profile: {hours}. Set spans and headways."
         return
+    if lost := _lost_outside(week):
+        yield Caution(
+            f"{counted(lost, 'stop')} outside the study area would lose every bus of the redesigned routes, "
+            "which no figure counts. Keep those routes with --keep, or plan a larger area."
+        )
+    if halted := _halted(week):
+        yield Caution(
+            f"The fleet has no bus to spare for {', '.join(halted)} in one or more periods, so they pause."
+        )
     planned = todays = 0.0
     for schedule in week.schedules:
         trips, days = today.trips(schedule.day)[0], len(schedule.day.weekdays)
@@ -37,3 +48,17 @@ def remarks(week: Week, asked: Sequence[Line]) -> Iterator[str]:
         yield Caution(
             f"Over the week the plan drives {planned / todays - 1:.1%} more bus-hours than today's routes do."
         )
+
+
+def _lost_outside(week: Week) -> int:
+    today, schedule = week.changes.today, week.schedules[0]
+    calls, trips = today.timetable.calls, today.trips(schedule.day)[0]
+    before, after = (calls.platform[np.isin(calls.trip, own)] for own in (trips, trips[schedule.retained]))
+    lost = np.setdiff1d(before, np.concatenate([after, *(each.run.places for each in schedule.new)]))
+    return int((today.ground.stop_of[lost] < 0).sum())
+
+
+def _halted(week: Week) -> list[str]:
+    return sorted(
+        {week.changes.lines[position].name for schedule in week.schedules for position in schedule.halted}
+    )

@@ -49,13 +49,13 @@ class Fleetwork:
     @classmethod
     def of(cls, ground: Ground, lines: Sequence[Line], positions: Sequence[int]) -> "Fleetwork":
         """For the lines at these positions."""
-        directions = [
-            Direction(
-                k, line, side, ground.run(line, side), line.departures[side] if is_pinned(line) else math.nan
-            )
-            for k, line in zip(positions, map(lines.__getitem__, positions), strict=True)
-            for side in range(len(line.patterns))
-        ]
+        directions = []
+        for position in positions:
+            line = lines[position]
+            for side in range(len(line.patterns)):
+                run = ground.run(line, side)
+                departure = line.departures[side] - run.lead_minutes if is_pinned(line) else math.nan
+                directions.append(Direction(position, line, side, run, departure))
         return cls(ground, directions)
 
     def leaving_at(self, times: Floats) -> "Fleetwork":

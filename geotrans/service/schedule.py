@@ -22,6 +22,7 @@ class Schedule:
     new: Sequence[NewTrips] = ()
     headways: Mapping[int, Sequence[float]] = field(default_factory=dict)  # of each new line, by period
     fleet: float = math.inf
+    halted: frozenset[int] = frozenset()  # the lines that a lack of buses stops in some period
 
     @cached_property
     def tasks(self) -> Tasks:
@@ -39,9 +40,12 @@ class Schedule:
         return chain(self.tasks.between(start, end), self.today.ground.empty_minutes, self.fleet)
 
     def new_hours(self, period: Period) -> float:
-        first = int(self.retained.sum())
-        leave, arrive = (times[first:].clip(period.start, period.end) for times in self.tasks[:2])
-        return float((arrive - leave).sum()) / 60
+        minutes = 0.0
+        for each in self.new:
+            begin = each.tasks.leave + each.run.lead_minutes
+            end = begin + each.run.inside_minutes
+            minutes += (end.clip(period.start, period.end) - begin.clip(period.start, period.end)).sum()
+        return float(minutes) / 60
 
     def hours(self, period: Period) -> float:
         """Driven inside the study area."""

@@ -1,5 +1,6 @@
 """When each new pattern must run on a day, so that no stop's first or last bus is worse than today's."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,12 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.model import Flags, Floats, Ints, Period, Ragged
+from geotrans.service.headways import HOURLY
 from geotrans.service.rotations import Direction
+from geotrans.service.thinning import Candidate, affordable
 from geotrans.service.today import Day, Today
 
 # Without a timetable: the hours of the first and last departures.
 USUAL_SPANS = {"weekday": (6, 23), "saturday": (7, 23), "sunday": (8, 21)}
 _FAMILIAR = 0.25  # the share of a pattern's platforms at which today's trips must call, to stand for it
+_THINNING_SLACK = 1.1  # times its hours: up to this, all lines run in a period
+_MOSTLY_ADDED = 0.5
 
 
 class Span(NamedTuple):
@@ -42,6 +47,7 @@ class SpanFinder:
     periods: Sequence[Period]
     retained: Flags  # among the day's trips
     unchanged: Sequence[int]  # today's lines that stay
+    added: float  # the share of the new lines' hours that replace none of today's
 
     def spans(self, directions: Sequence[Direction]) -> list[Span | None]:
         """None for a pattern that does not run on this day."""
@@ -57,7 +63,7 @@ class SpanFinder:
         for a, each in enumerate(directions):  # a bus that goes out comes back
             if each.number == 1:
                 usual[a - 1 : a + 1] = _together(*usual[a - 1 : a + 1])
-        spans = self._covering(directions, usual)
+        spans = self._covering(directions, self._thinned(directions, usual))
         return [self._as_set(each, span) for each, span in zip(directions, spans, strict=True)]
 
     def _usual(self, each: Direction) -> Span | None:
@@ -78,6 +84,36 @@ class SpanFinder:
         first, last = np.median([(times.min(), times.max()) for times in by_route], axis=0).tolist()
         return Span(first, last, np.isin(np.arange(len(self.periods)), self._period_at(tasks.leave)))
 
+    def _thinned(self, directions: Sequence[Direction], spans: list[Span | None]) -> list[Span | None]:
+        """The spans without the periods that their lines cannot afford. Lines on new streets keep theirs."""
+        today, lines = self.today, defaultdict(list)
+        for k, each in enumerate(directions):
+            if spans[k] and self._ever_replaced[each.run.places].mean() >= _FAMILIAR:
+                lines[each.position].append(k)
+        served = {k: span.served.copy() for k, span in enumerate(spans) if span}
+        replaced, needy = today.trips(self.day)[0][~self.retained], self._replaced.served & ~self._kept.served
+        for p, period in enumerate(self.periods):
+            # The design period's own trips begin in the one before, which must not depend on them.
+            added = 0.0 if period.end == today.design.start else self.added
+            running = [own for own in lines.values() if served[own[0]][p]]
+            if period == today.design or added > _MOSTLY_ADDED:
+                continue
+            candidates = [
+                _candidate([(directions[k], spans[k]) for k in own], period, needy[:, p]) for own in running
+            ]
+            hours = _THINNING_SLACK * today.hours(period)[replaced].sum() / (1 - added)
+            for own, runs in zip(running, affordable(candidates, hours), strict=True):
+                for k in own:
+                    served[k][p] = runs
+        return [span and self._cut(span, served[k]) for k, span in enumerate(spans)]
+
+    def _cut(self, span: Span, served: Flags) -> Span | None:
+        periods = [period for period, runs in zip(self.periods, served, strict=True) if runs]
+        if not periods:
+            return None
+        first, last = np.clip(span[:2], periods[0].start, periods[-1].end - 1).tolist()
+        return Span(first, last, served)
+
     def _covering(self, directions: Sequence[Direction], spans: list[Span | None]) -> list[Span | None]:
         """Each platform's first and last bus falls to the pattern that must stretch least for it."""
         running = [k for k, span in enumerate(spans) if span]
@@ -86,7 +122,7 @@ class SpanFinder:
         owner = np.repeat(np.arange(len(running)), [len(directions[k].run.places) - 1 for k in running])
         places = np.concatenate([directions[k].run.places[:-1] for k in running])
         minutes = np.concatenate([directions[k].run.minutes[:-1] for k in running])
-        replaced, kept = self._replaced, self._service(self.retained)
+        replaced, kept = self._replaced, self._kept
         ends = np.array([span[:2] for span in spans if span])
         # The last bus is the first with time running backwards.
         for end, sign in enumerate((1, -1)):
@@ -132,6 +168,10 @@ class SpanFinder:
         return self._service(~self.retained)
 
     @cached_property
+    def _kept(self) -> _Service:
+        return self._service(self.retained)
+
+    @cached_property
     def _ever_replaced(self) -> Flags:
         """The places at which the lines that this plan replaces call, on any day."""
         today = self.today
@@ -157,6 +197,16 @@ class SpanFinder:
     def _period_at(self, times: Floats) -> Ints:
         starts = [period.start for period in self.periods]
         return (np.searchsorted(starts, times, "right") - 1).clip(min=0).astype(np.int32)
+
+
+def _candidate(line: Sequence[tuple[Direction, Span | None]], period: Period, needy: Flags) -> Candidate:
+    hours, platforms = 0.0, set[int]()
+    for each, span in line:
+        headway = max(HOURLY, each.headway)
+        minutes = min(period.end, span.last) - max(period.start, span.first) if span else 0.0
+        hours += each.run.inside_minutes / 60 * max(1.0, minutes / headway)
+        platforms.update(each.run.places[needy[each.run.places]].tolist())
+    return Candidate(hours, frozenset(platforms))
 
 
 def _together(out: Span | None, back: Span | None) -> list[Span | None]:

@@ -220,7 +220,7 @@ class Timetabler:
 def _pinned(lines: Sequence[Line], work: Fleetwork) -> tuple[Line, ...]:
     times = defaultdict(list)
     for each in work.directions:
-        times[each.position].append(each.departure)
+        times[each.position].append(each.departure + each.run.lead_minutes)
     return tuple(
         replace(line, departures=tuple(times[k])) if k in times else line for k, line in enumerate(lines)
     )

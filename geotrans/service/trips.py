@@ -40,7 +40,7 @@ class RotationDay:
     periods: Sequence[Period]
     spans: Sequence[Span | None]  # for each of its directions
     design: Period
-    _trips: dict[tuple[tuple[float, ...], bool], list[NewTrips]] = field(default_factory=dict)
+    _trips: dict[tuple[tuple[float, ...], float], list[NewTrips]] = field(default_factory=dict)
 
     def claim(self, k: int) -> Claim:
         """What it asks of the period at position `k`."""
@@ -48,27 +48,28 @@ class RotationDay:
         effort = longest = 0.0
         for place, span in self._spans.items():
             if span.served[k]:
-                running = self.work.run(self.rotation[place], period).running_minutes
+                run = self.work.run(self.rotation[place], period)
+                running = run.running_minutes
                 begin = max(period.start, span.first + (running - first.headway) / 2)
                 minutes = max(1.0, min(period.end, span.last + (running + first.headway) / 2) - begin)
-                effort, longest = effort + running * minutes / 60, max(longest, minutes)
+                effort, longest = effort + run.inside_minutes * minutes / 60, max(longest, minutes)
         if not effort:
             return Claim(first.headway, 0.0, 0.0, 0.0, math.inf)
         setting = self.work.ground.problem.operation.headway(first.line, period)
         fixed = first.headway if period == self.design else setting[1] if setting else None
         return Claim(first.headway, effort, sum(self._needs[k]), longest, fixed)
 
-    def trips(self, headways: tuple[float, ...], stretched: bool) -> list[NewTrips]:
-        """If `stretched`, a first or last trip moves by up to half a headway to spare another."""
-        if (headways, stretched) not in self._trips:
+    def trips(self, headways: tuple[float, ...], reach: float) -> list[NewTrips]:
+        """A first or last trip moves by up to `reach` minutes, and half a headway, to spare another."""
+        if (headways, reach) not in self._trips:
             anchors = np.array([self._anchors(k, headway) for k, headway in enumerate(headways)])
             found = {place: self._departures(place, headways, anchors[:, place]) for place in self._spans}
             times = {place: own for place, own in found.items() if len(own)}
-            if stretched and times and not any(span.exact for span in self._spans.values()):
-                times = self._stretched(times)
+            if reach and times and not any(span.exact for span in self._spans.values()):
+                times = self._stretched(times, reach)
             trips = (each for place, own in times.items() for each in self._timed(place, own[own >= 0]))
-            self._trips[headways, stretched] = list(trips)
-        return self._trips[headways, stretched]
+            self._trips[headways, reach] = list(trips)
+        return self._trips[headways, reach]
 
     @cached_property
     def _directions(self) -> list[Direction]:
@@ -160,14 +161,14 @@ class RotationDay:
             found.append(bounds)
         return found
 
-    def _stretched(self, times: dict[int, Floats]) -> dict[int, Floats]:
+    def _stretched(self, times: dict[int, Floats], reach: float) -> dict[int, Floats]:
         """The trips of the design period stay as they are."""
         k, spans = self._design_at, self._spans
         begin = math.inf if k is None else min(self._bounds[place][k] for place in times)
         end = -math.inf if k is None else max(self._bounds[place][k + 1] for place in times)
-        times = stretch(times, {place: span.first for place, span in spans.items()}, begin)
+        times = stretch(times, {place: span.first for place, span in spans.items()}, begin, reach)
         backwards = {place: -own[::-1] for place, own in times.items()}
-        backwards = stretch(backwards, {place: -span.last for place, span in spans.items()}, -end)
+        backwards = stretch(backwards, {place: -span.last for place, span in spans.items()}, -end, reach)
         return {place: -own[::-1] for place, own in backwards.items()}
 
     def _timed(self, place: int, leave: Floats) -> Iterator[NewTrips]:
