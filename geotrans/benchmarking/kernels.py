@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from geotrans.benchmarking.assignment_speed import assignment_seconds
+from geotrans.benchmarking.editor_speed import editor_seconds
 from geotrans.benchmarking.results import KernelSpeed
 from geotrans.benchmarking.router_speed import router_rates
 from geotrans.benchmarking.sweep_speed import scoring_rates
@@ -25,7 +26,19 @@ def kernel_speeds(plan: Plan) -> list[KernelSpeed]:
         speeds = [_speed(plan, "timetable router", rates["router"], "plain connection scan", rates["plain"])]
     seconds = assignment_seconds(plan.problem, _with_headways(plan))
     peer = 1 / seconds["AequilibraE"] if "AequilibraE" in seconds else None
-    return [*speeds, _speed(plan, "assignment", 1 / seconds["geotrans"], "AequilibraE", peer)]
+    speeds.append(_speed(plan, "assignment", 1 / seconds["geotrans"], "AequilibraE", peer))
+    return speeds + (editor_speeds(plan) if plan.problem.network.streets else [])
+
+
+def editor_speeds(plan: Plan, routes: int = 5) -> list[KernelSpeed]:
+    """By the clock, with all the cores, against what a planner will wait for."""
+    seconds = editor_seconds(plan, routes)
+    return [
+        _speed(plan, "editor: drag", 1 / seconds.drag, "one in 100 ms", 10.0),
+        _speed(plan, "editor: drag in a search", 1 / seconds.drag_in_search, "one in 100 ms", 10.0),
+        _speed(plan, "editor: quick figures", 1 / seconds.quick_figures, "evaluate", 1 / seconds.evaluate),
+        _speed(plan, "editor: improve a route", 1 / seconds.improve_route, "one in 3 s", 1 / 3),
+    ]
 
 
 def _with_headways(plan: Plan) -> list[Line]:
