@@ -24,12 +24,13 @@ def edit(
         typer.Option(min=0, max=65535, metavar="N", help="Default: any that is free.", show_default=False),
     ] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+    config: Annotated[Path | None, typer.Option(help="TOML file of rules, headways and cost rates.")] = None,
 ) -> None:
     """Change a plan or today's network in the browser, with live figures."""
     from geotrans.editor.serving import serving  # loads numba, which --help must not
 
     try:
-        with serving(directory, port) as address:
+        with serving(directory, port, config) as address:
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, signal.default_int_handler)
             say(address)

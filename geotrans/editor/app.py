@@ -16,7 +16,7 @@ from starlette.routing import Route
 from geotrans.editing.errors import UnmatchedError
 from geotrans.editor.errors import MalformedError, RefusedError
 from geotrans.editor.fields import Fields
-from geotrans.editor.views import Views
+from geotrans.editor.views import View, Views
 from geotrans.editor.workspace import Workspace
 from geotrans.errors import GeotransError
 from geotrans.exporters.webmap.scripts import drawing_script, drawing_style, joined_scripts, leaflet_script
@@ -42,7 +42,8 @@ def make_app(workspace: Workspace, token: str) -> Starlette:
     }
 
     def with_state(action: Action, asked: Fields) -> dict[str, Any]:
-        return (action(asked) or {}) | {"state": views.state(asked.part("view"))}
+        view = View.of(asked.part("view"))  # first, so that a bad request changes nothing
+        return (action(asked) or {}) | {"state": views.state(view)}
 
     async def wait_for_news(asked: Fields) -> None:
         if asked.has("seen"):

@@ -10,7 +10,11 @@ from typing import NamedTuple
 
 import shapely
 
+from geotrans.api.completing import with_service
+from geotrans.api.config import gather
 from geotrans.api.loading import load
+from geotrans.api.options import EVALUATE
+from geotrans.api.rules import rules_for_given_lines
 from geotrans.editing.errors import UnmatchedError
 from geotrans.editing.lines import LineEdit, LineEditor
 from geotrans.editor.differences import route_changes
@@ -35,13 +39,15 @@ class Opened(NamedTuple):
     notices: list[str]  # for the planner to read once
 
 
-def open_plan(path: Path) -> Opened:
-    """The file itself is only ever read."""
+def open_plan(path: Path, config: Path | None = None) -> Opened:
+    """The file itself is only ever read. The rules and service settings in `config` beat its own."""
+    values = gather(EVALUATE, {}, config)
     source, notices = _find_source(path), list[str]()
     folder = source.with_name("scenarios" if source.name == "plan.gpkg" else f"{source.stem}-scenarios")
     problem = load(source)
     if problem.network.streets is None or not problem.is_city:
         raise InputError(f"{source} holds a benchmark, which has no streets to draw on. Edit it in QGIS.")
+    problem = with_service(replace(problem, rules=rules_for_given_lines(problem, values)), values)
     first = _first_scenario(source, problem, notices)
     with source.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()

@@ -46,6 +46,10 @@ class Scoreboard:
                 self._changed.notify_all()
             return self._scores.get(_key(draft))
 
+    def forget(self, asker: Hashable) -> None:
+        with self._changed:
+            self._wanted.pop(asker, None)
+
     def plan(self, draft: Draft) -> Plan:
         """The completed plan whose figures the page shows. This waits for it."""
         with self._timetabling:

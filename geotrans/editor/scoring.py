@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from geotrans.api.completing import complete, with_service
+from geotrans.api.completing import complete
 from geotrans.api.finishing import evaluate_today
-from geotrans.api.rules import given_rules, rules_for_given_lines, with_todays_fleet
+from geotrans.api.rules import given_rules, with_todays_fleet
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.editor.drafts import Draft, Lines
 from geotrans.editor.figures import Reading, broken_rules, line_figures, quick_reading, timetable_readings
@@ -44,23 +44,20 @@ class _Yardstick(NamedTuple):
 @dataclass(eq=False)
 class Scorer:
     source: Problem
+    todays_fleet: int | None = None  # once it is known, for those who cannot wait
     _yardstick: _Yardstick | None = None
     _todays_cost: float | None = None
 
     @cached_property
     def today(self) -> Evaluation | None:
-        return evaluate_today(self._unsettled)
+        return evaluate_today(self.source)
 
     @cached_property
     def problem(self) -> Problem:
         """Under the plan's own rules, or else within today's fleet and bus-hours."""
-        rules = with_todays_fleet(self._unsettled.rules, self.today and self.today.metrics, [])
-        return replace(self._unsettled, rules=rules)
-
-    @property
-    def fleet(self) -> int | None:
-        """The plan's or today's, once that is known. Asking never waits for it."""
-        return self.__dict__.get("problem", self.source).rules.fleet
+        rules = with_todays_fleet(self.source.rules, self.today and self.today.metrics, [])
+        self.todays_fleet = rules.fleet
+        return replace(self.source, rules=rules)
 
     def problem_for(self, draft: Draft) -> Problem:
         if draft.fleet is None:
@@ -87,10 +84,6 @@ class Scorer:
         self._todays_cost = today.values["cost"] if today else None
         faults = broken_rules(plan, buses, bus_hours)
         return Score("timetable", quick.quick, reading, today, faults, line_figures(plan), plan=plan)
-
-    @cached_property
-    def _unsettled(self) -> Problem:
-        return with_service(replace(self.source, rules=rules_for_given_lines(self.source, {})), {})
 
     def _estimate(self, lines: Lines) -> tuple[float, float, float | None]:
         """Buses, bus-hours in each hour, and the cost of a year."""

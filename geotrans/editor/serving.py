@@ -24,11 +24,11 @@ _SWITCH_SECONDS = 0.0002
 
 
 @contextmanager
-def serving(path: Path, port: int = 0) -> Iterator[str]:
+def serving(path: Path, port: int = 0, config: Path | None = None) -> Iterator[str]:
     """Serve a plan or a city until the block ends, and give the page's address. Port 0 takes a free one."""
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(port))
-        workspace = stack.enter_context(closing(Workspace.of(open_plan(path))))
+        workspace = stack.enter_context(closing(Workspace.of(open_plan(path, config))))
         token, port = token_urlsafe(24), listener.getsockname()[1]
         app = Guard(make_app(workspace, token), token, port)
         settings = uvicorn.Config(

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,25 @@ from geotrans.model import Problem
 from geotrans.model.periods import day_type_of
 
 _CHANGED_SINCE_TODAY = {"added": "new", "rerouted": "rerouted", "retimed": "retimed"}
+
+
+class View(NamedTuple):
+    """Which scenarios a page shows, and what it need not be sent again."""
+
+    scenario: int | None
+    beside: int | None
+    known: list[Any]  # the keys of networks
+    routes: int  # how many it has
+    edges: int
+
+    @classmethod
+    def of(cls, view: Fields) -> "View":
+        scenario, beside, routes, edges = (
+            view.whole(key) if view.has(key) else None for key in ("scenario", "beside", "routes", "edges")
+        )
+        return cls(
+            scenario, beside, view.items("known") if view.has("known") else [], routes or 0, edges or 0
+        )
 
 
 @dataclass(eq=False)
@@ -50,22 +69,22 @@ class Views:
             "palette": PALETTE,
         }
 
-    def state(self, view: Fields) -> dict[str, Any]:
-        """`view` says which scenarios the page shows, and which networks and shapes it has."""
+    def state(self, view: View) -> dict[str, Any]:
         workspace = self.workspace
-        asked = {key: view.whole(key) if view.has(key) else None for key in ("scenario", "beside")}
         shown: list[Draft] = [workspace.edits.today] if self._problem.today else []
         with workspace.lock:
             scenarios = workspace.scenarios
-            scenario = scenarios.get(asked["scenario"] or -1) or scenarios[min(scenarios)]
+            scenario = scenarios.get(view.scenario or -1) or scenarios[min(scenarios)]
             advice, export = workspace.adviser.current, workspace.exports.last
+            if not advice or advice.running:
+                workspace.scoreboard.forget("offer")
             state = {
                 "version": workspace.bulletin.version,
-                "asked": asked,
+                "asked": {"scenario": view.scenario, "beside": view.beside},
                 "scenarios": [{"id": each.id, "name": each.name} for each in scenarios.values()],
                 "today": shown[0].key if shown else None,
                 "baseline": "today" if shown else "the start",
-                "beside": self._beside(asked["beside"], scenario, shown),
+                "beside": self._beside(view.beside, scenario, shown),
                 "scenario": self._scenario(scenario, shown),
                 "advice": advice and self._advice(advice, shown),
                 "export": asdict(export) | {"folder": export.folder and str(export.folder)},
@@ -84,7 +103,9 @@ class Views:
             "undo": scenario.to_undo,
             "redo": scenario.to_redo,
             "locked": sorted(draft.locked),
-            "fleet": draft.fleet or self.workspace.scoreboard.scorer.fleet,
+            "fleet": draft.fleet
+            or self._problem.rules.fleet
+            or self.workspace.scoreboard.scorer.todays_fleet,
             "changed": [(each.name, _CHANGED_SINCE_TODAY.get(each.kind)) for each in changes],
         }
 
@@ -146,11 +167,12 @@ class Views:
     def _changes(self, before: Draft, after: Draft) -> list[dict[str, str]]:
         return [each._asdict() for each in route_changes(self._problem, before.lines, after.lines)]
 
-    def _shapes(self, view: Fields, shown: list[Draft]) -> dict[str, Any]:
+    def _shapes(self, view: View, shown: list[Draft]) -> dict[str, Any]:
         """The networks that the page lacks, and the routes and edges that are new since it last asked."""
-        known, drawn = view.items("known") if view.has("known") else [], self._drawn
-        networks = {draft.key: self._lines(draft) for draft in dict.fromkeys(shown) if draft.key not in known}
-        routes, edges = (max(0, view.whole(key)) if view.has(key) else 0 for key in ("routes", "edges"))
+        drawn, routes, edges = self._drawn, view.routes, view.edges
+        networks = {
+            each.key: self._lines(each) for each in dict.fromkeys(shown) if each.key not in view.known
+        }
         return {
             "networks": networks,
             "routes": {"first": routes, "items": drawn.routes[routes:]},

@@ -1,6 +1,7 @@
 // The optimiser: asking it, its progress, and what it offers, to accept or reject.
 
 function advise(task, values = {}) {
+  if (task !== "route") chooseLine(null);
   return act("advise", { task, ...values });
 }
 
@@ -8,17 +9,25 @@ function isSearching() {
   return state.advice?.status === "running";
 }
 
-let offerIntroduced = null;
-
 // The offer that the map and the figures show in place of the scenario, unless a route is being worked on.
 function shownOffer() {
   const { advice } = state;
   const ready = advice?.status === "ready" && advice.scenario === state.scenario.id;
-  if (ready && advice.number !== offerIntroduced && !boards.pointer.drag && !document.activeElement.typing) {
-    offerIntroduced = advice.number;
-    if (advice.route === chosenLine()?.name) queueMicrotask(() => chooseLine(null));
-  }
   return ready && !state.beside && ui.line === null && !boards.pointer.drawing ? advice : null;
+}
+
+// An offer takes the map only from a planner who is waiting for it.
+function introduceOffer(advice) {
+  if (boards.pointer.drag || document.activeElement.typing) return;
+  if (advice.route === chosenLine()?.name) chooseLine(null);
+  const changed = ({ name }) => advice.changes.some((change) => change.name === name);
+  if (shownOffer()) boards.main.reveal([...networks.get(advice.network).lines, ...shownLines()].filter(changed));
+}
+
+// After an offer for one route, work on that route goes on.
+async function settleOffer(action, { number, route }) {
+  if ((await act(action, { number })) && route !== null && ui.line === null)
+    chooseLine(shownLines().find(({ name }) => name === route));
 }
 
 function adviceCard() {
@@ -46,9 +55,9 @@ function adviceTasks() {
     tag(
       "div",
       { class: "tasks" },
-      task("next", "Best next change", "The one change that gains most", !routes),
+      task("next", "Best next change", "The one change that gains most", !routes || stuck),
       task("buses", "Share out the buses", "New headways for the unlocked routes, on the same streets", !routes || stuck),
-      task("rest", !routes ? "Design a network" : locked ? "Improve the rest" : "Improve all routes", "Redesign whatever is not locked"),
+      task("rest", !routes ? "Design a network" : locked ? "Improve the rest" : "Improve all routes", "Redesign whatever is not locked", stuck),
     ),
   );
 }
@@ -65,8 +74,8 @@ function offerDetails(advice) {
     tag(
       "div",
       { class: "actions" },
-      button("Accept", () => act("accept", { number: advice.number }), { class: "primary" }),
-      button("Reject", () => act("reject")),
+      button("Accept", () => settleOffer("accept", advice), { class: "primary" }),
+      button("Reject", () => settleOffer("reject", advice)),
       !shownOffer() && button("Show on the map", () => chooseLine(null), { class: "link" }),
     ),
   ];

@@ -35,6 +35,10 @@ class Board {
     this.map.fitBounds(bounds, { paddingTopLeft: [50, 70], paddingBottomRight: [50, 70], maxZoom: 16, animate: false });
   }
 
+  reveal(lines) {
+    if (!this.map.getBounds().contains(latLngBounds(boxOfLines(city, lines)))) this.fit(lines);
+  }
+
   paint(withGround) {
     const { base, top, scene } = this;
     top.clear();

@@ -1,6 +1,6 @@
 // Redrawing a part of the page in place. Figures arrive at any moment, and must not swallow a click or a word.
 
-const HANDLERS = ["onclick", "onchange", "oninput", "onkeydown", "onsubmit", "onmouseenter", "onmouseleave"];
+const HANDLERS = ["onclick", "onchange", "oninput", "onkeydown", "onblur"];
 
 function patch(id, ...children) {
   patchChildren(document.getElementById(id), element("div", {}, children));
@@ -29,7 +29,7 @@ function patchNode(old, fresh) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   for (const name of HANDLERS) old[name] = fresh[name];
   patchChildren(old, fresh);
-  if (old.matches("input, select") && !old.typing && old.value !== value) old.value = value;
+  if (old.matches("input, select") && !old.typing && !old.sending && old.value !== value) old.value = value;
 }
 
 // As `element`, leaving out the attributes that are false or absent.
@@ -49,9 +49,11 @@ function field(label, value, commit, attributes = {}) {
     value: value ?? "",
     autocomplete: "off",
     oninput: ({ target }) => (target.typing = true),
+    onblur: ({ target }) => (target.typing = false),
     async onchange({ target }) {
+      target.sending = true;
       if (target.value.trim() !== String(value ?? "")) await commit(target.value.trim());
-      target.typing = target === document.activeElement && target.typing;
+      target.sending = false;
       render();
     },
     onkeydown({ key, target }) {

@@ -30,6 +30,7 @@ class Pointing {
   // Give up whatever is under way, and say whether anything was.
   cancel() {
     const busy = Boolean(this.drawing || this.drag?.moved || this.popup.isOpen());
+    this.justDragged ||= Boolean(this.drag?.moved);
     this.previews.cancel();
     this.popup.close();
     this.board.tooltip.close();

@@ -66,17 +66,22 @@ function receive(fresh) {
   }
   const forThisView = fresh.asked.scenario === ui.scenario && fresh.asked.beside === ui.beside;
   if (!forThisView || (state && fresh.version < state.version)) return;
-  const [before, line] = [state?.scenario, state && chosenLine()];
+  const [before, line, searched] = [state?.scenario, state && chosenLine(), state && isSearching()];
   state = fresh;
   ui.scenario = state.scenario.id;
   ui.beside = state.beside?.id ?? null;
   keepNetworks([state.today, state.beside?.network, state.advice?.network, state.scenario.network]);
-  if (before?.id !== ui.scenario) return;
+  if (before?.id !== ui.scenario) {
+    ui.line = null;
+    if (before && fresh.asked.scenario === before.id) inform(`The scenario "${before.name}" was deleted.`);
+    return;
+  }
   if (before.revision !== state.scenario.revision && state.scenario.author !== TAB) {
     link.foreignChanges++;
     inform("This scenario was changed in another tab. You are looking at the latest version.");
   }
   if (line && before.network !== state.scenario.network) ui.line = successor(line, networks.get(before.network));
+  if (searched && state.advice?.status === "ready") introduceOffer(state.advice);
 }
 
 function keepNetworks(keys) {
