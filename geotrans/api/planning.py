@@ -14,11 +14,13 @@ from geotrans.api.keywords import PlanKeywords
 from geotrans.api.loading import check_problem, with_inputs
 from geotrans.api.options import PLAN, Values, build
 from geotrans.api.progress import PREPARING, Listener, Stop, Watch
+from geotrans.api.redesigning import best_within_limits, front_of_change
 from geotrans.api.routes import read_routes
-from geotrans.api.searching import Method, Searcher, choose_method, open_pool
+from geotrans.api.searching import CHANGE, Method, Searcher, choose_method, open_pool
 from geotrans.api.settings import OutputOptions, SearchOptions
 from geotrans.api.signatures import with_keywords
 from geotrans.core.frequency.fleet import suggest_fleet
+from geotrans.core.rules.hubs import named_hubs
 from geotrans.errors import InfeasibleError, InputError
 from geotrans.model import Line, Plan, Problem, Rules
 from geotrans.model.operation import Operation
@@ -72,8 +74,9 @@ def check_plan_options(values: Values) -> tuple[Method, OutputOptions]:
     method, output = choose_method(build(SearchOptions, values)), build(OutputOptions, values)
     settle.given_rules(Rules(), values)
     build(Operation, values)
-    if method.objective == "pareto" and len(values.get("fleet", ())) > 1:
-        raise InputError("A Pareto front takes one --fleet. Give one, or choose another --objective.")
+    if method.options.objective in ("pareto", CHANGE) and len(values.get("fleet", ())) > 1:
+        kind = "front of change" if method.options.objective == CHANGE else "Pareto front"
+        raise InputError(f"A {kind} takes one --fleet. Give one, or choose another --objective.")
     start = method.options.start
     if isinstance(start, str | Path) and not Path(start).exists():
         raise InputError(f"--start: {start} does not exist. Give a file of routes.")
@@ -93,6 +96,9 @@ def setup_for_search(problem: Problem, values: Values, method: Method, notes: li
             raise InputError(f"{method.options.algorithm} cannot honour --keep or --max-changes. Use anneal.")
         start = start or problem.today
     problem = replace(problem, rules=settle.with_kept_lines(rules, start, problem))
+    if problem.provenance.today_is_partial:
+        problem = replace(problem, rules=replace(problem.rules, blank_sheet=True))
+    named_hubs(problem)
     setup = Setup(problem, start, evaluate_today(problem))
     if not problem.is_city:
         return setup
@@ -144,6 +150,10 @@ def _design(searcher: Searcher, setup: Setup, method: Method) -> Plan:
     if method.options.frequencies_only:
         searcher.watch.tell("allotting buses")
         return or_as_today(complete_in_time(finish(setup, setup.start), searcher.watch), setup.start)
+    if method.options.objective == CHANGE:
+        return front_of_change(searcher, setup, method)
+    if setup.problem.is_city and method.redesigns:
+        return best_within_limits(searcher, setup, method)
     return complete_in_time(searcher.search(setup, method), searcher.watch)
 
 

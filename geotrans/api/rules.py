@@ -4,13 +4,13 @@ import math
 from dataclasses import replace
 
 from geotrans.api.options import RULES, Values, pick
+from geotrans.core.frequency.ladder import REGULAR_HEADWAY_MINUTES
 from geotrans.errors import InputError, suggest
 from geotrans.model import Line, Metrics, Problem, Rules
 from geotrans.model.timetable import routes_named
 from geotrans.wording import counted
 
 MAX_HEADWAY_MINUTES = 30.0
-REGULAR_HEADWAY_MINUTES = 60.0  # anything rarer is a special trip, and no standard of service
 
 
 def given_rules(base: Rules, values: Values) -> Rules:
@@ -70,7 +70,7 @@ def with_todays_fleet(rules: Rules, today: Metrics | None, notes: list[str]) -> 
 
 def with_todays_coverage(rules: Rules, today: Metrics | None, notes: list[str]) -> Rules:
     """The rules with today's coverage as their floor, if they name none."""
-    if rules.coverage is not None or not today or today.coverage is None:
+    if rules.coverage is not None or rules.blank_sheet or not today or today.coverage is None:
         return rules
     notes.append(f"Coverage is held at today's {today.coverage:.1f}% or more. Set another with --coverage.")
     return replace(rules, coverage=min(today.coverage, 100.0))

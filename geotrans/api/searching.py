@@ -1,6 +1,7 @@
 """One search from end to end: the algorithm and its parameters, the workers, checkpoints and the result."""
 
 import math
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, fields, replace
 from importlib.util import find_spec
@@ -16,10 +17,14 @@ from geotrans.api.finishing import Setup, finish, finish_front, number_lines
 from geotrans.api.options import options_of
 from geotrans.api.progress import PREPARING, Watch
 from geotrans.api.settings import SearchOptions
+from geotrans.core.rules.coverage import coverage, served_stops
+from geotrans.core.rules.rule import course
 from geotrans.errors import InputError, OutputError, suggest
-from geotrans.model import Plan, Problem, RouteSet, SearchReport
+from geotrans.model import Line, Plan, Problem, RouteSet, SearchReport
 
 HISTORY_POINTS = 200
+CHANGE = "change"  # the objective that gives a front from no change to a blank sheet
+_CANDIDATES = 3
 
 
 @dataclass(frozen=True)
@@ -31,11 +36,18 @@ class Method:
     parameters: Any
     objective: str
 
+    @property
+    def redesigns(self) -> bool:
+        """Whether, on a city, it holds its plans to the limits on a redesign."""
+        return self.options.algorithm == "anneal" and self.objective == "passenger"
+
 
 def choose_method(options: SearchOptions) -> Method:
     """Find the algorithm, and refuse what it does not offer."""
     name, algorithm = options.algorithm, find_algorithm(options.algorithm)
     objective = options.objective or algorithm.objectives[0]
+    if objective == CHANGE and name == "anneal":
+        objective = "passenger"  # under each of several sets of limits
     if objective not in algorithm.objectives:
         raise InputError(
             f'--objective: {name} has no objective "{objective}". {suggest(objective, algorithm.objectives)}'
@@ -70,6 +82,10 @@ class Searcher:
 
     def search(self, setup: Setup, method: Method) -> Plan:
         """The best plan of all the workers. For a front, that with the quickest trips, holding the rest."""
+        return next(self.candidates(setup, method))
+
+    def candidates(self, setup: Setup, method: Method) -> Iterator[Plan]:
+        """That plan, then the next few, and last today's network if the search found it within the rules."""
         problem, options = setup.problem, method.options
         workers = options.workers or self.pool.slots
         run = Run(options.seed, method.objective, options.time_limit, options.iterations, setup.start)
@@ -82,13 +98,16 @@ class Searcher:
         self._save(problem, standing.solutions[0])
         self.watch.tell("evaluating", standing.share)
         shared: dict[str, Any] = {"search": _report(method, workers, standing), "notes": standing.notes}
-        if method.objective != "pareto":
-            best = standing.solutions[0]
-            return replace(
-                finish(setup, best.lines, hurried=standing.interrupted or best.keeps_frequencies), **shared
+        if method.objective == "pareto":
+            front = [replace(plan, **shared) for plan in finish_front(setup, standing.solutions, self.watch)]
+            yield replace(front[0], alternatives=tuple(front), alternatives_vary="total_route_time")
+            return
+        todays = [each for each in standing.solutions[_CANDIDATES:] if is_todays(problem, each.lines)]
+        for each in (*standing.solutions[:_CANDIDATES], *todays[:1]):
+            own = with_coverage_reached(setup, each.lines) if problem.is_city and method.redesigns else setup
+            yield replace(
+                finish(own, each.lines, hurried=standing.interrupted or each.keeps_frequencies), **shared
             )
-        front = [replace(plan, **shared) for plan in finish_front(setup, standing.solutions, self.watch)]
-        return replace(front[0], alternatives=tuple(front), alternatives_vary="total_route_time")
 
     def _follow(self, problem: Problem, standing: Standing) -> None:
         if standing.solutions:
@@ -109,6 +128,25 @@ class Searcher:
         routes = RouteSet(f"Checkpoint for {problem.name}", number_lines(problem, best.lines))
         with suppress(OutputError):  # a disk that is full now is no reason to end the search
             self.watch.checkpoint = write_checkpoint(problem, routes, self.directory)
+
+
+def is_todays(problem: Problem, lines: Sequence[Line]) -> bool:
+    """Whether they are today's lines, or the copies that a cluster hands back."""
+
+    def services(network: Sequence[Line]) -> list[object]:
+        return [(course(line), line.headway_minutes, line.departures) for line in network]
+
+    return services(lines) == services(problem.today)
+
+
+def with_coverage_reached(setup: Setup, lines: Sequence[Line]) -> Setup:
+    """The floor at today's coverage is a default, which gives way. The search has warned of that."""
+    problem, rules = setup.problem, setup.problem.rules
+    if not (setup.today and rules.coverage and rules.coverage == setup.today.metrics.coverage):
+        return setup
+    return setup.under(
+        replace(rules, coverage=min(rules.coverage, coverage(problem, served_stops(problem, lines))))
+    )
 
 
 def _report(method: Method, workers: int, standing: Standing) -> SearchReport:

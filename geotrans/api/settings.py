@@ -14,7 +14,9 @@ class SearchOptions:
     """How to search."""
 
     algorithm: str = option("anneal", "anneal, rvns, vns-sa, pso, nsga2, demand-heuristic or a plugin's.")
-    objective: str | None = option(None, "passenger, operator or pareto. Default: the algorithm's own.")
+    objective: str | None = option(
+        None, "passenger, operator, pareto, or change for a front of limits. Default: the algorithm's own."
+    )
     time_limit: float | None = option(None, "Seconds for the search alone.", above=0)
     iterations: int | None = option(None, "Iterations for each worker.", least=1, most=10**18)
     seed: int = option(1, "The same seed, iterations and workers give the same plan.", least=0)

@@ -55,6 +55,7 @@ def figures(plan: Plan) -> dict[str, Figure]:
             f"Residents near a bus every {assumed.frequent_minutes:g} min", "%", 1, 1
         ),
         "jobs_within_45_minutes": Figure("Jobs within 45 min", "", 0, 1),
+        "trips_losing_5_minutes": Figure("Today's bus trips that lose over 5 min", "%", 1, -1),
         "residents_losing_5_minutes": Figure("Residents who lose over 5 min", "%", 1, -1),
     } | service
 

@@ -45,6 +45,7 @@ class Metrics:
     peak_vehicles: int | None = None  # that the blocks of the redesignable routes need at once
     timetable_minutes: float | None = None  # from setting out to arriving, with the transfer penalty
     timetable_generalised_minutes: float | None = None
+    trips_losing_5_minutes: float | None = None  # percent of today's bus trips, on a front of change
     faults: tuple[str, ...] = ()  # the rules that the network breaks
 
 

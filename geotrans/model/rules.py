@@ -36,6 +36,32 @@ class Rules:
     max_changes: int | None = option(
         None, "Most lines, today's or in --start, to redraw or drop, and most new ones.", least=0
     )
+    max_losing_stop: float | None = option(
+        None,
+        "Most percent of the residents near a stop today who may lose it. Default: 5.",
+        least=0,
+        most=100,
+    )
+    max_losing_time: float | None = option(
+        None,
+        "Most percent of today's bus trips that may take over 5 minutes longer. Default: 10.",
+        least=0,
+        most=100,
+    )
+    max_rider_loss: float | None = option(
+        None, "Most percent by which today's bus trips may get worse on average. Default: 0.", least=0
+    )
+    max_new_stops: float | None = option(
+        None,
+        "Most percent of the changed lines' calls at stops with no bus today. Default: 20.",
+        least=0,
+        most=100,
+    )
+    min_hub_service: float | None = option(
+        None, "Least percent of today's departures that each hub and station keeps. Default: 40.", least=0
+    )
+    hub: tuple[str, ...] = option((), "Name or id of a stop to serve as a hub, beside today's own.")
+    blank_sheet: bool = option(False, "Drop the default limits on losers, new stops and hubs.")
 
     def __post_init__(self) -> None:
         check_ranges(self)

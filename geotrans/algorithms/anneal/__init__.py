@@ -6,8 +6,9 @@ from typing import Any
 from geotrans.algorithms.anneal.benchmark.operator import OperatorSearch
 from geotrans.algorithms.anneal.benchmark.pareto import ParetoSearch
 from geotrans.algorithms.anneal.benchmark.passenger import PassengerSearch
-from geotrans.algorithms.anneal.city.search import search_city
+from geotrans.algorithms.anneal.city.search import search_route_time
 from geotrans.algorithms.anneal.parameters import Parameters
+from geotrans.algorithms.anneal.redesign.search import search_riders
 from geotrans.algorithms.base import Algorithm, Outcome, Run
 from geotrans.model import Problem
 
@@ -20,7 +21,9 @@ _SEARCHES: dict[str, type[PassengerSearch | OperatorSearch]] = {
 
 def search(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
     if problem.is_city:
-        return search_city(problem, parameters, run)
+        return (search_riders if run.objective == "passenger" else search_route_time)(
+            problem, parameters, run
+        )
     return _SEARCHES[run.objective].prepare(problem, parameters, run).solve()
 
 

@@ -42,7 +42,7 @@ class Budget:
         while (spent := self.spent) < min(share, 1) and not self.run.interrupted():
             yield (spent - first) / (min(share, 1) - first)
 
-    def report(self, cost: float, best: Callable[[], Solution]) -> None:
+    def report(self, cost: float, best: Callable[[], Solution] | None) -> None:
         if self.run.seconds >= self._reported + _REPORT_SECONDS or self.over:
             self._reported = self.run.seconds
             self.run.report(self.spent, cost, best)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geotrans.core.compiled import vectors as v
-from geotrans.core.estimate.city_sweep import UNREACHED, CitySweep, Steps, Ticks, steps_of
+from geotrans.core.estimate.city_sweep import UNREACHED, CitySweep, Steps, Ticks, steps_of, with_loss
 from geotrans.core.estimate.sweep import Table
 from geotrans.jit import hot, inlined
 from geotrans.model import Ints
@@ -96,11 +96,16 @@ def city_saving(sweep: CitySweep, tables: CitySavingTables, slot: int) -> float:
         _ride(sweep, arrivals, block * stops, 2 * slot + 1)
         for entry in range(count):
             row = block * destinations + tables.near[entry]
-            before = after = direct = v.load(sweep.costs, row)
+            before, tolerable = v.load(sweep.costs, row), v.load(sweep.tolerable, row)
+            after = direct = v.filled(arrivals, -1)
             for place in range(entry * _NEAREST, (entry + 1) * _NEAREST):
                 walk = v.splat(tables.walks, place)
                 after = v.lower(after, v.plus(v.load(arrivals, 2 * tables.positions[place]), walk))
                 direct = v.lower(direct, v.plus(v.load(arrivals, 2 * tables.positions[place] + 1), walk))
+            after, direct = (
+                v.lower(before, with_loss(after, tolerable)),
+                v.lower(before, with_loss(direct, tolerable)),
+            )
             saved = v.plus(v.minus(before, after), v.minus(direct, after))
             sums = v.add_weighted(sums, saved, sweep.both_ways, row)
     return v.total(sums) / sweep.ticks_per_minute

@@ -6,7 +6,7 @@ stop at which `ready` has fallen since its last ride.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,6 +50,7 @@ class CitySweep(NamedTuple):
     transfers: Steps  # stop to stop, itself included, with the penalty
     egress: Steps  # destination to stop
     on_foot: Table  # by destination: the cost without a bus
+    tolerable: Table  # by destination: the cost beyond which each further tick counts twice
     shares: NDArray[np.float32]  # by destination: the share of all trips
     both_ways: NDArray[np.float32]  # the same, averaged with the trips back
     patterns: Patterns
@@ -60,6 +61,17 @@ class CitySweep(NamedTuple):
     ridden: Ints  # (patterns,) the number of each one's last ride
 
 
+class Weighting(NamedTuple):
+    """What a minute's walk and a minute's wait cost, and the trips whose losses count twice."""
+
+    walk: float = 1.0
+    wait: float = 1.0
+    todays_minutes: Floats | None = None  # (origins, destinations); inf where a trip has no cost to keep
+
+
+UNWEIGHTED = Weighting()
+
+
 def city_sweep_of(
     problem: Problem,
     slots: int,
@@ -68,6 +80,7 @@ def city_sweep_of(
     *,
     origins: int = 256,
     destinations: int = 512,
+    weights: Weighting = UNWEIGHTED,
 ) -> CitySweep:
     """Tables for routes of up to `width` stops beside the given lines, with zones merged to these counts.
 
@@ -75,7 +88,8 @@ def city_sweep_of(
     """
     demand, assumed, stops = problem.demand, problem.assumptions, len(problem.network.stops)
     assert demand.walk_minutes is not None
-    scale = float(min(240, _LONGEST_TRIP // max(1.0, demand.walk_minutes.max())))
+    scale = float(min(240, _LONGEST_TRIP // max(1.0, weights.walk * demand.walk_minutes.max())))
+    walk_scale, wait_share = weights.walk * scale, weights.wait * assumed.wait_share
     lanes = v.lane_count(np.uint16)
     sources, sinks = merge_zones(problem, origins), merge_zones(problem, destinations)
 
@@ -83,25 +97,31 @@ def city_sweep_of(
         return sinks.members @ (sources.members @ matrix).T
 
     access = np.full((stops, sources.members.shape[0]), UNREACHED, np.uint16)
-    access[tuple(sources.connectors.ends.T[::-1])] = to_ticks(sources.connectors.minutes, scale)
+    access[tuple(sources.connectors.ends.T[::-1])] = to_ticks(sources.connectors.minutes, walk_scale)
     trips, back = merged(demand.trips), merged(demand.trips.T)
     walking = demand.trips * demand.walk_minutes
     on_foot = (merged(walking) + merged(walking.T)) / np.maximum(trips + back, 1e-300)
     on_foot = np.where(trips > 0, merged(walking) / np.maximum(trips, 1e-300), on_foot)
+    tolerable = np.full(trips.shape, np.inf)
+    if weights.todays_minutes is not None:
+        known = np.isfinite(weights.todays_minutes) * demand.trips
+        minutes = merged(known * np.nan_to_num(weights.todays_minutes, posinf=0))
+        np.divide(minutes, merged(known), out=tolerable, where=minutes > 0)
     stay = Walks.in_place(stops)
     transfers = Walks(
         np.vstack([stay.ends, problem.transfers.ends]),
-        np.append(stay.minutes, problem.transfers.minutes) + assumed.transfer_minutes,
+        weights.walk * np.append(stay.minutes, problem.transfers.minutes) + assumed.transfer_minutes,
     )
-    patterns, blocks = _patterns(slots, width, given, assumed.wait_share, scale), -(-trips.shape[1] // lanes)
+    patterns, blocks = _patterns(slots, width, given, wait_share, scale), -(-trips.shape[1] // lanes)
     return CitySweep(
         ticks_per_minute=scale,
-        wait_share=float(assumed.wait_share),
+        wait_share=float(wait_share),
         link_ticks=to_ticks(graph_of(problem.network).minutes, scale),
         access=v.in_blocks(access, lanes, np.uint16, UNREACHED),
         transfers=steps_of(transfers.ends, to_ticks(transfers.minutes, scale), stops),
-        egress=steps_of(sinks.connectors.ends, to_ticks(sinks.connectors.minutes, scale), len(trips)),
-        on_foot=v.in_blocks(to_ticks(on_foot, scale), lanes, np.uint16),
+        egress=steps_of(sinks.connectors.ends, to_ticks(sinks.connectors.minutes, walk_scale), len(trips)),
+        on_foot=v.in_blocks(to_ticks(on_foot, walk_scale), lanes, np.uint16),
+        tolerable=v.in_blocks(to_ticks(tolerable, scale), lanes, np.uint16, UNREACHED),
         shares=v.in_blocks(trips / trips.sum(), lanes, np.float32),
         both_ways=v.in_blocks((trips + back) / (2 * trips.sum()), lanes, np.float32),
         patterns=patterns,
@@ -150,6 +170,11 @@ def set_route(graph: Graph, sweep: CitySweep, slot: int, route: Ints, headway_mi
 
 
 @inlined
+def with_loss(cost: Any, tolerable: Any) -> Any:
+    return v.plus(cost, v.minus(cost, tolerable))
+
+
+@inlined
 def _ride(sweep: CitySweep, first_row: int, pattern: int, first: int, clock: int) -> None:
     patterns, transfers, ready, alighted = sweep.patterns, sweep.transfers, sweep.ready, sweep.alighted
     wait, on_board = v.splat(patterns.waits, pattern), v.filled(ready, -1)
@@ -195,6 +220,7 @@ def add_patterns(sweep: CitySweep, first: int, last: int) -> float:
             for step in range(egress.starts[destination], egress.starts[destination + 1]):
                 arrival = v.load(sweep.alighted, block * stops + egress.ends[step])
                 cost = v.lower(cost, v.plus(arrival, v.splat(egress.ticks, step)))
+            cost = with_loss(cost, v.load(sweep.tolerable, row))
             v.store(sweep.costs, row, cost)
             sums = v.add_weighted(sums, cost, sweep.shares, row)
         ticks += v.total(sums)

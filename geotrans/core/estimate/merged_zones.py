@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from geotrans.model import Floats, Problem, Walks
+from geotrans.model import Floats, Ints, Problem, Walks
 
 _CIRCUITY = 1.3  # of a walk along streets, against the straight line
 _LLOYD_ROUNDS = 12
@@ -19,7 +19,20 @@ class Merger(NamedTuple):
     connectors: Walks  # (group, stop): the mean walk of its trips
 
 
+class Groups(NamedTuple):
+    """Both are (groups, zones)."""
+
+    members: csr_array  # 1 where a zone belongs
+    shares: csr_array  # its share of the group's trips
+
+
 def merge_zones(problem: Problem, most: int) -> Merger:
+    """The groups, with their walks to the stops."""
+    members, shares = group_zones(problem, most)
+    return Merger(members, _mean_walks(problem, shares))
+
+
+def group_zones(problem: Problem, most: int) -> Groups:
     """At most this many groups of neighbouring zones, smaller where trips are many. Idle zones join none."""
     demand = problem.demand
     activity = demand.trips.sum(axis=0) + demand.trips.sum(axis=1)
@@ -27,9 +40,17 @@ def merge_zones(problem: Problem, most: int) -> Merger:
     groups = _cluster(demand.zones.xy[zones], activity[zones], most)
     shape = (groups.max() + 1, len(activity))
     share = activity[zones] / np.bincount(groups, activity[zones])[groups]
-    shares = csr_array((share, (groups, zones)), shape=shape)
     members = csr_array((np.ones(len(zones)), (groups, zones)), shape=shape)
-    return Merger(members, _mean_walks(problem, shares))
+    return Groups(members, csr_array((share, (groups, zones)), shape=shape))
+
+
+def busy_stops(problem: Problem) -> Ints:
+    """Stops in proportion to the trips that begin and end near them."""
+    demand, stops = problem.demand, len(problem.network.stops)
+    zone, stop = demand.connectors.ends.T
+    activity = (demand.trips.sum(axis=0) + demand.trips.sum(axis=1))[zone] / np.bincount(zone)[zone]
+    running = np.cumsum(np.bincount(stop, activity, stops) + 1e-12)
+    return np.searchsorted(running, (np.arange(8 * stops) + 0.5) / (8 * stops) * running[-1]).astype(np.int32)
 
 
 def _cluster(xy: Floats, weights: Floats, count: int) -> np.ndarray:

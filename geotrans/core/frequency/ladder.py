@@ -8,6 +8,7 @@ from geotrans.core.rules.rule import SLACK
 from geotrans.model import Floats, Problem
 
 CLOCK_FACE_MINUTES = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240)
+REGULAR_HEADWAY_MINUTES = 60.0  # anything rarer is a special trip, and no standard of service
 _LONGEST_MINUTES = 120.0  # unless the rules allow more
 
 

@@ -57,12 +57,19 @@ def _is_drivable(graph: Graph, marks: Marks, route: Ints) -> bool:
 
 def faults(review: Review) -> Iterator[str]:
     ids = review.problem.network.stops.ids
-    repeats = (f"{label} (stop {ids[stop]})" for label, line in review.redrawn for stop in _repeats(line)[:1])
+    usual = {stop for line in review.problem.today for stop in _repeats(line)}
+    found = (
+        (label, [stop for stop in _repeats(line) if stop not in usual]) for label, line in review.redrawn
+    )
+    repeats = (f"{label} (stop {ids[stops[0]]})" for label, stops in found if stops)
     return listed("a route repeats a stop", "route", repeats)
 
 
 def _repeats(line: Line) -> list[int]:
-    """The stops served twice in one direction. A loop may end where it began."""
+    """The stops served twice in one direction. A loop may close, and on streets come back the same way."""
+    pattern = line.patterns[0]
+    if len(line.patterns) == 1 and pattern.platforms is not None:
+        return [stop for stop, count in Counter(pattern.stops[1:].tolist()).items() if count > 2]
     is_loop = len(line.patterns) == 1 and line.stops[0] == line.stops[-1]
     visits = (Counter(pattern.stops[int(is_loop) :].tolist()) for pattern in line.patterns)
     return [stop for counts in visits for stop, count in counts.items() if count > 1]

@@ -1,4 +1,4 @@
-"""The rule on the number of routes."""
+"""The rule on the number of routes. The branches of one of today's count once."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,8 @@ def unmet(problem: Problem, service: Service, cover: Cover) -> str:
 
 
 def faults(review: Review) -> Iterator[str]:
-    rules, count = review.problem.rules, len(review.lines)
+    problem, rules = review.problem, review.problem.rules
+    count = len({(problem.is_city and line.route) or place for place, line in enumerate(review.lines, 1)})
     if rules.min_routes is not None and count < rules.min_routes:
         yield f"too few routes: {count}, where the rules ask for {rules.min_routes}"
     if rules.max_routes is not None and count > rules.max_routes:

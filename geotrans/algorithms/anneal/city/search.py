@@ -1,4 +1,4 @@
-"""The search on a city: routes, their number and their buses together, within the fleet."""
+"""The search on a city's headways: routes, their number and their buses together, within the fleet."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,11 +10,10 @@ from geotrans.algorithms.anneal.budget import Budget
 from geotrans.algorithms.anneal.city.infeasibility import check_rules
 from geotrans.algorithms.anneal.city.loop import anneal_city
 from geotrans.algorithms.anneal.city.setup import adopt, city_of, split_start
-from geotrans.algorithms.anneal.city.state import City
+from geotrans.algorithms.anneal.city.state import City, Design
 from geotrans.algorithms.anneal.parameters import Parameters
 from geotrans.algorithms.anneal.temperature import Cooling
 from geotrans.algorithms.base import Outcome, Run, Solution
-from geotrans.core.frequency.capacity import fleet_needed
 from geotrans.core.graph.route_arrays import unpack
 from geotrans.core.rules.feasibility import PENALTIES, unmet_rules
 from geotrans.core.rules.headways import headway_of
@@ -22,25 +21,25 @@ from geotrans.errors import InfeasibleError
 from geotrans.model import Line, Problem
 
 _COOLING = Cooling(0.1, 0.015)
-_REHEATING = Cooling(0.04, 0.015)
 _FIRST_TURNS = 60  # at least, or the first line would keep every bus
 _NOVELTY = 0.06  # the share of turns that try a new line
 _PATIENCE = 4000  # turns without a network within the rules, after which the search gives up
-_FRONT_STAGES, _CAPACITY_STAGES = 12, 5
+_FRONT_STAGES = 12
 
 
-def search_city(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
-    budget = Budget(run)
-    kept, existing, free = split_start(problem, run.start)
-    check_rules(problem, run.objective, kept, existing)
-    city = city_of(problem, parameters, run.seed, kept, existing)
-    left_out = adopt(problem, city, free)
-    notes = (f"{left_out} of the starting lines break the rules and were left out.",) if left_out else ()
-    return replace(_CitySearch(problem, parameters, budget, city, kept, existing).solve(), notes=notes)
+def search_route_time(problem: Problem, parameters: Parameters, run: Run) -> Outcome:
+    """For the operator, or for a front."""
+    search = CitySearch.of(problem, parameters, Budget(run), run.start)
+    search.budget.start(default_seconds(problem))
+    return Outcome(search.trade_route_time(), max(1, search.budget.evaluations), search.notes)
+
+
+def default_seconds(problem: Problem) -> float:
+    return min(45.0, max(10.0, len(problem.network.stops) / 10))
 
 
 @dataclass
-class _CitySearch:
+class CitySearch:
     """One worker's search."""
 
     problem: Problem
@@ -49,53 +48,50 @@ class _CitySearch:
     city: City
     kept: list[Line]
     existing: list[list[Line]]
+    notes: tuple[str, ...]
+    reports: bool = True  # whether its networks could stand as the plan
 
-    def solve(self) -> Outcome:
-        budget = self.budget
-        self._score()
-        budget.start(min(45.0, max(10.0, len(self.problem.network.stops) / 10)))
+    @classmethod
+    def of(
+        cls, problem: Problem, parameters: Parameters, budget: Budget, start: Sequence[Line]
+    ) -> "CitySearch":
+        """Ready to run, with its loop compiled."""
+        kept, existing, free = split_start(problem, start)
+        check_rules(problem, budget.run.objective, kept, existing)
+        city = city_of(problem, parameters, budget.run.seed, kept, existing)
+        left_out = adopt(problem, city, free)
+        notes = (f"{left_out} of the starting lines break the rules and were left out.",) if left_out else ()
+        search = cls(problem, parameters, budget, city, kept, existing, notes)
+        search._score()
+        return search
+
+    def trade_route_time(self) -> tuple[Solution, ...]:
         if not len(self.city.now.buses):
-            return Outcome((self._feasible_best(),), 1)
+            return (self._feasible_best(),)
         self._construct()
-        if self.problem.rules.capacity and budget.run.objective == "passenger":
-            solutions = [self._best_within_capacity()]
-        else:
-            solutions = list(self._stages(self._route_prices()))
-        return Outcome(tuple(solutions), budget.evaluations)
+        return tuple(self._stages(self._route_prices()))
 
-    def _stages(self, prices: Sequence[float], cooling: Cooling = _COOLING) -> Iterator[Solution]:
+    def sketch(self, share: float, *, insist: bool) -> Solution:
+        """The riders' best network by this share of the run. Unless one insists, it may break a rule."""
+        self._construct()
+        if insist:
+            return self._cool(0.0, share)
+        for progress in self.budget.until(share):
+            self._slice(_COOLING.heat(progress), novelty=_NOVELTY)
+        return self._solution(self.city.best if np.isfinite(self.city.tally.best_cost) else self.city.now)
+
+    def _stages(self, prices: Sequence[float]) -> Iterator[Solution]:
         """Share what is left of the run among coolings at these route prices, and give the best of each."""
         for done, price in enumerate(prices):
             spent = self.budget.spent
-            yield self._cool(price, cooling, spent + (1 - spent) / (len(prices) - done))
+            yield self._cool(price, spent + (1 - spent) / (len(prices) - done))
 
-    def _cool(self, price: float, cooling: Cooling, share: float) -> Solution:
+    def _cool(self, price: float, share: float) -> Solution:
         self._set_route_price(price)
         for progress in self.budget.until(share):
-            self._slice(cooling.heat(progress), novelty=_NOVELTY)
+            self._slice(_COOLING.heat(progress), novelty=_NOVELTY)
         self._reach_rules()
         return self._feasible_best()
-
-    def _best_within_capacity(self) -> Solution:
-        """The quickest network that the fleet can carry, or else the quickest of all.
-
-        The sweep knows no loads. But where buses are too few, shorter routes turn them round sooner, so
-        route time is priced ever higher until the exact assignment finds room for everyone.
-        """
-        quickest = self._cool(0.0, _COOLING, 0.6)
-        fits = self._has_room(quickest)
-        highest = self._highest_route_price()
-        prices = [0.0] if fits else np.geomspace(highest / 20, highest, _CAPACITY_STAGES).tolist()
-        for solution in self._stages(prices, _REHEATING):
-            if self._has_room(solution):
-                return solution
-        # A cost beyond any trip's, so that another worker's network with room wins over this one.
-        return quickest if fits else replace(quickest, cost=quickest.cost + 1e4)
-
-    def _has_room(self, solution: Solution) -> bool:
-        if self.budget.run.interrupted():
-            return False
-        return (fleet_needed(self.problem, solution.lines) or np.inf) <= self.city.service.fleet
 
     def _score(self) -> None:
         """Score the network as it stands, which also compiles the loop."""
@@ -105,7 +101,9 @@ class _CitySearch:
         turns = self.budget.turns(min(20, 5_000_000 // self.city.sweep.ready.size), 50)
         heat *= self.parameters.heat
         self.budget.evaluations += anneal_city(self.city, heat, novelty, price_step, turns)
-        if np.isfinite(self.city.tally.best_cost):
+        if not self.reports:
+            self.budget.report(np.inf, None)
+        elif np.isfinite(self.city.tally.best_cost):
             self.budget.report(self.city.tally.best_cost, self._best)
         return turns
 
@@ -139,7 +137,7 @@ class _CitySearch:
         objective, highest = self.budget.run.objective, self._highest_route_price()
         if objective == "pareto":
             return [0.0, *np.geomspace(highest / 50, highest, _FRONT_STAGES - 1).tolist()]
-        return [10 * highest if objective == "operator" else 0.0]
+        return [10 * highest]
 
     def _set_route_price(self, price: float) -> None:
         tally = self.city.tally
@@ -160,15 +158,19 @@ class _CitySearch:
         raise InfeasibleError(f"No network was found for {self.city.service.fleet} buses: {causes}")
 
     def _best(self) -> Solution:
-        best = self.city.best
+        return self._solution(self.city.best)
+
+    def _solution(self, best: Design) -> Solution:
         lines = [*self.kept, *chain.from_iterable(compress(self.existing, best.running))]
-        lines += [self._line(slot) for slot in np.argsort(-best.buses, kind="stable") if best.buses[slot]]
+        lines += [
+            self._line(best, slot) for slot in np.argsort(-best.buses, kind="stable") if best.buses[slot]
+        ]
         if self.budget.run.objective == "operator":
             return Solution(tuple(lines), sum(line.route_minutes for line in lines))
         return Solution(tuple(lines), float(self.city.tally.best_cost))
 
-    def _line(self, slot: int) -> Line:
-        service, routes, buses = self.city.service, self.city.best.routes, int(self.city.best.buses[slot])
+    def _line(self, design: Design, slot: int) -> Line:
+        service, routes, buses = self.city.service, design.routes, int(design.buses[slot])
         line = self.problem.network.line(routes.stops[slot, : routes.lengths[slot]])
         cycle = line.cycle_minutes(self.problem.assumptions.layover_share)
         headway = headway_of(cycle, buses, service.min_headway, service.clock_face)

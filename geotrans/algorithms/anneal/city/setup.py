@@ -18,10 +18,12 @@ from geotrans.algorithms.anneal.city.state import (
 )
 from geotrans.algorithms.anneal.parameters import Parameters
 from geotrans.algorithms.anneal.temperature import TemperatureScale
+from geotrans.core.assignment.assign import assign
 from geotrans.core.compiled.random import seeded
 from geotrans.core.compiled.records import new_record
 from geotrans.core.estimate.city_saving import city_saving_tables_of
-from geotrans.core.estimate.city_sweep import city_sweep_of
+from geotrans.core.estimate.city_sweep import Weighting, city_sweep_of
+from geotrans.core.estimate.merged_zones import busy_stops
 from geotrans.core.frequency.allotment import buses_in_service
 from geotrans.core.graph.quickest_paths import paths_of
 from geotrans.core.graph.route_arrays import count_routes, pack
@@ -36,6 +38,7 @@ from geotrans.errors import InputError
 from geotrans.model import Ints, Line, Problem
 
 _MAX_STOPS = 100  # where the rules name none; the shape charge keeps routes far shorter
+_TOLERATED_MINUTES = 3.0  # a smaller loss is within the error of the sweep
 _STOPS_A_LINE = 5  # a network with more lines than one for every so many stops is not worth the room
 
 
@@ -72,10 +75,11 @@ def city_of(
     steady = [*problem.fixed_lines, *kept]
     given = [*steady, *(line for group in existing for line in group)]
     zones = parameters.search_zones
-    sweep = city_sweep_of(problem, slots, bounds.max_stops, given, origins=zones, destinations=2 * zones)
-    # The sweep's riders wait for one line. Real ones take the first that will do, and so wait less.
-    sweep.patterns.waits[:] = sweep.patterns.waits * parameters.wait_weight
-    sweep = sweep._replace(wait_share=sweep.wait_share * parameters.wait_weight)
+    weighting = _weighting(problem, parameters)
+    sweep = city_sweep_of(
+        problem, slots, bounds.max_stops, given, origins=zones, destinations=2 * zones, weights=weighting
+    )
+    felt = (1 + weighting.walk) / 2  # about what a minute of the mean trip costs
     bus_lines = given[len(problem.fixed_lines) :]
     cover = cover_of(problem, bus_lines)
     cover.totals.buses, cover.totals.routes = buses_of(problem, bus_lines), len(bus_lines)
@@ -94,9 +98,11 @@ def city_of(
         shapes=shapes_of(network, graph),
         service=service_of(problem),
         # The larger the fleet, the less a minute of running time adds to the mean wait.
-        weights=Weights(shape=parameters.shape_weight / rules.fleet, uncovered=float(uncovered)),
+        weights=Weights(
+            shape=felt * parameters.shape_weight / rules.fleet, uncovered=float(felt * uncovered)
+        ),
         existing=_existing(problem, existing, first_row, sweep.patterns.lengths.copy()),
-        busy_stops=_busy_stops(problem),
+        busy_stops=busy_stops(problem),
         sweep=sweep,
         tables=city_saving_tables_of(sweep),
         cover=cover,
@@ -112,6 +118,15 @@ def city_of(
     )
 
 
+def _weighting(problem: Problem, parameters: Parameters) -> Weighting:
+    """The sweep's riders wait for one line. Real ones take the first that will do, and so wait less."""
+    assumed, todays_minutes = problem.assumptions, None
+    if problem.today and not problem.rules.blank_sheet and parameters.loss_weight > 1:
+        flows, todays_minutes = assign(problem, problem.today), np.full(problem.demand.trips.shape, np.inf)
+        todays_minutes[:, flows.destinations] = flows.minutes + _TOLERATED_MINUTES
+    return Weighting(assumed.walk_weight, assumed.wait_weight * parameters.wait_weight, todays_minutes)
+
+
 def _existing(problem: Problem, groups: list[list[Line]], first_row: int, lengths: Ints) -> Existing:
     rows = [sum(len(line.patterns) for line in group) for group in groups]
     return Existing(
@@ -122,15 +137,6 @@ def _existing(problem: Problem, groups: list[list[Line]], first_row: int, length
         route_minutes=np.array([sum(line.route_minutes for line in group) for group in groups], np.float64),
         max_retired=problem.rules.max_changes or 0,
     )
-
-
-def _busy_stops(problem: Problem) -> Ints:
-    """Stops in proportion to the trips that begin and end near them."""
-    demand, stops = problem.demand, len(problem.network.stops)
-    zone, stop = demand.connectors.ends.T
-    activity = (demand.trips.sum(axis=0) + demand.trips.sum(axis=1))[zone] / np.bincount(zone)[zone]
-    running = np.cumsum(np.bincount(stop, activity, stops) + 1e-12)
-    return np.searchsorted(running, (np.arange(8 * stops) + 0.5) / (8 * stops) * running[-1]).astype(np.int32)
 
 
 def adopt(problem: Problem, city: City, lines: Sequence[Line]) -> int:

@@ -18,6 +18,7 @@ _FREE_DETOUR = 1.15
 _FREE_ROUTE_DETOUR = 1.3  # from end to end
 _FREE_CIRCUITY = 1.3  # of a link, against the straight line
 _LOOP_PER_KM = 4.0
+_NEW_STREET, _MINOR_STREET = 0.15, 0.6  # for each minute
 _SHORT_MINUTES, _LONG_MINUTES = 12.0, 55.0  # a route outside these is a shuttle, or hard to keep on time
 
 
@@ -25,7 +26,14 @@ class Shapes(NamedTuple):
     """By link."""
 
     headings: Floats  # (links, 2) unit vectors from stop to stop
-    loops: Floats  # the charge for going round a block or a hairpin, in both directions
+    loops: Floats  # the charge for going round a block or a hairpin, and for poor streets, in both directions
+
+
+def poor_street_minutes(network: Network) -> Floats:
+    """By link, the charge for streets that have no bus today, and more for minor ones."""
+    return network.links.minutes * (
+        _NEW_STREET * (1 - network.served_share) + _MINOR_STREET * network.minor_share
+    )
 
 
 def shapes_of(network: Network, graph: Graph) -> Shapes:
@@ -37,6 +45,9 @@ def shapes_of(network: Network, graph: Graph) -> Shapes:
         links = [network.links.index[pair] for pair in zip(tails.tolist(), graph.heads.tolist(), strict=True)]
         excess_km = np.maximum(0, network.links.metres[links] - _FREE_CIRCUITY * straight) / 1000
         loops = _LOOP_PER_KM * (excess_km + excess_km[graph.link[graph.heads, tails]]) / 2
+        if network.served_today.any():
+            poor = poor_street_minutes(network)[links]
+            loops += (poor + poor[graph.link[graph.heads, tails]]) / 2
     return Shapes(chords / straight[:, None], loops)
 
 

@@ -1,0 +1,1 @@
+"""Redesign a network that exists, by annealing its timetable within limits on who loses."""

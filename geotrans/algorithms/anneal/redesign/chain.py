@@ -1,0 +1,114 @@
+"""Run an annealer against the clock, and keep the best of its networks that the router has checked.
+
+What a check finds also corrects the quick scan's figures, so that the search aims at the true limits.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from geotrans.algorithms.anneal.budget import Budget
+from geotrans.algorithms.anneal.redesign.annealing import Annealer
+from geotrans.algorithms.anneal.redesign.checking import Checked, check, peak_loads
+from geotrans.algorithms.anneal.redesign.limits import Standing
+from geotrans.algorithms.anneal.redesign.scoring import Scored
+from geotrans.algorithms.anneal.redesign.setup import Setup
+from geotrans.algorithms.anneal.temperature import Cooling
+from geotrans.algorithms.base import Solution
+from geotrans.model import Line
+
+ITERATIONS_A_CANDIDATE = 100  # a timetable costs about so many of the sweep's estimates
+_SLICE = 8  # candidates
+_CHECKS = (0.35, 0.65, 0.85, 1.0)  # when, in a cooling
+_CHECKS_WITH_LOADS = (0.05, 0.15, 0.25, 0.35, 0.5, 0.65, 0.75, 0.85, 0.92, 1.0)
+_SETTLING = 0.85  # from here on, the search goes on from its best, and its prices only rise
+_REPAIRS, _REPAIR_CANDIDATES = 3, 120
+
+
+@dataclass(eq=False)
+class Chain:
+    """One worker's."""
+
+    setup: Setup
+    budget: Budget
+    heat: float  # multiplies every temperature
+    routes: bool = True  # whether a check routes the riders, or only builds the timetable
+    checked: list[tuple[Standing, Checked]] = field(default_factory=list)
+    candidates: int = 0
+    _last: Scored | None = None
+
+    @property
+    def best(self) -> tuple[Standing, Checked]:
+        return min(self.checked, key=lambda pair: pair[0])
+
+    def anneal(self, annealer: Annealer, heat: Callable[[float], float], share: float, pace: float) -> None:
+        """Up to this share of the run. The prices move `pace` times as far as in a whole cooling."""
+        done = 0.0
+        for progress in self.budget.until(share):
+            self._slice(annealer, heat(progress), pace * (progress - done))
+            done = progress
+
+    def cool(
+        self, annealer: Annealer, cooling: Cooling, share: float, checks: Sequence[float] = _CHECKS
+    ) -> None:
+        """A whole cooling with its checks. It goes on a little if the last of them finds a limit broken."""
+        first, done = self.budget.spent, 0.0
+        for due in _CHECKS_WITH_LOADS if self.setup.problem.rules.capacity else checks:
+            if done >= _SETTLING:
+                annealer.settle()
+
+            def heat(progress: float, done: float = done, due: float = due) -> float:
+                return cooling.heat(done + progress * (due - done))
+
+            self.anneal(annealer, heat, first + due * (share - first), due - done)
+            self.check(annealer)
+            done = due
+        for _ in range(_REPAIRS):
+            if self.budget.run.interrupted() or self.checked[-1][0].is_within:
+                return
+            annealer.settle()
+            for _ in range(_REPAIR_CANDIDATES // _SLICE):
+                self._slice(annealer, cooling.heat(1), 0.01)
+            self.check(annealer)
+
+    def check(self, annealer: Annealer) -> None:
+        """Check the annealer's best network, unless it is the one checked last."""
+        setup, scored = self.setup, annealer.best
+        if scored is self._last or self.budget.run.interrupted():
+            return
+        if setup.problem.rules.capacity:
+            annealer.now = self._with_loads(annealer.now)
+            scored = annealer.best = self._with_loads(scored)
+        checked = check(setup.baseline, setup.problem.rules, setup.lines(scored), scored, routes=self.routes)
+        annealer.limits.gaps, self._last = checked.figures - scored.figures, scored
+        self.keep(annealer, checked)
+
+    def keep(self, annealer: Annealer, checked: Checked) -> None:
+        limits = annealer.limits
+        self.checked.append((limits.standing(checked.cost, checked.figures - limits.bounds), checked))
+
+    def solution(self, standing: Standing, lines: tuple[Line, ...]) -> Solution:
+        """Its cost is in generalised minutes, and beyond any trip's where it breaks a limit."""
+        minutes = standing.cost * self.setup.baseline.minutes / 100
+        broken = 1e4 * (1 + standing.breach) if standing.breach else 1e3 * standing.gives_way
+        return Solution(lines, minutes + broken, keeps_frequencies=True)
+
+    def _slice(self, annealer: Annealer, heat: float, price_share: float) -> None:
+        annealer.run(self.heat * heat, _SLICE)
+        annealer.limits.adapt(annealer.now.figures, price_share)
+        self.candidates += _SLICE
+        self.budget.evaluations += ITERATIONS_A_CANDIDATE * _SLICE
+        best = annealer.best
+        standing = annealer.standing(best)
+        if standing.breach:
+            self.budget.report(float("inf"), None)
+        else:
+            self.budget.report(
+                self.solution(standing, ()).cost, lambda: self.solution(standing, self.setup.lines(best))
+            )
+
+    def _with_loads(self, scored: Scored) -> Scored:
+        """The same network, each of its lines with the riders that optimal strategies give it."""
+        setup, lines = self.setup, scored.design.lines
+        for line, load in zip(lines, peak_loads(setup.baseline, lines, setup.drawing.graph), strict=True):
+            line.load = load
+        return setup.scorer.whole(scored.design)

@@ -1,0 +1,63 @@
+"""Check a candidate as its plan will be judged: on its real timetable, by the router, on the finest zones."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from geotrans.algorithms.anneal.redesign import limits as figure
+from geotrans.algorithms.anneal.redesign.baseline import Baseline
+from geotrans.algorithms.anneal.redesign.hop_graph import HopGraph
+from geotrans.algorithms.anneal.redesign.naming import plan_lines
+from geotrans.algorithms.anneal.redesign.scoring import Scored
+from geotrans.algorithms.anneal.redesign.timed_lines import TimedLine
+from geotrans.appraisal import residents_losing_stop
+from geotrans.appraisal.coverage import PeriodService
+from geotrans.core.assignment.assign import assign
+from geotrans.model import Floats, Line, Rules
+
+_WORTH_A_CHANGE = 0.2  # percent: a smaller gain leaves today's network as it is
+
+
+class Checked(NamedTuple):
+    lines: tuple[Line, ...]
+    cost: float  # the generalised cost of the trips, in percent of that on today's timetable
+    figures: Floats
+
+
+def as_today(baseline: Baseline, lines: tuple[Line, ...], scored: Scored) -> Checked:
+    """Today's own network needs no check."""
+    today, figures = baseline.timetabler.today, scored.figures.copy()
+    figures[figure.BUSES], figures[figure.HOURS] = today.peak_vehicles, today.bus_hours
+    figures[[figure.LOSING_STOP, figure.NEW_STOPS, figure.RIDER_LOSS, figure.LOSING_TIME]] = 0
+    return Checked(lines, 100 - _WORTH_A_CHANGE, figures)
+
+
+def check(
+    baseline: Baseline, rules: Rules, lines: tuple[Line, ...], scored: Scored, *, routes: bool
+) -> Checked:
+    """The search's figures stand where they are exact or err high, and for riders unless it `routes`."""
+    problem, hubs, figures = baseline.problem, baseline.hubs, scored.figures.copy()
+    draft = baseline.timetabler.under(rules).draft(lines)
+    figures[figure.BUSES], figures[figure.HOURS] = draft.peak_vehicles, draft.bus_hours
+    if not routes:
+        return Checked(lines, scored.cost, figures)
+    departures = hubs.departures_of(PeriodService.of(problem, draft.timetable).buses()).sum(axis=1)
+    figures[figure.HUB_CUT] = figure.hub_cut(100 * departures / hubs.departures, rules)
+    figures[figure.LOSING_STOP] = residents_losing_stop(problem, draft.timetable)
+    travellers = baseline.travellers
+    journeys = travellers.journeys(draft.timetable, workers=1)
+    if not (problem.today and travellers.today):
+        return Checked(lines, 100 * travellers.mean(journeys.generalised_minutes) / baseline.minutes, figures)
+    gains = travellers.gains(travellers.today, journeys)
+    figures[figure.LOSING_TIME] = gains.losing_5_minutes
+    if baseline.reference.served.any():
+        figures[figure.RIDER_LOSS] = figure.rider_loss(gains.generalised, gains.generalised_served)
+    return Checked(lines, 100 - gains.generalised, figures)
+
+
+def peak_loads(baseline: Baseline, lines: Sequence[TimedLine], graph: HopGraph) -> list[float]:
+    """The riders an hour on each line's fullest hop, by optimal strategies."""
+    owned = [plan_lines(graph, [line], ()) for line in lines]
+    peaks = iter(
+        assign(baseline.problem, [line for own in owned for line in own], workers=1).peak_loads.tolist()
+    )
+    return [max(next(peaks) for _ in own) for own in owned]

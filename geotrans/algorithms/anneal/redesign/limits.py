@@ -1,0 +1,151 @@
+"""The limits on a redesign, and the prices that steer the search within them.
+
+Each limit is an upper bound on a figure; a floor is a bound on its negative. Its cost starts a `width` inside
+the bound and reaches its price, per unit, at the bound. A price rises while its limit is broken and falls
+while it holds. Prices are in percent of the cost of today's trips.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from geotrans.model import Flags, Floats, Rules
+
+FIGURES = 12
+(
+    BUSES, HOURS, UNCOVERED, UNSERVED, ROUTES, CHANGES, OVERLOAD,
+    LOSING_STOP, NEW_STOPS, HUB_CUT, RIDER_LOSS, LOSING_TIME,
+) = range(FIGURES)  # fmt: skip
+
+DEFAULTS = {
+    "max_losing_stop": 5.0,
+    "max_losing_time": 10.0,
+    "max_rider_loss": 0.0,
+    "max_new_stops": 20.0,
+    "min_hub_service": 40.0,
+}
+_SLACK = 1e-6
+_RISE, _FALL = 30.0, 12.0  # e-folds of a price over a whole run
+_CHEAPEST, _DEAREST_DEFAULT, _DEAREST = 0.15, 30.0, 1e4  # times the first price
+
+
+class Limit(NamedTuple):
+    bound: float  # inf where there is none
+    width: float
+    price: float
+    firm: bool  # the user's own, or a rule of any plan. A default gives way where nothing can meet it.
+    margin: float = (
+        0.0  # kept inside the bound, since another sample of trips gives a slightly different figure
+    )
+
+
+def limit_of(rules: Rules, name: str) -> float | None:
+    """One of the `DEFAULTS`: the user's value, or else its default unless the sheet is blank."""
+    given: float | None = getattr(rules, name)
+    return (
+        given
+        if given is not None or (rules.blank_sheet and not (name == "min_hub_service" and rules.hub))
+        else DEFAULTS[name]
+    )
+
+
+def _limits(rules: Rules) -> dict[int, Limit]:
+    def rule(bound: float | None, width: float, price: float) -> Limit:
+        return Limit(np.inf if bound is None else bound, width, price, firm=True)
+
+    def default(name: str, width: float, price: float, *, margin: float = 0.0, sign: int = 1) -> Limit:
+        bound, firm = limit_of(rules, name), getattr(rules, name) is not None
+        return (
+            Limit(np.inf, width, price, firm)
+            if bound is None
+            else Limit(sign * bound, width, price, firm, margin * bound)
+        )
+
+    fleet, hours = rules.fleet or 1, rules.bus_hours or 1
+    return {
+        BUSES: rule(rules.fleet, 2 + 0.04 * fleet, 8 / fleet),
+        HOURS: rule(rules.bus_hours, 1.5 + 0.04 * hours, 12 / hours),
+        UNCOVERED: rule(rules.coverage and -rules.coverage, 1.5, 0.2),
+        UNSERVED: rule(0, 1, 1),
+        ROUTES: rule(0, 1, 0.3),
+        CHANGES: rule(0, 1, 100),
+        OVERLOAD: rule(0 if rules.capacity else None, 1, 20 / fleet),
+        LOSING_STOP: default("max_losing_stop", 2, 0.2, margin=0.03),
+        NEW_STOPS: default("max_new_stops", 6, 0.03, margin=0.05),
+        HUB_CUT: default("min_hub_service", 15, 0.02, sign=-1),
+        RIDER_LOSS: default("max_rider_loss", 2, 0.3),
+        LOSING_TIME: default("max_losing_time", 4, 0.2, margin=0.08),
+    }
+
+
+@dataclass(eq=False)
+class Limits:
+    """One search's limits as arrays. `gaps` are what the router's figures exceeded the search's by."""
+
+    bounds: Floats
+    widths: Floats
+    first_prices: Floats
+    firm: Flags
+    prices: Floats
+    gaps: Floats
+    fall: float = _FALL
+
+    @classmethod
+    def of(cls, rules: Rules, todays_coverage: float) -> "Limits":
+        """A floor at today's coverage is the default one."""
+        limits = _limits(rules)
+        limits[UNCOVERED] = limits[UNCOVERED]._replace(
+            firm=abs((rules.coverage or 0) - todays_coverage) > _SLACK
+        )
+        bounds, widths, prices, firm, margins = map(
+            np.array, zip(*map(limits.__getitem__, range(FIGURES)), strict=True)
+        )
+        return cls(bounds - margins, widths, prices, firm, prices.copy(), np.zeros(FIGURES))
+
+    def over(self, figures: Floats) -> Floats:
+        """By how much the search's figures are expected to break each limit."""
+        return figures + self.gaps - self.bounds
+
+    def cost(self, figures: Floats) -> float:
+        inside = np.maximum(self.over(figures) + self.widths, 0)
+        return float(self.prices / self.widths @ (inside * inside)) / 2
+
+    def standing(self, cost: float, over: Floats) -> "Standing":
+        breaches = np.where(over > _SLACK, over, 0) * self.first_prices
+        defaults = float(breaches[~self.firm].sum())
+        return Standing(float(breaches[self.firm].sum()), defaults > 0, cost + defaults)
+
+    def charge(self, figures: Floats) -> float:
+        """For the limits that are broken, at their first prices."""
+        return float(self.first_prices @ self.over(figures).clip(0))
+
+    def adapt(self, figures: Floats, share: float) -> None:
+        """Move the prices as far as they go in this share of a run."""
+        self.prices *= np.exp(share * np.where(self.over(figures) > _SLACK, _RISE, -self.fall))
+        dearest = np.where(self.firm, _DEAREST, _DEAREST_DEFAULT)
+        np.clip(self.prices, _CHEAPEST * self.first_prices, dearest * self.first_prices, out=self.prices)
+
+
+class Standing(NamedTuple):
+    """Lower is better: firm limits first, then the defaults, then the cost."""
+
+    breach: float
+    gives_way: bool
+    cost: float
+
+    @property
+    def is_within(self) -> bool:
+        return not self.breach and not self.gives_way
+
+
+def hub_cut(shares: Floats, rules: Rules) -> float:
+    """The negative of the least percentage that a hub keeps, less what any others are short by."""
+    least = float(shares.min(initial=1000))
+    short = np.maximum(0, (limit_of(rules, "min_hub_service") or 0) - shares)
+    return float(short.sum() - short.max(initial=0)) - least
+
+
+def rider_loss(gain: float, served_gain: float) -> float:
+    """The loss of the trips that are served today, with a margin that grows with the size of the change."""
+    return min(0.4, 0.15 * abs(gain)) - served_gain

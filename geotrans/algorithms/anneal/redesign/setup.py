@@ -1,0 +1,139 @@
+"""Builds one worker's annealers from its problem and the lines that it starts from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from random import Random
+
+from geotrans.algorithms.anneal.parameters import Parameters
+from geotrans.algorithms.anneal.redesign.annealing import ALL_MOVES, Annealer, Move
+from geotrans.algorithms.anneal.redesign.baseline import Baseline, baseline_of
+from geotrans.algorithms.anneal.redesign.courses import Surveyor
+from geotrans.algorithms.anneal.redesign.drawing import Drawing
+from geotrans.algorithms.anneal.redesign.hop_graph import HopGraph
+from geotrans.algorithms.anneal.redesign.limits import BUSES, HOURS, Limits
+from geotrans.algorithms.anneal.redesign.naming import plan_lines
+from geotrans.algorithms.anneal.redesign.scoring import Change, Scored, Scorer
+from geotrans.algorithms.anneal.redesign.starting import timed_lines
+from geotrans.algorithms.anneal.redesign.timed_lines import TimedLine
+from geotrans.algorithms.anneal.redesign.timing import Timer
+from geotrans.algorithms.anneal.redesign.tours import Tour
+from geotrans.core.frequency.ladder import REGULAR_HEADWAY_MINUTES, allowed_headways
+from geotrans.errors import InfeasibleError
+from geotrans.model import Line, Problem
+from geotrans.service.changes import Changes
+from geotrans.service.rotations import is_pinned
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`given` are the starting lines as they came, and `start` the same as the search holds them."""
+
+    problem: Problem
+    given: tuple[Line, ...]
+    start: Scored
+    scorer: Scorer
+    drawing: Drawing
+    originals: dict[Line, Line]  # the given line behind each that was given departures
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        parameters: Parameters,
+        seed: int,
+        given: Sequence[Line],
+        *,
+        tolerant: bool = False,
+    ) -> "Setup":
+        """Every given line needs a headway. Unless it is `tolerant`, they must meet the rules for a line."""
+        rules, baseline, random = problem.rules, baseline_of(problem, parameters.search_zones), Random(seed)
+        rules = rules if problem.today else replace(rules, blank_sheet=True)
+        headways = allowed_headways(problem).tolist()
+        if not headways:
+            raise InfeasibleError(
+                f"No clock-face headway lies between {rules.min_headway or 0:g} and {rules.max_headway:g} "
+                "minutes. Change --min-headway or --max-headway."
+            )
+        lines, today = _with_departures(baseline, problem, given), baseline.problem.today
+        surveyor = Surveyor(baseline, HopGraph.of(problem.network, (*today, *lines)), rules)
+        start = timed_lines(surveyor, lines)
+        held = frozenset(each for each in start if any(line.name in rules.keep for line in each.lines))
+        library = [each for each in start if each not in held]
+        bound = [] if tolerant or rules.max_changes is not None else library
+        misfits = frozenset(each for each in bound if _is_misfit(surveyor, each, headways))
+        library = [each for each in library if each not in misfits]
+        loss_weight = 1.0 if rules.blank_sheet else parameters.loss_weight
+        scorer = Scorer(baseline, rules, start, misfits, loss_weight, parameters.shape_weight)
+        drawing = Drawing(surveyor, Timer(baseline, headways, random), random, held, library)
+        originals = dict(zip(lines, given, strict=True))
+        return cls(problem, tuple(given), scorer.whole(scorer.design(start)), scorer, drawing, originals)
+
+    @property
+    def baseline(self) -> Baseline:
+        return self.scorer.baseline
+
+    def annealer(self, start: Scored, moves: dict[Move, float] = ALL_MOVES) -> Annealer:
+        return Annealer(self.scorer, self.drawing, self._limits(), moves, start, start)
+
+    def todays(self) -> Scored:
+        """Today's network, where the search starts from another."""
+        surveyor = self.drawing.surveyor
+        lines = timed_lines(surveyor, self.baseline.problem.today)
+        misfits = frozenset(each for each in lines if _is_misfit(surveyor, each, self.drawing.timer.headways))
+        return replace(self.scorer, misfits=misfits).whole(self.scorer.design(lines))
+
+    def lines(self, scored: Scored) -> tuple[Line, ...]:
+        return plan_lines(
+            self.drawing.graph,
+            scored.design.lines,
+            list(self.originals),
+            as_branches=not self.problem.rules.min_routes,
+        )
+
+    def sketched(self, lines: Sequence[Line]) -> Scored:
+        """The kept lines and these, which run both ways along links and join the library.
+
+        Each takes the next longer of the allowed headways. Then, while buses and hours last, the line that
+        has lost most by that takes the next shorter one.
+        """
+        draw, scorer, limits, wanted = self.drawing, self.scorer, self._limits(), {}
+        for line in lines:
+            course = draw.surveyor.redrawn(Tour(*map(draw.graph.hops_of, line.patterns)))
+            if course and line.headway_minutes:
+                headway = draw.timer.stepped(line.headway_minutes - 1e-3, 1) or draw.timer.headways[-1]
+                wanted[draw.timer.timed(course, headway, ())] = line.headway_minutes
+        draw.library += wanted
+        design = scorer.design([*(line for line in self.start.design.lines if line in draw.held), *wanted])
+        for line in sorted(wanted, key=lambda line: wanted[line] / line.headway):
+            if shorter := draw.timer.stepped(line.headway, -1):
+                richer = design.changed(Change([line], [draw.timer.timed(line.course, shorter, ())]))
+                design = (
+                    richer if (limits.over(scorer.figures(richer))[[BUSES, HOURS]] <= 0).all() else design
+                )
+        return scorer.whole(design)
+
+    def _limits(self) -> Limits:
+        return Limits.of(self.scorer.rules, self.baseline.coverage)
+
+
+def _is_misfit(surveyor: Surveyor, timed: TimedLine, headways: list[float]) -> bool:
+    """Today's occasional trips are no standard of service, and answer to no longest headway."""
+    rules = surveyor.rules
+    for line in timed.lines:
+        headway = round(line.headway_minutes or 0, 6)
+        if not surveyor.is_within_bounds(surveyor.graph.hops_of(line.patterns[0])) or headway < (
+            rules.min_headway or 0
+        ):
+            return True
+        if not (timed.real and headway > REGULAR_HEADWAY_MINUTES) and (
+            headway > (rules.max_headway or headway) or (rules.clock_face and headway not in headways)
+        ):
+            return True
+    return False
+
+
+def _with_departures(baseline: Baseline, problem: Problem, lines: Sequence[Line]) -> Sequence[Line]:
+    timetabler = baseline.timetabler.under(problem.rules)
+    if all(is_pinned(lines[position]) for position in Changes(timetabler.today, lines, problem.rules).new):
+        return lines
+    return timetabler.draft(lines).lines
