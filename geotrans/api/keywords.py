@@ -93,6 +93,13 @@ class EvaluateKeywords(ExportKeywords, total=False):
     clock_face: bool | None
     clock_face_from: Number | None
     coverage: Number | None
+    max_losing_stop: Number | None
+    max_losing_time: Number | None
+    max_rider_loss: Number | None
+    max_new_stops: Number | None
+    min_hub_service: Number | None
+    hub: Several[Text] | None
+    blank_sheet: bool | None
     headways: Several[Text] | None
     spans: Several[Text] | None
     cost_per_hour: Number | None
@@ -133,6 +140,13 @@ class BenchKeywords(LoadKeywords, total=False):
     min_headway: Number | None
     max_headway: Number | None
     clock_face: bool | None
+    max_losing_stop: Number | None
+    max_losing_time: Number | None
+    max_rider_loss: Number | None
+    max_new_stops: Number | None
+    min_hub_service: Number | None
+    hub: Several[Text] | None
+    blank_sheet: bool | None
     objective: Text | None
     time_limit: Number | None
     iterations: Count | None
