@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from geotrans.appraisal.access import access_of
 from geotrans.appraisal.coverage import share_losing_stop
 from geotrans.appraisal.findings import findings
-from geotrans.appraisal.groups import group_outcomes
+from geotrans.appraisal.groups import group_outcomes, outcome_of
 from geotrans.appraisal.routes import route_changes
 from geotrans.appraisal.sites import match_sites
 from geotrans.appraisal.stops import stop_changes, street_changes, street_service
@@ -34,7 +36,8 @@ def appraise(plan: Plan) -> Plan:
     if before:
         appraisal = _against_today(plan, appraisal, travellers, after)
         today = today and _with_costs(today, travellers, before)
-    appraisal = replace(appraisal, groups=group_outcomes(problem, appraisal))
+    everyone = outcome_of(problem, appraisal, np.ones(len(problem.demand.zones)))
+    appraisal = replace(appraisal, everyone=everyone, groups=group_outcomes(problem, appraisal))
     return replace(
         plan,
         evaluation=_with_costs(plan.evaluation, travellers, after),

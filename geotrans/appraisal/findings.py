@@ -43,7 +43,7 @@ def _losses(problem: Problem, appraisal: Appraisal, changes: Changes) -> Iterato
             f"longer, above all around {places}."
         )
     if changes.residents_losing_stop > _LOSING_STOP and appraisal.zones:
-        people = problem.demand.zones.population @ appraisal.zones.loses_stop
+        people = float(problem.demand.zones.population @ appraisal.zones.loses_stop)
         yield (
             f"{changes.residents_losing_stop:.0f}% of the residents within "
             f"{problem.assumptions.coverage_metres:g} m of a bus stop lose it"

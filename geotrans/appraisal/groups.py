@@ -12,7 +12,7 @@ from geotrans.model.appraisal import Access, Appraisal, GroupOutcome, Outcome, S
 def group_outcomes(problem: Problem, appraisal: Appraisal) -> tuple[GroupOutcome, ...]:
     threshold, outcomes = problem.assumptions.disparity_points, []
     for group in problem.demand.zones.groups:
-        own, others = (_outcome(problem, appraisal, share) for share in (group.share, 1 - group.share))
+        own, others = (outcome_of(problem, appraisal, share) for share in (group.share, 1 - group.share))
         gap = None
         if own.people_trips_change is not None and others.people_trips_change is not None:
             gap = own.people_trips_change - others.people_trips_change
@@ -29,7 +29,8 @@ def group_outcomes(problem: Problem, appraisal: Appraisal) -> tuple[GroupOutcome
     return tuple(outcomes)
 
 
-def _outcome(problem: Problem, appraisal: Appraisal, share: Floats) -> Outcome:
+def outcome_of(problem: Problem, appraisal: Appraisal, share: Floats) -> Outcome:
+    """How this share of each zone's residents fares."""
     residents = share * problem.demand.zones.population
     plan, zones = _standing(problem, appraisal.plan, share), appraisal.zones
     if appraisal.today is None or zones is None:
@@ -61,9 +62,9 @@ def _standing(problem: Problem, access: Access, share: Floats) -> Standing:
     )
 
 
-def _ratio(part: float | np.floating, whole: float | np.floating) -> float | None:
+def _ratio(part: float | Floats, whole: float | Floats) -> float | None:
     return float(part / whole) if whole else None
 
 
-def _percent(part: float | np.floating, whole: float | np.floating) -> float | None:
+def _percent(part: float | Floats, whole: float | Floats) -> float | None:
     return _ratio(100 * part, whole)

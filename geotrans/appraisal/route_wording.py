@@ -59,6 +59,8 @@ def _replacements(change: RouteChange, named: Alterations) -> Iterator[str]:
         routes = f"route{'s' * (len(change.replaced_by) > 1)} {listed(change.replaced_by)}"
         which = f"{served:,} of them" if change.stops_unserved else "all of them" if served > 1 else "it"
         yield f"Other buses serve {which}, chiefly {routes}."
+    if change.stops_rarely_served:
+        yield f"At {counted(change.stops_rarely_served, 'stop')} they call less than a quarter as often."
     if change.stops_unserved:
         yield f"No bus is left at {_stops(change.stops_unserved, named.unserved)}."
 

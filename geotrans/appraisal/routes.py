@@ -16,6 +16,8 @@ from geotrans.model.changes import RouteChange
 
 _SAME_NAME_SHARE = 0.5  # of either route's calls that the other must make, to be the same route
 _RENAMED_SHARE = 0.7  # of both routes' calls, under another name
+_RARE_SHARE = 0.25  # of the calls that a stop loses
+_MINOR_SHARE = 0.1  # of what the chief replacement makes up, below which another is not named
 _MOST_REPLACEMENTS = 4
 _NAMED_STOPS = 3
 
@@ -32,9 +34,13 @@ class _Routes:
         return np.flatnonzero(self.calls.weekly.any(axis=1)).tolist()
 
     @cached_property
+    def calls_near(self) -> Floats:
+        """(routes, sites) its calls a week at or beside each."""
+        return (csr_array(self.calls.weekly) @ self.neighbours).toarray()
+
+    @cached_property
     def serves(self) -> Flags:
-        """(routes, sites) whether it calls at or beside each."""
-        return (csr_array(self.calls.weekly) @ self.neighbours).toarray() > 0
+        return self.calls_near > 0
 
     @cached_property
     def public(self) -> Flags:
@@ -94,7 +100,9 @@ def _change(sites: Sites, today: _Routes, plan: _Routes, old: int | None, new: i
     route = before or after
     assert route is not None
     dropped, added = _only_served_by(today, old, plan, new), _only_served_by(plan, new, today, old)
-    unserved = dropped[~plan.serves[:, dropped][plan.public].any(axis=0)]
+    offered = plan.calls_near[:, dropped] * plan.public[:, None]
+    lost, left = np.zeros(0) if old is None else today.calls_near[old, dropped], offered.sum(axis=0)
+    unserved = dropped[left == 0]
     renamed = _name(after) if before and after and _name(before) != _name(after) else ""
     if old is None or new is None:
         status = "new" if old is None else "withdrawn"
@@ -116,7 +124,8 @@ def _change(sites: Sites, today: _Routes, plan: _Routes, old: int | None, new: i
         stops_dropped=len(dropped),
         stops_added=len(added),
         stops_unserved=len(unserved),
-        replaced_by=_replacements(plan, dropped),
+        stops_rarely_served=int(((left > 0) & (left < _RARE_SHARE * lost)).sum()),
+        replaced_by=_replacements(plan, offered, lost),
     )
     named = Alterations(
         renamed, _examples(sites, dropped), _examples(sites, added), _examples(sites, unserved)
@@ -132,14 +141,18 @@ def _only_served_by(one: _Routes, route: int | None, other: _Routes, other_route
     return np.flatnonzero(called if other_route is None else called & ~other.serves[other_route])
 
 
-def _replacements(plan: _Routes, dropped: Indices) -> tuple[str, ...]:
-    """A few routes that between them serve the most of these sites. Of equals, the more frequent."""
-    serves, names = plan.serves[:, dropped] & plan.public[:, None], []
-    preference = 1 - 1 / (1 + plan.calls.weekly[:, dropped].sum(axis=1))
-    while serves.any() and len(names) < _MOST_REPLACEMENTS:
-        best = int((serves.sum(axis=1) + preference).argmax())
+def _replacements(plan: _Routes, offered: Floats, lost: Floats) -> tuple[str, ...]:
+    """The few routes that make up most of the calls that some sites lose. A bus a day makes up little."""
+    names: list[str] = []
+    least = 0.0
+    while (
+        len(names) < _MOST_REPLACEMENTS
+        and (made_up := np.minimum(offered, lost).sum(axis=1)).max(initial=0) > least
+    ):
+        best, least = int(made_up.argmax()), max(least, _MINOR_SHARE * made_up.max())
         names.append(_name(plan.route(best)))
-        serves = serves & ~serves[best]
+        lost = (lost - offered[best]).clip(min=0)
+        offered = offered * (np.arange(len(offered)) != best)[:, None]
     return tuple(dict.fromkeys(names))
 
 

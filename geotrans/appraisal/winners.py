@@ -112,7 +112,7 @@ def zone_names(problem: Problem) -> tuple[str, ...]:
     """Each zone after the nearest named platform that exists, or a street if that is much nearer."""
     zones, platforms, streets = problem.demand.zones, problem.network.platforms, problem.network.streets
     names, metres = [f"Zone {name}" for name in zones.ids], np.full(len(zones), np.inf)
-    landmarks = []
+    landmarks: list[tuple[Sequence[str], Floats, Flags | bool, float]] = []
     if streets:
         landmarks.append((streets.names, streets.xy[streets.ends].mean(axis=1), True, _PLACE_METRES / 2))
     if platforms:

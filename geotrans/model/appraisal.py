@@ -87,4 +87,5 @@ class Appraisal(ShortRepr):
     changes: Changes | None = None
     zones: ZoneChanges | None = None
     streets: StreetService | None = None
+    everyone: Outcome | None = None  # all residents, measured as the groups are
     groups: tuple[GroupOutcome, ...] = ()

@@ -26,6 +26,7 @@ class RouteChange:
     stops_dropped: int = 0  # platforms that it no longer calls at or near
     stops_added: int = 0
     stops_unserved: int = 0  # those of the dropped that no bus calls at or near
+    stops_rarely_served: int = 0  # and those left with under a quarter of the calls that it made
     replaced_by: tuple[str, ...] = ()  # the routes that serve the others, the chief first
 
 

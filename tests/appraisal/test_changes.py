@@ -76,3 +76,11 @@ def test_a_plan_with_no_bus_at_all_withdraws_everything():
     changes = appraised(timetable()).appraisal.changes
     assert {route.status for route in changes.routes} == {"withdrawn"}
     assert changes.trips_losing_5_minutes == changes.residents_losing_stop == 100
+
+
+def test_a_rare_bus_is_not_passed_off_as_a_replacement():
+    routes = (*ROUTES, Route("x", "Rare"), Route("y", "Often"))
+    others = service(1, NORTH), service(2, [0, 1, 2, 3, 8, 7, 6, 5], 300), service(3, [0, 1])
+    withdrawn = routes_of(*others, routes=routes)[0]
+    assert (withdrawn.replaced_by, withdrawn.stops_rarely_served) == (("Often",), 2)
+    assert withdrawn.text.endswith("At 2 stops they call less than a quarter as often.")

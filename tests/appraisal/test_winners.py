@@ -68,6 +68,7 @@ def test_people_trips_compare_a_group_with_everyone_else():
     assert (group.people_trips_change, others.people_trips_change) == pytest.approx((-90, -10))
     assert (group.plan.coverage, group.plan.frequent_coverage) == pytest.approx((10, 10))
     assert (group.residents_losing_stop, group.trips_losing_5_minutes) == pytest.approx((90, 90))
+    assert plan.appraisal.everyone.people_trips_change == -50
     assert outcome.disparate and any("southern" in text and "-90.0%" in text for text in plan.warnings)
     assert not appraised(WITHOUT_SOUTH, town(disparity_points=80)).appraisal.groups[0].disparate
     assert not appraised(timetable(service(0, SOUTH))).appraisal.groups[0].disparate
