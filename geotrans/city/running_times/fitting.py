@@ -25,9 +25,9 @@ _ROUNDING_VARIANCE = 0.1  # of a hop that is stated in whole minutes
 _QUICKEST = 0.3  # as a share of the surroundings' time
 # Routes that share streets are timetabled at different paces. One that comes out further than this from its
 # own is drawn in to it, so long as no hop becomes much quicker than its timetable.
-_ROUTE_TOLERANCE, _HOP_TOLERANCE = 0.08, 0.025
-_ROUTE_VARIANCE = 1e-4
-_TOTAL_VARIANCE = 2e-5  # of the mean hop, which keeps that from shifting the city's total
+_ROUTE_TOLERANCE, _HOP_TOLERANCE = 0.06, 0.025
+_ROUTE_VARIANCE = 1e-3
+_TOTAL_VARIANCE = 1e-6  # of the mean hop, which keeps that from shifting the city's total
 _ROUNDS = 4
 
 
@@ -119,7 +119,7 @@ class Fitter:
         strays = Equations(
             trip @ self._terms, edge - trip @ self.dwell_minutes, _ROUTE_VARIANCE * (1 + stated)
         )
-        return strays.take(np.flatnonzero(abs(timed - edge) > 0.01 * stated))
+        return strays.take(np.flatnonzero(abs(timed - edge) > 0.005 * stated))
 
     @cached_property
     def _terms(self) -> csr_array:
