@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from geotrans.city.streets.geometry import Indices, Spots, StreetMap, cheapest
+from geotrans.city.streets.contraction import contracted
+from geotrans.city.streets.geometry import Indices, Spots, StreetMap
 from geotrans.city.streets.pieces import main_pieces
 from geotrans.model import Assumptions, Flags, Floats, Ints, Stops, Streets, Walks, Zones
 
@@ -122,10 +123,4 @@ def _graph_through(streets: Streets, segments: Indices, feet: Spots) -> csr_arra
     node = np.concatenate([first, np.arange(count), second])[order]
     chained = np.diff(segment[order]) == 0
     ends, metres = np.array([node[:-1], node[1:]])[:, chained], abs(np.diff(along[order])[chained]) + 1e-6
-    while (dead_end := ((np.bincount(ends.ravel())[ends] == 1) & (ends >= count)).any(axis=0)).any():
-        ends, metres = ends[:, ~dead_end], metres[~dead_end]
-    nodes, ends = np.unique(np.hstack([ends, ends[::-1]]), return_inverse=True)
-    ends, metres = ends.reshape(2, -1), np.tile(metres, 2)
-    # csr_array would add up parallel streets.
-    shortest = cheapest(ends[0] * len(nodes) + ends[1], metres)
-    return csr_array((metres[shortest], ends[:, shortest].astype(np.int32)), shape=(len(nodes),) * 2)
+    return contracted(np.hstack([ends, ends[::-1]]), np.tile(metres, 2), kept=count)

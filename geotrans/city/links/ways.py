@@ -25,13 +25,19 @@ class Ways:
 
     def is_known(self, tail: int, head: int, limit: float) -> bool:
         """Whether a remembered way, with one more step at either end, keeps within the limit."""
-        found, best = self._found, self._found[tail].get(head, inf)
-        for before, step in self._steps_into[head].items():
-            best = min(best, found[tail].get(before, inf) + step)
-        for after, step in self.steps[tail].items():
-            best = min(best, step + found[after].get(head, inf))
-        found[tail][head] = best
-        return best <= limit
+        found, from_tail = self._found, self._found[tail]
+        if from_tail.get(head, inf) <= limit:
+            return True
+        costs = [
+            from_tail[before] + step for before, step in self._steps_into[head].items() if before in from_tail
+        ]
+        costs += [
+            step + found[after][head] for after, step in self.steps[tail].items() if head in found[after]
+        ]
+        if costs and (best := min(costs)) <= limit:
+            from_tail[head] = best
+            return True
+        return False
 
     def leads(self, tail: int, head: int, limit: float) -> bool:
         """Whether any way keeps within the limit."""
