@@ -82,7 +82,7 @@ def with_trips(plan: Plan) -> Plan:
         replace(line, headway_minutes=line.headway_minutes or NOMINAL_HEADWAY_MINUTES) for line in plan.lines
     ]
     timetabler = Timetabler.of(replace(plan.problem, today=()))
-    return replace(plan, timetable=timetabler.week(timetabler.draft(lines)).timetable)
+    return replace(plan, timetable=timetabler.week(timetabler.draft(lines, timed=False)).timetable)
 
 
 def with_todays_blocks(problem: Problem, today: Evaluation) -> Evaluation:

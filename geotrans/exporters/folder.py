@@ -12,6 +12,7 @@ from geotrans.exporters.deadline import finish_by
 from geotrans.exporters.destination import Destination
 from geotrans.exporters.geopackage import write_plan_package
 from geotrans.exporters.gtfs import write_gtfs
+from geotrans.exporters.printed import write_timetables
 from geotrans.exporters.route_text import write_route_sets, write_route_text
 from geotrans.exporters.summary import write_summary
 from geotrans.exporters.webmap import tile_layer, write_map
@@ -110,7 +111,7 @@ def _exports(problem: Problem | None, formats: Iterable[str], tiles: str | None)
         _file("map.html", partial(write_map, tiles=tiles)),
     ]
     if problem and problem.network.crs:
-        exports.append(_Export(("gtfs.zip",), _write_timetable))
+        exports.append(_Export(("gtfs.zip", "timetables.html"), _write_timetable))
     exports.append(_Export((_FRONT_CHART,), _write_front_chart))
     if problem and problem.demand.validation:
         exports.append(_Export((_VALIDATION_CHART,), partial(_write_charts, names=[_VALIDATION_CHART])))
@@ -133,6 +134,7 @@ def _in_format(name: str) -> _Export:
 def _write_timetable(plan: Plan, folder: Path) -> None:
     if plan.timetable:  # an interrupted run may have none
         write_gtfs(plan, folder / "gtfs.zip")
+        write_timetables(plan, plan.timetable, folder / "timetables.html")
 
 
 def _write_front_chart(plan: Plan, folder: Path) -> None:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ _FEWEST_SHARED_HOPS = 3
 _HABIT = 0.02  # riders: enough to keep today's minutes where nothing else is at stake
 _NEEDED = 1e4  # riders: enough to keep them whatever is
 
-Row = tuple[int, int, float, float, float, float]  # the fields of Meetings
+Row = tuple[int, int, float, float, float, float, float]  # the fields of Meetings
 
 
 class Call(NamedTuple):
@@ -131,7 +132,7 @@ class MeetingFinder:
                 for position in range(len(each.line.patterns[each.number].minutes) if each.line.route else 0):
                     if len(times := self.todays.times(each.line, each.number, position, arriving=False)):
                         own = self._events(Call(each.position, each.number, position), arriving=False)
-                        yield CLOCK, direction, own.minutes[0] - times[0], each.headway, 0.0, -weight
+                        yield CLOCK, direction, times[0], own.minutes[0], each.headway, 0.0, -weight
                         break
 
     @cached_property
@@ -171,7 +172,7 @@ class MeetingFinder:
 
 
 def meetings_of(rows: Sequence[Row]) -> Meetings:
-    first, second, *amounts = np.array(rows, float).reshape(-1, 6).T
+    first, second, *amounts = np.array(rows, float).reshape(-1, 7).T
     return Meetings(first.astype(np.int32), second.astype(np.int32), *amounts)
 
 
@@ -181,7 +182,7 @@ def _pairs(first: Events, second: Events, *, changing: float = 0.0, spacing: flo
     modulus = math.gcd(round(60 * own.headway), round(60 * other.headway)) / 60
     if other.direction == CLOCK and other.headway >= own.headway:
         modulus = own.headway  # so rare a service is met trip by trip
-    lags = np.subtract.outer(second.minutes, first.minutes).ravel().tolist()
+    times = list(product(first.minutes.tolist(), second.minutes.tolist()))
     spacing *= modulus**2 / (first.headway * second.headway)
-    for lag in lags if modulus >= _SHORTEST_MODULUS else ():
-        yield first.direction, second.direction, lag, modulus, changing / len(lags), spacing / len(lags)
+    for pair in times if modulus >= _SHORTEST_MODULUS else ():
+        yield first.direction, second.direction, *pair, modulus, changing / len(times), spacing / len(times)

@@ -1,8 +1,8 @@
 """Choose the minute at which each pattern leaves, for the least waiting and with no more buses.
 
 One rotation at a time takes its best start and its best sharing of spare minutes, given the others. That is
-exact, by dynamic programming. Rotations are placed in several orders, and each result is then improved
-until no rotation moves.
+exact, by dynamic programming. It starts from a pulse, from nothing and from half of the best so far, and goes
+on until no rotation moves.
 """
 
 import math
@@ -26,7 +26,8 @@ class Meetings(NamedTuple):
 
     first: Ints
     second: Ints
-    lag: Floats  # from the first's event to the second's, if both left at the same time
+    first_minutes: Floats  # from its departure until the riders are ready, or until it passes
+    second_minutes: Floats
     modulus: Floats
     changing: Floats  # riders who wait out the lag
     spacing: Floats  # riders who take either, and want even gaps; negative to draw the two together
@@ -34,9 +35,20 @@ class Meetings(NamedTuple):
     def take(self, rows: np.ndarray) -> "Meetings":
         return Meetings._make(column[rows] for column in self)
 
+    def pulsed(self, minute: float) -> "Meetings":
+        """The same riders, if they all changed between new lines at one minute."""
+        both_new = (self.first != CLOCK) & (self.second != CLOCK)
+        own = self.take(both_new & (self.changing > 0))
+        clock, pulse = np.full_like(own.first, CLOCK), np.full(len(own.first), minute)
+        arriving, leaving = (
+            own._replace(second=clock, second_minutes=pulse),
+            own._replace(first=clock, first_minutes=pulse),
+        )
+        return Meetings._make(map(np.concatenate, zip(self.take(~both_new), arriving, leaving, strict=True)))
+
     def minutes(self, difference: Floats) -> Floats:
         """The waiting that each causes, given the second's departure less the first's along the last axis."""
-        lag = (difference + self.lag + 1e-6) % self.modulus
+        lag = (difference + (self.second_minutes - self.first_minutes) + 1e-6) % self.modulus
         risk = _MISSED_SHARE * np.maximum(0.0, 1 - lag / _SAFE_MINUTES)
         uneven = (lag - self.modulus / 2) ** 2 / self.modulus
         return self.changing * (lag + risk * self.modulus) + self.spacing * uneven
@@ -79,17 +91,23 @@ def choose_departures(
     rings.sort(key=lambda ring: -sum(each.changing @ each.modulus for each in ring.meetings))
     random, best, least = np.random.default_rng(0), pinned, math.inf
     for attempt in range(attempts if len(rings) > 1 else 1):
-        order = [rings[k] for k in random.permutation(len(rings))] if attempt else rings
-        times = best.copy() if attempt % 2 else pinned.copy()
-        for ring in order[: max(2, len(rings) // 2)]:  # every other attempt rebuilds half of the best
-            times[list(ring.directions)] = pinned[list(ring.directions)]
-        cost = _improve(times, order, pinned, meetings)
+        order, times = (
+            [rings[k] for k in random.permutation(len(rings))] if attempt > 1 else rings,
+            pinned.copy(),
+        )
+        if attempt % 3 == 0:  # one at a time, rotations seldom find their way to a pulse
+            pulsed = meetings.pulsed(float(random.integers(60)))
+            _improve(times, [_ring(work, ring.directions, pulsed) for ring in rings], pinned, pulsed, 0)
+        elif attempt % 3 == 2:
+            kept = [direction for ring in order[max(2, len(rings) // 2) :] for direction in ring.directions]
+            times[kept] = best[kept]
+        cost = _improve(times, order, pinned, meetings, _MOST_SWEEPS)
         if cost < least:
             best, least = times, cost
     return best[:-1]
 
 
-def _improve(times: Floats, rings: Sequence[_Ring], pinned: Floats, meetings: Meetings) -> float:
+def _improve(times: Floats, rings: Sequence[_Ring], pinned: Floats, meetings: Meetings, sweeps: int) -> float:
     """Move `times` to a local optimum, and return its cost."""
 
     def cost() -> float:
@@ -102,7 +120,7 @@ def _improve(times: Floats, rings: Sequence[_Ring], pinned: Floats, meetings: Me
     for ring in rings:
         place(ring)
     least = cost()
-    for _ in range(_MOST_SWEEPS):
+    for _ in range(sweeps):
         before = times.copy()
         for ring in rings:
             place(ring)

@@ -23,6 +23,7 @@ from geotrans.model import (
     Walks,
     Zones,
 )
+from geotrans.service.timetabler import Timetabler
 
 SIDE = 5  # stops along each side of the grid, numbered row by row from the south-west
 BLOCK_METRES = 600.0
@@ -126,6 +127,12 @@ def city_plan(names=(), routes=ROUTES, minutes=15.0):
     lines = served(problem.network, routes, [*names, "1", "2", "3"][: len(routes)])
     today = made_up_evaluation(problem, problem.today, 20.0)
     return Plan(problem, lines, made_up_evaluation(problem, lines, minutes), today, SEARCH)
+
+
+def with_trips(plan):
+    """The plan with a week's timetable, and nothing else that follows from one."""
+    timetabler = Timetabler.of(replace(plan.problem, today=()))
+    return replace(plan, timetable=timetabler.week(timetabler.draft(plan.lines, timed=False)).timetable)
 
 
 def benchmark_plan(routes=ROUTES, minutes=15.0, problem=None):

@@ -17,10 +17,11 @@ from geotrans.exporters.folder import check_destination, write_checkpoint, write
 from geotrans.exporters.geopackage import is_edited
 from geotrans.loaders.route_text.reader import read_route_text
 from geotrans.model import Provenance, RouteSet
-from tests.exporters.plans import ROUTES, benchmark_plan, city_plan, fleet_sweep
+from tests.exporters.plans import ROUTES, benchmark_plan, city_plan, fleet_sweep, with_trips
 
 USUAL = {"routes.txt", "summary.json", "plan.gpkg", "map.html"}
-NEXT = city_plan(routes=ROUTES[:2])
+TIMETABLE = {"gtfs.zip", "timetables.html"}
+NEXT = with_trips(city_plan(routes=ROUTES[:2]))
 
 
 def visible(directory):
@@ -42,7 +43,7 @@ def full_disk(*_, **__):
 @pytest.fixture(scope="module")
 def first_result(tmp_path_factory):
     directory = tmp_path_factory.mktemp("first")
-    write_plan(city_plan(), directory)
+    write_plan(with_trips(city_plan()), directory)
     return directory
 
 
@@ -59,14 +60,14 @@ def test_a_benchmark_gets_no_feed(tmp_path):
 
 def test_nothing_of_an_earlier_result_is_left_to_mislead(out):
     write_plan(fleet_sweep(), out, formats=["csv", "PNG"])
-    assert visible(out) > {"gtfs.zip", "front.png", "comparison.png", "convergence.png", "routes.csv"}
+    assert visible(out) > {"front.png", "comparison.png", "convergence.png", "routes.csv"}
     (out / "minutes.docx").write_text("someone's")
     (out / "stops.csv").write_text("edited")
     write_plan(benchmark_plan(), out)
     assert visible(out) == USUAL | {"minutes.docx", "stops.csv"}
 
 
-@pytest.mark.parametrize("name", sorted(USUAL | {"gtfs.zip"}))
+@pytest.mark.parametrize("name", sorted(USUAL | TIMETABLE))
 def test_an_edited_file_is_overwritten_only_by_force(name, out):
     (out / name).write_text("my work")
     before = contents(out)
@@ -148,7 +149,7 @@ def test_one_failed_export_stops_no_other(fault, cause, out, monkeypatch):
     assert "plan.gpkg" not in visible(out)
     assert (out / "earlier-plan.gpkg").read_bytes() == earlier["plan.gpkg"]
     write_plan(NEXT, out)
-    assert visible(out) == USUAL | {"gtfs.zip"}
+    assert visible(out) == USUAL | TIMETABLE
 
 
 def test_a_disk_with_no_room_at_all_leaves_the_earlier_result_whole(out, monkeypatch):
@@ -185,7 +186,7 @@ def test_what_a_killed_run_left_half_written_is_cleared_once_old(out):
     os.utime(old, (0, 0))
     (out / "plan.gpkg-shm").touch()
     write_plan(NEXT, out)
-    assert visible(out) == USUAL | {"gtfs.zip", recent.name}
+    assert visible(out) == USUAL | TIMETABLE | {recent.name}
     assert not is_edited(out / "plan.gpkg")
 
 
@@ -205,7 +206,7 @@ def test_with_little_time_the_plan_is_saved_and_slow_exports_are_given_up(out, m
 
 
 def test_with_time_enough_everything_is_written(out):
-    assert {path.name for path in write_plan(NEXT, out, seconds=600)} == USUAL | {"gtfs.zip"}
+    assert {path.name for path in write_plan(NEXT, out, seconds=600)} == USUAL | TIMETABLE
 
 
 def test_a_checkpoint_resumes_touches_nothing_else_and_goes_with_the_result(out):

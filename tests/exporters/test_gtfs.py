@@ -9,10 +9,12 @@ import pytest
 from pyproj import Transformer
 
 import geotrans
+from geotrans.api import completing
 from geotrans.exporters.gtfs import write_gtfs
 from geotrans.exporters.webmap import write_map
 from geotrans.model import Line, Provenance
-from tests.exporters.plans import HOSTILE, benchmark_plan, city_plan, made_up_evaluation
+from tests.exporters.plans import HOSTILE, benchmark_plan, city_plan, made_up_evaluation, with_trips
+from tests.service.towns import departures
 from tests.support import shared
 
 
@@ -25,14 +27,19 @@ def valid_feed(plan, path):
     return {name: list(csv.DictReader(io.StringIO(text))) for name, text in texts.items()}
 
 
-def test_each_direction_calls_at_its_platforms_at_the_planned_headway(tmp_path):
-    plan = city_plan()
+def test_trips_call_at_their_platforms_with_blocks_headsigns_and_shapes(tmp_path):
+    plan = with_trips(city_plan())
     feed = valid_feed(plan, tmp_path / "gtfs.zip")
-    back = [(row["stop_id"], row["departure_time"]) for row in feed["stop_times"] if row["trip_id"] == "1_1"]
-    assert back[:3] == [("p9", "07:00:00"), ("p4", "07:02:00"), ("p3", "07:04:00")]
-    assert [row["headway_secs"] for row in feed["frequencies"]] == ["660"] * 2 + ["792"] * 4
-    assert (feed["routes"][0]["route_color"], feed["trips"][1]["trip_headsign"]) == ("0072B2", "Corner 0")
-    to_metres, stop = Transformer.from_crs(4326, plan.problem.network.crs), feed["stops"][0]
+    trip = next(row for row in feed["trips"] if (row["route_id"], row["direction_id"]) == ("1", "1"))
+    calls = [row for row in feed["stop_times"] if row["trip_id"] == trip["trip_id"]]
+    assert [row["stop_id"] for row in calls] == ["p9", "p4", "p3", "p2", "p1", "p0"]
+    minutes = [int(row["departure_time"][:2]) * 60 + int(row["departure_time"][3:5]) for row in calls]
+    assert set(np.diff(minutes)) == {2}
+    assert (trip["trip_headsign"], feed["routes"][0]["route_color"]) == ("Corner 0", "0072B2")
+    assert all(row["block_id"] for row in feed["trips"]) and "frequencies" not in feed
+    assert trip["shape_id"] in {row["shape_id"] for row in feed["shapes"]}
+    to_metres = Transformer.from_crs(4326, plan.problem.network.crs)
+    stop = next(row for row in feed["stops"] if row["stop_id"] == "p0")
     place = to_metres.transform(float(stop["stop_lat"]), float(stop["stop_lon"]))
     np.testing.assert_allclose(place, plan.problem.network.platforms.xy[0], rtol=0, atol=0.2)
 
@@ -43,18 +50,37 @@ def test_a_loop_on_a_saturday_night_with_hostile_names(tmp_path):
     problem = replace(plan.problem, provenance=night)
     lines = (*plan.lines, Line((problem.network.pattern([0, 1, 6, 5, 0]),), "Loop", 20.0, 1.0))
     plan = replace(plan, problem=problem, lines=lines, evaluation=made_up_evaluation(problem, lines, 10))
-    feed = valid_feed(plan, tmp_path / "gtfs.zip")
+    feed = valid_feed(with_trips(plan), tmp_path / "gtfs.zip")
     assert {row["stop_name"] for row in feed["stops"]} >= set(HOSTILE[:5])
-    assert feed["frequencies"][-1].items() >= {"trip_id": "4_0", "end_time": "25:00:00"}.items()
-    assert feed["calendar"][0].items() >= {"friday": "0", "saturday": "1", "start_date": "20240427"}.items()
+    loops = {
+        row["trip_id"] for row in feed["trips"] if (row["route_id"], row["service_id"]) == ("Loop", "Sa")
+    }
+    assert max(row["departure_time"] for row in feed["stop_times"] if row["trip_id"] in loops) >= "24:40:00"
+    assert all(row["start_date"] <= "20240427" for row in feed["calendar"])
+    assert feed["agency"][0]["agency_timezone"] == "Europe/London"
 
 
 def test_a_benchmark_with_real_coordinates_gets_a_nominal_headway(tmp_path):
     plan = benchmark_plan()
     network = replace(plan.problem.network, crs="EPSG:32722")
-    feed = valid_feed(replace(plan, problem=replace(plan.problem, network=network)), tmp_path / "gtfs.zip")
+    plan = completing.with_trips(replace(plan, problem=replace(plan.problem, network=network)))
+    feed = valid_feed(plan, tmp_path / "gtfs.zip")
     assert "nominal" in feed["routes"][0]["route_desc"]
-    assert (feed["frequencies"][0]["headway_secs"], feed["stops"][0]["stop_name"]) == ("600", "Stop 1")
+    assert feed["stops"][0]["stop_name"] == "Stop 1"
+    assert set(np.diff([time for time in departures(plan.timetable, "1", 1) if 420 <= time < 540])) == {10}
+
+
+def test_a_feed_without_buses_stays_apart_and_todays_ids_stay(tmp_path):
+    (plan,) = geotrans.evaluate(town := geotrans.load("sample-town"), list(town.today))
+    routes = list(plan.timetable.routes)
+    routes[0] = replace(routes[0], mode="rail", route_type=2, feed=1)
+    routes[1] = replace(routes[1], mode="ferry", route_type=4)
+    feed = valid_feed(
+        replace(plan, timetable=replace(plan.timetable, routes=tuple(routes))), tmp_path / "gtfs.zip"
+    )
+    assert [row["route_id"] for row in feed["routes"]] == [route.id for route in routes[1:]]
+    assert {row["stop_id"] for row in feed["stops"]} <= set(town.timetable.platforms.ids)
+    assert feed["agency"][0]["agency_name"] == town.timetable.agencies[0].name
 
 
 def porto_alegre():

@@ -1,0 +1,3 @@
+from tests.api.fixtures import town
+
+__all__ = ["town"]
