@@ -87,7 +87,9 @@ def _column(table: Table, name: str) -> Column:
 def _amounts(column: Column, notes: list[str]) -> Floats:
     """Censuses leave small counts blank, so a blank is nobody, and is reported."""
     if _has_percent_signs(column):
-        column = Column(column.table, column.name, column.map(lambda text: text.rstrip("% "), object))
+        column = Column(
+            column.table, column.name, column.map(lambda text: text.removesuffix("%").strip(), object)
+        )
     values = column.amounts(missing=np.nan)
     if blank := int(np.isnan(values).sum()):
         notes.append(

@@ -68,3 +68,15 @@ def test_a_split_zone_hands_its_share_to_its_pieces():
     homes = LandUse(np.array([(-500.0, 0), (500, 0), (3000, 0)]), np.ones(3), np.zeros(3))
     pieces = split_zones(zones, homes, np.array([0, 0, 1])).zones
     assert pieces.groups[0].share.tolist() == [0.1, 0.1, 0.4]
+
+
+def test_percentages_as_a_european_spreadsheet_saves_them(tmp_path):
+    path = tmp_path / "zones.csv"
+    rows = [
+        "zone_id;lon;lat;Einwohner;Ältere",
+        "a;3,01;50,1;200;12,5\N{NO-BREAK SPACE}%",
+        "b;3,02;50,1;300;50 %",
+    ]
+    path.write_text("\r\n".join(rows), encoding="utf-16")
+    (group,) = read_zones(Inputs(zones=path, group="ältere"), "EPSG:32631", []).groups
+    assert group.share.tolist() == [0.125, 0.5]
