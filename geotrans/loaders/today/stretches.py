@@ -54,7 +54,9 @@ def on_platforms(timetable: Timetable, platform_of_call: Indices) -> Timetable:
     pairs, platform = np.unique(keys, return_inverse=True)
     return replace(
         timetable,
-        platforms=replace(take_rows(timetable.platforms, pairs // span), in_network=pairs % span - 1),
+        platforms=replace(
+            take_rows(timetable.platforms, pairs // span), in_network=(pairs % span - 1).astype(np.int32)
+        ),
         calls=replace(timetable.calls, platform=platform.astype(np.int32)),
     )
 
