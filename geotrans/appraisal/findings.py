@@ -6,12 +6,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from geotrans.appraisal.coverage import PeriodService, near_pairs
-from geotrans.appraisal.route_wording import listed
 from geotrans.model import Floats, Ints, Plan, Problem, Timetable
 from geotrans.model.appraisal import Appraisal, GroupOutcome
 from geotrans.model.changes import Changes
 from geotrans.model.periods import DAYS
-from geotrans.wording import counted
+from geotrans.wording import counted, listed
 
 # Percentages past which a planner would be asked to explain.
 _LOSING_STOP, _LOSING_TIME, _WORSE, _NEW_STOPS, _HUB_LEFT = 5.0, 10.0, 0.05, 5.0, 35.0

@@ -8,6 +8,7 @@ from typing import Any
 
 import geotrans
 from geotrans.cli.terminal import figure, print_table, say
+from geotrans.cli.verdict import print_verdict
 from geotrans.model import Plan, Problem
 
 _MOST_ROWS = 25
@@ -26,17 +27,24 @@ _BENCHMARK_FIGURES = (
     ("max_load_factor", "highest load factor", 2),
 )
 _CITY_FIGURES = (
-    ("door_to_door_minutes", "minutes door to door", 2),
+    ("timetable_generalised_minutes", "perceived minutes, by timetable", 2),
+    ("timetable_minutes", "clock minutes, by timetable", 2),
+    ("generalised_minutes", "perceived minutes, by headways", 2),
+    ("door_to_door_minutes", "minutes door to door, by headways", 2),
     ("walk_minutes", "  walking", 2),
     ("wait_minutes", "  waiting", 2),
     ("ride_minutes", "  riding", 2),
     ("transfer_penalty_minutes", "  transfer penalty", 2),
-    ("unserved", "% of trips with no useful bus", 1),
+    ("bus_trips", "bus trips an hour", 0),
+    ("unserved", "% of trips no quicker by bus", 1),
     ("coverage", "% of residents near a stop", 1),
     ("frequent_coverage", "% near frequent service", 1),
     ("jobs_within_45_minutes", "jobs within 45 minutes", 0),
-    ("residents_losing_5_minutes", "% losing over 5 minutes", 1),
-    *_BENCHMARK_FIGURES[-3:],
+    ("residents_losing_5_minutes", "% of residents losing over 5 minutes", 1),
+    ("routes", "routes", 0),
+    ("fleet", "buses, line by line", 1),
+    ("peak_vehicles", "buses at the peak, by timetable", 0),
+    _BENCHMARK_FIGURES[-1],
 )
 _LINE_COLUMNS = (
     ("stops", "stops", 0),
@@ -67,7 +75,7 @@ def print_problem(problem: Problem, path: Path) -> None:
 
 
 def print_plan(plan: Plan) -> None:
-    """The lines, the figures beside today's or those before an edit, any front, and the notes."""
+    """Notes, lines, any front and figures. The verdict and the warnings come last, to stay in view."""
     summary = geotrans.summary(plan)
     print_notes([*plan.problem.provenance.notes, *plan.notes])
     _print_lines(summary["lines"])
@@ -80,18 +88,19 @@ def print_plan(plan: Plan) -> None:
     figures = _CITY_FIGURES if plan.problem.is_city else _BENCHMARK_FIGURES
     rows = [_compared(summary, *column) for column in figures if summary["plan"][column[0]] is not None]
     print_table([plan.problem.name, "today", "before", "plan", "change"], rows)
-    print_warnings(summary["warnings"])
     if search := plan.search:
         say(
             f"{search.algorithm} scored {search.evaluations:,} networks in {search.seconds:.1f} s "
             f"(seed {search.seed}, {search.workers} worker{'s' * (search.workers > 1)})."
         )
+    print_verdict(summary["verdict"] if plan.problem.is_city else {}, summary["warnings"])
 
 
 def print_folder(folder: Path) -> None:
     """Where the plan lies, and what to do with it."""
     if (folder / "map.html").exists():
-        say(f"Written to {folder}. Open map.html in a browser, or plan.gpkg in QGIS.")
+        pages = "report.html or map.html" if (folder / "report.html").exists() else "map.html"
+        say(f"Written to {folder}. Open {pages} in a browser, or plan.gpkg in QGIS.")
     else:
         say(f"Written to {folder}, but for the map. Draw it with: geotrans evaluate SOURCE ROUTES -o DIR")
 
@@ -138,7 +147,11 @@ def print_notes(notes: Iterable[str]) -> None:
 def _headline_figures(plan: Plan) -> Sequence[Column]:
     if not plan.problem.is_city:
         return _BENCHMARK_FIGURES
-    return (_CITY_FIGURES[0], ("coverage", "coverage %", 1), *_BENCHMARK_FIGURES[-4:])
+    return (
+        ("door_to_door_minutes", "minutes door to door", 2),
+        ("coverage", "coverage %", 1),
+        *_BENCHMARK_FIGURES[-4:],
+    )
 
 
 def _labels(columns: Sequence[Column]) -> list[str]:

@@ -36,7 +36,7 @@ def money(value: float | None, currency: str) -> str:
     if value is None:
         return DASH
     size = abs(float(f"{value:.3g}"))
-    amount = f"{size / 1e6:,g} million" if size >= 1e6 else number(size)
+    amount = f"{number(size / 1e6, (size < 1e7) + (size < 1e8))} million" if size >= 1e6 else number(size)
     return MINUS * (value < 0) + (f"{amount} {currency}" if currency.isalpha() else currency + amount)
 
 

@@ -15,6 +15,7 @@ from geotrans.exporters.line_table import plan_table, today_table
 from geotrans.exporters.route_table import route_table
 from geotrans.exporters.streets_summary import consolidated_stops, running_times, turn_rows
 from geotrans.exporters.validation import summarise_validation
+from geotrans.exporters.verdict import verdict_on
 from geotrans.model import Plan, Problem
 
 FORMAT_VERSION = 1
@@ -27,6 +28,7 @@ def summarise(plan: Plan) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "geotrans_version": version("geotrans"),
         "title": plan.title,
+        "verdict": verdict_on(plan),
         "plan": plan.metrics,
         "today": plan.today.metrics if plan.today else None,
         "previous": plan.previous,

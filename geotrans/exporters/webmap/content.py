@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, WATER_COLOUR
+from geotrans.exporters.colours import FREQUENCY_LOOKS, GAIN_CLASSES, LOAD_COLOUR, WATER_COLOUR
 from geotrans.exporters.figures import curve_axes, figures
 from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.names import stop_name
 from geotrans.exporters.settings import settings_in_words
-from geotrans.exporters.summary import notes_of, plain
+from geotrans.exporters.summary import notes_of, plain, warnings_of
+from geotrans.exporters.webmap.appraised import appraisal_content
 from geotrans.exporters.webmap.networks import Networks
 from geotrans.exporters.webmap.plane import Plane
 from geotrans.exporters.webmap.zones import zone_content
@@ -19,12 +20,15 @@ from geotrans.model import Network, Plan, Problem, RoadClass
 def map_content(plan: Plan) -> dict[str, Any]:
     problem, plane = plan.problem, Plane(plan.problem.network)
     return {
-        **ground_content(problem, plane, outlined=plan.today is not None),
+        **ground_content(problem, plane, outlined=bool(plan.today or plan.appraisal)),
         "subtitle": _subtitle(plan),
         **Networks(problem.network, plane).content(plan),
         "previous": plain(plan.previous),
         "figures": {key: figure._asdict() for key, figure in figures(plan).items()},
         "curve": curve_axes(plan),
+        "appraisal": appraisal_content(plan, plane),
+        "frequencyLooks": [look._asdict() for look in FREQUENCY_LOOKS.values()],
+        "warnings": warnings_of(plan),
         "notes": notes_of(plan),
         "settings": settings_in_words(plan),
     }

@@ -76,9 +76,10 @@ class _Verbatim(folium.Element):
 
 
 def _head(name: str) -> str:
+    styles = "\n".join(map(_asset, ("map.css", "panel.css", "appraisal.css")))
     return (
         f'<title>{html.escape(name)}: bus network plan</title>\n<link rel="icon" href="data:,">\n'
-        f"<style>{drawing_style()}\n{_asset('map.css')}\n{_asset('panel.css')}</style>\n"
+        f"<style>{drawing_style()}\n{styles}</style>\n"
         f"<script>{leaflet_script()}</script>"
     )
 

@@ -1,4 +1,4 @@
-// The key figures against today's, and the assumptions behind them.
+// The key figures against today's, the warnings, and the assumptions behind them.
 
 const PARTS_OF_A_TRIP = ["walk_minutes", "wait_minutes", "ride_minutes", "transfer_penalty_minutes"];
 
@@ -18,7 +18,8 @@ function change({ decimals, better }, value, before) {
   return { text, kind: ["worse", "", "better"][Math.sign(difference * better) + 1] };
 }
 
-function headline(content, metrics) {
+function headline({ content, plan: { metrics }, appraisal }) {
+  if (appraisal?.changes) return appraisal.keyFigures.map(keyFigure);
   const [baseline] = baselines(content);
   const keys = content.city
     ? ["door_to_door_minutes", "fleet", "coverage", "routes"]
@@ -43,6 +44,25 @@ function headline(content, metrics) {
           ),
       );
     });
+}
+
+function keyFigure({ value, label, detail, tone }) {
+  return element(
+    "div",
+    { class: "half" },
+    element("b", { class: tone }, value),
+    element("span", {}, label),
+    element("span", { class: "change quiet" }, detail),
+  );
+}
+
+function warningList(warnings) {
+  const title = `${warnings.length} warning${warnings.length > 1 ? "s" : ""} that could change the decision`;
+  const items = warnings.map((warning) => element("li", {}, warning));
+  return (
+    warnings.length > 0 &&
+    element("details", { open: "" }, element("summary", {}, title), element("ul", { tabindex: 0 }, items))
+  );
 }
 
 function comparison(figure, value, before, name) {
@@ -94,22 +114,8 @@ function figureTable(content, metrics) {
 }
 
 function assumptionList({ notes, settings }) {
-  const table = (rows) =>
-    element(
-      "table",
-      {},
-      rows.map((row) =>
-        element(
-          "tr",
-          {},
-          row.map((text) => element("td", {}, text)),
-        ),
-      ),
-    );
   return [
-    Object.entries(settings).map(
-      ([title, rows]) => rows.length > 0 && [element("h2", {}, title), table(rows)],
-    ),
+    Object.entries(settings).map(([title, rows]) => [element("h2", {}, title), table(null, rows)]),
     notes.length > 0 && [
       element("h2", {}, "Notes"),
       element(

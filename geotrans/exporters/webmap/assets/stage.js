@@ -1,7 +1,9 @@
 // The map itself: its sheets and controls, and what the pointer does on it.
 
+const NEAR_METRES = 2000;
+
 class Stage {
-  constructor(map, content, choose) {
+  constructor(map, content) {
     Object.assign(this, { map, content });
     map.invalidateSize();
     map.zoomControl.setPosition("topright");
@@ -9,6 +11,8 @@ class Stage {
     this.legend = element("details", { class: "legend", id: "legend" });
     Object.assign(L.control({ position: "bottomright" }), { onAdd: () => this.legend }).addTo(map);
     L.DomEvent.disableClickPropagation(this.legend);
+    // A button that redraws the legend is gone by the time Leaflet looks where the click came from.
+    this.legend.addEventListener("click", (event) => event.stopPropagation());
     this.tiles = content.tiles && L.tileLayer(content.tiles.url, content.tiles.options);
     this.tooltip = L.tooltip({ direction: "top", offset: [0, -6], opacity: 1 });
 
@@ -23,17 +27,19 @@ class Stage {
     map.on("mouseout movestart", () => this.tooltip.close());
     map.on("click", (event) => {
       const target = this.point(event, 10);
-      if (this.layer.network && (!target || target.line)) choose(target?.line ?? null);
+      this.layer.click?.(target, MERCATOR.project(event.latlng));
     });
   }
 
-  // Show a layer, with a line chosen or none. With `lines`, bring them into view.
-  display(layer, chosen, lines) {
+  // Show a layer, with a line chosen or none. With `lines` or a `point`, bring that into view.
+  display(layer, chosen, { lines, point }) {
     // On a phone the legend starts folded, unless the layer cannot be read without it.
-    if (layer.name !== this.layer?.name) this.legend.open = this.map.getSize().x > 600 || !layer.network;
+    if (layer.name !== this.layer?.name) this.legend.open = this.map.getSize().x > 600 || !["Plan", "Today"].includes(layer.name);
+    if (layer.title !== this.layer?.title) this.tooltip.close();
     Object.assign(this, { layer: null, chosen });
     show("legend", element("summary", {}, layer.title), layer.legend(), this.tiles && this.tileSwitch());
     if (lines) this.fit(latLngBounds(boxOfLines(this.content, lines)));
+    if (point) this.fit(latLngBounds([...point.map((at) => at - NEAR_METRES), ...point.map((at) => at + NEAR_METRES)]));
     this.layer = layer;
     this.paint();
   }
@@ -41,7 +47,7 @@ class Stage {
   // Keep clear of the legend, beside it or above it, whichever leaves the larger picture.
   fit(bounds) {
     const edge = Math.min(48, this.map.getSize().x / 18);
-    const paddingTopLeft = L.point(edge, 52 + edge / 2);
+    const paddingTopLeft = L.point(edge, document.getElementById("layers").offsetHeight + 14 + edge / 2);
     const beside = L.point(this.legend.offsetWidth + 20, edge);
     const above = L.point(edge, this.legend.offsetHeight + 28);
     const zoom = (padding) => this.map.getBoundsZoom(bounds, false, padding.add(paddingTopLeft));

@@ -1,69 +1,9 @@
-// The layers to switch between. Each may paint `under` the streets and `over` them, and has a legend.
+// The layers that show zones. Each may paint `under` the streets and `over` them, and has a legend.
 
-const WIDEST_LOAD = 11;
 const WIDEST_FLOW = 7;
 const DEMAND_FILL = "#e69f0080";
 const DEMAND_RIM = "#b87c00";
 const FLOW_COLOUR = "#33228880";
-
-function layersOf(content, plan, today) {
-  return [
-    networkLayer(content, "Plan", "Planned routes", plan),
-    today && networkLayer(content, "Today", "Today's routes", today),
-    plan.links && loadLayer(content, plan.links),
-    demandLayer(content),
-    plan.gains && gainLayer(content, plan),
-  ].filter(Boolean);
-}
-
-function networkLayer(content, name, title, network) {
-  const stripes = [...new Set(network.lines.map(({ colour }) => colour))]
-    .slice(0, 3)
-    .map((colour, i) => `${colour} ${3 * i}px ${3 * i + 3}px`);
-  const track = `repeating-linear-gradient(90deg, ${FIXED_COLOUR} 0 6px, #dfe2e5 6px 11px)`;
-  return {
-    name,
-    title,
-    network,
-    over: (sheet, chosen) => paintNetwork(sheet, content, network, chosen),
-    legend: () => [
-      lineKey(`linear-gradient(${stripes})`, 3 * stripes.length, "Bus routes, one colour each"),
-      content.kept.length > 0 && lineKey(KEPT_COLOUR, 1.5, "Buses that stay as they are"),
-      content.fixed.length > 0 && lineKey(track, 4, "Rail, tram or ferry"),
-      discKey("#fff", INK, 5, "Stop"),
-      remark("Choose a route to see its stops and loads."),
-    ],
-  };
-}
-
-function loadLayer(content, { shapes, ends, riders }) {
-  const most = largest(riders);
-  const width = (value) => Math.max(0.7, (WIDEST_LOAD * value) / (most || 1));
-  return {
-    name: "Loads",
-    title: "Riders an hour",
-    over(sheet) {
-      shapes.forEach((shape, i) => {
-        if (!sheet.sees(shape.box)) return;
-        const [pixels, band, points] = [sheet.pixels(shape.points), width(riders[i]), []];
-        for (let k = 0; k < pixels.length; k += 2) points.push([pixels[k], pixels[k + 1], -band / 2 - 0.2]);
-        const path = shifted(points);
-        const [from, to] = ends[i].map((stop) => content.stops.names[stop]);
-        sheet.stroke([path], content.loadColour, band);
-        sheet.targets.push({
-          path,
-          reach: band / 2,
-          text: [`${from} to ${to}`, `${brief(riders[i])} riders an hour`],
-        });
-      });
-      if (content.stops.ids) paintStops(sheet, content, []);
-    },
-    legend: () => [
-      scaleSteps(most, 3).map((value) => lineKey(content.loadColour, width(value), brief(value))),
-      remark("All planned routes together, a band for each direction."),
-    ],
-  };
-}
 
 function demandLayer({ zones, modelled, city }) {
   const flows = polylines(zones.flows);
@@ -108,29 +48,44 @@ function demandLayer({ zones, modelled, city }) {
   };
 }
 
+// Fill each zone for which `look` gives a colour and a text.
+function paintZones(sheet, { zones }, look) {
+  if (!zones.shapes) {
+    zones.shapes = zones.ids.map(() => []);
+    polylines(zones.rings).forEach((ring, i) => zones.shapes[zones.rings.zones[i]].push(ring));
+  }
+  zones.shapes.forEach((rings, zone) => {
+    const { colour, text } = look(zone) || {};
+    if (!colour) return;
+    const area = pathOf(sheet.visible(rings));
+    Object.assign(sheet.pen, { fillStyle: colour, strokeStyle: "#ffffff70", lineWidth: 0.6 });
+    sheet.pen.fill(area, "evenodd");
+    sheet.pen.stroke(area);
+    sheet.targets.push({ area, text });
+  });
+  sheet.pen.globalAlpha = 0.4; // so that the streets do not hide the zones
+}
+
+function classColour(classes, value) {
+  return classes.find(([bound]) => bound === null || value <= bound)[1];
+}
+
+function zoneWords({ zones, appraisal }, zone) {
+  return `${appraisal?.zoneNames[zone] ?? `Zone ${zones.ids[zone]}`}, ${number(zones.residents[zone])} residents`;
+}
+
 function gainLayer(content, { gains, lines }) {
-  const { zones, gainClasses } = content;
-  const rings = zones.ids.map(() => []);
-  polylines(zones.rings).forEach((ring, i) => rings[zones.rings.zones[i]].push(ring));
+  const { gainClasses } = content;
+  const words = (gain) => `${number(Math.abs(gain), 1)} min ${gain < 0 ? "slower" : "quicker"} than today`;
+  const look = (zone) =>
+    gains[zone] !== null && {
+      colour: classColour(gainClasses, gains[zone]),
+      text: [words(gains[zone]), zoneWords(content, zone)],
+    };
   return {
     name: "Gain and loss",
     title: "Trip time against today",
-    under(sheet) {
-      gains.forEach((gain, zone) => {
-        if (gain === null) return;
-        const area = pathOf(sheet.visible(rings[zone]));
-        const [, colour] = gainClasses.find(([bound]) => bound === null || gain <= bound);
-        Object.assign(sheet.pen, { fillStyle: colour, strokeStyle: "#ffffff70", lineWidth: 0.6 });
-        sheet.pen.fill(area, "evenodd");
-        sheet.pen.stroke(area);
-        const change = `${number(Math.abs(gain), 1)} min ${gain < 0 ? "slower" : "quicker"} than today`;
-        sheet.targets.push({
-          area,
-          text: [change, `Zone ${zones.ids[zone]}, ${number(zones.residents[zone])} residents`],
-        });
-      });
-      sheet.pen.globalAlpha = 0.4; // so that the streets do not hide the zones
-    },
+    under: (sheet) => paintZones(sheet, content, look),
     over: (sheet) => sheet.stroke(centreLines(sheet, content, lines), "#39444f", sheet.sized(0.8, 2.2)),
     legend: () => [
       gainClasses.map(([, colour, label]) => lineKey(colour, 13, label)).reverse(),

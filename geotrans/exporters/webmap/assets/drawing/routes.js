@@ -46,7 +46,13 @@ function paintNetwork(sheet, content, { lines }, chosen) {
 }
 
 // The chosen line leaves its lane, and shows the very streets that it takes in each direction.
+// The other branches of its route are drawn thinner.
 function paintChosen(sheet, content, line) {
+  for (const sibling of line.siblings ?? []) {
+    const paths = centreLines(sheet, content, [sibling]);
+    sheet.stroke(paths, sibling.colour, sheet.sized(2, 3.5));
+    for (const path of paths) sheet.targets.push({ path, reach: 2, line: sibling, text: lineTip(sibling) });
+  }
   const paths = centreLines(sheet, content, [line]);
   sheet.stroke(paths, "#fff", sheet.sized(9, 12));
   sheet.stroke(paths, line.colour, sheet.sized(5, 7));
