@@ -1,8 +1,10 @@
 """A network's figures in words, for maps and charts."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from geotrans.model import Plan
+from geotrans.model import Evaluation, Plan
+from geotrans.model.appraisal import Standing
 
 
 class Figure(NamedTuple):
@@ -58,6 +60,21 @@ def figures(plan: Plan) -> dict[str, Figure]:
         "trips_losing_5_minutes": Figure("Today's bus trips that lose over 5 min", "%", 1, -1),
         "residents_losing_5_minutes": Figure("Residents who lose over 5 min", "%", 1, -1),
     } | service
+
+
+def as_timetabled(plan: Plan) -> Plan:
+    """The plan with the coverage and the jobs of its timetable and today's, as its groups have them."""
+    if plan.appraisal is None or (everyone := plan.appraisal.everyone) is None:
+        return plan
+
+    def measured(evaluation: Evaluation, standing: Standing) -> Evaluation:
+        own = {
+            key: getattr(standing, key) for key in ("coverage", "frequent_coverage", "jobs_within_45_minutes")
+        }
+        return replace(evaluation, metrics=replace(evaluation.metrics, **own))
+
+    today = measured(plan.today, everyone.today) if plan.today and everyone.today else plan.today
+    return replace(plan, evaluation=measured(plan.evaluation, everyone.plan), today=today)
 
 
 def curve_axes(plan: Plan) -> tuple[str, str]:

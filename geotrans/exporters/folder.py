@@ -13,6 +13,7 @@ from geotrans.exporters.destination import Destination
 from geotrans.exporters.geopackage import write_plan_package
 from geotrans.exporters.gtfs import write_gtfs
 from geotrans.exporters.printed import write_timetables
+from geotrans.exporters.report import write_report
 from geotrans.exporters.route_text import write_route_sets, write_route_text
 from geotrans.exporters.summary import write_summary
 from geotrans.exporters.webmap import tile_layer, write_map
@@ -112,6 +113,7 @@ def _exports(problem: Problem | None, formats: Iterable[str], tiles: str | None)
     ]
     if problem and problem.network.crs:
         exports.append(_Export(("gtfs.zip", "timetables.html"), _write_timetable))
+    exports.append(_file("report.html", write_report))
     exports.append(_Export((_FRONT_CHART,), _write_front_chart))
     if problem and problem.demand.validation:
         exports.append(_Export((_VALIDATION_CHART,), partial(_write_charts, names=[_VALIDATION_CHART])))

@@ -19,7 +19,7 @@ from geotrans.loaders.route_text.reader import read_route_text
 from geotrans.model import Provenance, RouteSet
 from tests.exporters.plans import ROUTES, benchmark_plan, city_plan, fleet_sweep, with_trips
 
-USUAL = {"routes.txt", "summary.json", "plan.gpkg", "map.html"}
+USUAL = {"routes.txt", "summary.json", "plan.gpkg", "map.html", "report.html"}
 TIMETABLE = {"gtfs.zip", "timetables.html"}
 NEXT = with_trips(city_plan(routes=ROUTES[:2]))
 

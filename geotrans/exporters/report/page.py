@@ -6,6 +6,7 @@ from pathlib import Path
 import jinja2
 
 from geotrans.exporters import colours, numbers
+from geotrans.exporters.figures import as_timetabled
 from geotrans.exporters.report.content import report_content
 from geotrans.exporters.report.plots import scatters
 from geotrans.exporters.report.week import hour_chart
@@ -15,7 +16,7 @@ from geotrans.wording import counted, listed
 
 def write_report(plan: Plan, path: Path) -> None:
     """Write the report as one file."""
-    text = _templates().get_template("report.html").render(report_content(plan))
+    text = _templates().get_template("report.html").render(report_content(as_timetabled(plan)))
     path.write_text(text, encoding="utf-8", errors="replace")
 
 

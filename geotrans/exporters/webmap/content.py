@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from geotrans.exporters.colours import FREQUENCY_LOOKS, GAIN_CLASSES, LOAD_COLOUR, WATER_COLOUR
-from geotrans.exporters.figures import curve_axes, figures
+from geotrans.exporters.figures import as_timetabled, curve_axes, figures
 from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.names import stop_name
 from geotrans.exporters.settings import settings_in_words
@@ -18,6 +18,7 @@ from geotrans.model import Network, Plan, Problem, RoadClass
 
 
 def map_content(plan: Plan) -> dict[str, Any]:
+    plan = plan if plan.alternatives else as_timetabled(plan)  # they have no timetables to compare
     problem, plane = plan.problem, Plane(plan.problem.network)
     return {
         **ground_content(problem, plane, outlined=bool(plan.today or plan.appraisal)),
