@@ -15,6 +15,8 @@ from geotrans.model.options import flag_of
 Values = dict[str, Any]
 Settings = TypeVar("Settings")
 
+_POLICIES = ("stop_spacing", "disparity_points")  # assumptions that a planner chooses, and so flags too
+
 
 @dataclass(frozen=True)
 class Option:
@@ -33,7 +35,7 @@ class Option:
     @property
     def has_flag(self) -> bool:
         """Some have none: they belong in a config file, where they stay on record."""
-        return self.group not in ("Assumptions", "Service")
+        return self.group not in ("Assumptions", "Service") or self.name in _POLICIES
 
     @property
     def description(self) -> str:
