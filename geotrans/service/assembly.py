@@ -46,14 +46,12 @@ class Assembler:
 
     def window(self, schedule: Schedule, start: float, end: float) -> tuple[Timetable, Ints]:
         """The trips of one day that are under way between two times, and the line of each."""
-        today, table, (trips, tasks) = (
-            self.changes.today,
-            self.changes.today.timetable,
-            schedule.today.trips(schedule.day),
-        )
+        today = self.changes.today
+        table, (trips, tasks), feeders = today.timetable, today.trips(schedule.day), today.feeder_tasks
         retained = schedule.retained & (tasks.leave < end) & (tasks.arrive > start)
+        feeding = schedule.feeders[((feeders.leave < end) & (feeders.arrive > start))[schedule.feeders]]
         new = [each._replace(tasks=each.tasks.between(start, end)) for each in schedule.new]
-        schedule = replace(schedule, retained=retained, new=new)
+        schedule = replace(schedule, retained=retained, feeders=feeding, new=new)
         running = table.trips.days[:, today.problem.day] & (table.arrivals > start) & (table.departures < end)
         kept = self._todays(running & ~today.redesignable)
         names = [f"bus {number}" for number in range(schedule.blocks.vehicles)]
@@ -61,6 +59,7 @@ class Assembler:
         position = np.full(len(today.problem.today) + 1, -1)
         position[list(self.changes.unchanged.values())] = list(self.changes.unchanged)
         lines = [np.full(len(kept[0]), -1), position[today.line_of[trips[retained]]]]
+        lines.append(np.full(len(feeding), -1))
         lines += [np.full(len(each.tasks.leave), each.direction.position) for each in new]
         return self._joined([kept, *ours]), np.concatenate(lines).astype(np.int32)
 
@@ -71,6 +70,10 @@ class Assembler:
         chosen[self.changes.today.trips(schedule.day)[0][schedule.retained]] = True
         trips, calls = self._todays(chosen)
         yield replace(trips, days=np.tile(runs_on, (len(trips), 1))), calls
+        if len(schedule.feeders):
+            taken = self.changes.today.ground.outside.feeder_table.take(schedule.feeders)
+            route = np.array([self._routes.of_feeders[own] for own in taken.trips.route.tolist()], np.int32)
+            yield replace(taken.trips, route=route, days=np.tile(runs_on, (len(route), 1))), taken.calls
         yield from (self._new(each, runs_on, shapes) for each in schedule.new if len(each.tasks.leave))
 
     def _todays(self, chosen: Flags) -> Part:

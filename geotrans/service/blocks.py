@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from geotrans.city.streets.geometry import Indices
 from geotrans.model import Floats, Ints
 
 EmptyMinutes = Callable[[Ints, Ints], Floats]
@@ -123,7 +124,7 @@ def _chain(tasks: Tasks, empty_minutes: EmptyMinutes, most_for_exact: int) -> Bl
     return Blocks(tasks, successor, empty[source, target[successor]].clip(max=gap.clip(min=0)))
 
 
-def _chain_at_termini(tasks: Tasks, empty: Floats, source: Ints, target: Ints) -> Ints:
+def _chain_at_termini(tasks: Tasks, empty: Floats, source: Indices, target: Indices) -> Ints:
     """Each trip in turn takes a bus that is ready there: one of its own route, and the last to come."""
     successor = tasks.successor.copy()
     open_ends = np.flatnonzero(successor < 0)

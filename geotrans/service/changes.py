@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from geotrans.core.rules.rule import course
 from geotrans.model import Flags, Line, Period, Rules
+from geotrans.service.outside import Edge
 from geotrans.service.today import Day, Today
 
 _SAME_METRES = 25.0
@@ -43,6 +45,19 @@ class Changes:
     def new(self) -> list[int]:
         """The positions of the other lines."""
         return [position for position in range(len(self.lines)) if position not in self.unchanged]
+
+    @cached_property
+    def fed(self) -> Flags:
+        """For each possible feeder, whether it is needed. A smaller fleet than today's runs none."""
+        ground = self.today.ground
+        edges = {
+            Edge(line.route, int(pattern.stops[-1 if leaving else 0]), leaving)
+            for line in map(self.lines.__getitem__, self.new)
+            for pattern, leaving in product(line.patterns, (False, True))
+        }
+        run = edges & ground.stretches.keys()
+        fed = np.array([each.edge not in run for each in ground.outside.feeders], bool)
+        return fed & (fed.any() and (self.rules.fleet or np.inf) >= self.today.peak_vehicles)
 
     def retained(self, day: Day, periods: Sequence[Period]) -> Flags:
         """Which of today's redesignable trips of a day still run.

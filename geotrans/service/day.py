@@ -11,9 +11,8 @@ from geotrans.model import Floats, Period
 from geotrans.service.budget import Budget
 from geotrans.service.changes import Changes
 from geotrans.service.headways import Claim, Means, Shares, share_out
-from geotrans.service.periods import periods_of
 from geotrans.service.rotations import Fleetwork, Rotation
-from geotrans.service.schedule import Schedule
+from geotrans.service.schedule import Schedule, remaining
 from geotrans.service.spans import SpanFinder
 from geotrans.service.today import Day
 from geotrans.service.trips import NewTrips, RotationDay
@@ -145,12 +144,11 @@ class DayScheduler:
 
     @cached_property
     def _periods(self) -> tuple[Period, ...]:
-        return periods_of(self.day.type, self.changes.today.design)
+        return self._retained.periods
 
     @cached_property
     def _retained(self) -> Schedule:
-        retained = self.changes.retained(self.day, self._periods)
-        return Schedule(self.changes.today, self.day, self._periods, retained, fleet=self.budget.fleet)
+        return replace(remaining(self.changes, self.day), fleet=self.budget.fleet)
 
     @cached_property
     def _rotation_days(self) -> list[RotationDay]:

@@ -37,15 +37,15 @@ def fit(
 
 def fit_week(timetabler: Timetabler, lines: Sequence[Line]) -> Week:
     """The week of the fitted lines. The design period gives way if the day overruns the fleet."""
-    rules, draft = timetabler.rules, fit(timetabler, lines)
+    fleet, draft = timetabler.rules.fleet or math.inf, fit(timetabler, lines)
     first = week = timetabler.week(draft)
     for _ in range(_MOST_WEEKS):
-        fewer = draft.peak_vehicles - (week.peak_vehicles - (rules.fleet or week.peak_vehicles))
-        if not (draft.fits and 0 < fewer < draft.peak_vehicles):
+        if not draft.fits or week.peak_vehicles <= fleet:
             break
-        draft = fit(timetabler.under(replace(rules, fleet=fewer)), draft.lines)
+        spare = week.peak_vehicles - draft.peak_vehicles
+        draft = fit(replace(timetabler, spare_buses=spare), draft.lines)
         week = timetabler.week(draft)
-    return week if week.peak_vehicles <= (rules.fleet or math.inf) else first
+    return week if week.peak_vehicles <= fleet else first
 
 
 def cheapest(steps: Iterable[Step], hours: float, buses: float) -> list[Step]:

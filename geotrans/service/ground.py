@@ -2,16 +2,28 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from geotrans.city.running_times.times import RunningTimes
 from geotrans.city.walking import CIRCUITY
-from geotrans.model import Flags, Floats, Ints, Line, Pattern, Period, Problem, TimetablePlatforms
+from geotrans.model import (
+    Calls,
+    Flags,
+    Floats,
+    Ints,
+    Line,
+    Pattern,
+    Period,
+    Problem,
+    Timetable,
+    TimetablePlatforms,
+    Trips,
+)
 from geotrans.model.timetable import stacked
-from geotrans.service.outside import NO_STRETCH, Edge, Stretch, find_stretches
+from geotrans.service.outside import NO_STRETCH, Edge, Outside, Stretch
 from geotrans.service.periods import DESIGN, design_period
 
 SAME_TERMINUS_METRES = 200.0
@@ -46,7 +58,7 @@ class Ground:
     def places(self) -> TimetablePlatforms:
         network, today = self.problem.network, self.problem.timetable
         source = network.platforms or network.stops
-        known = today.platforms.in_network if today and network.platforms else []
+        known = today.platforms.in_network if today and network.platforms else np.empty(0, np.int32)
         rows = np.setdiff1d(np.arange(len(source.ids)), known)
         stop_of = network.platforms.stop if network.platforms else np.arange(len(network.stops))
         others = TimetablePlatforms(
@@ -67,9 +79,21 @@ class Ground:
         return np.where(inside >= 0, network.platforms.stop[inside], -1).astype(np.int32)
 
     @cached_property
+    def timetable(self) -> Timetable:
+        """Today's. Where there is none, it has no trips."""
+        none: Any = np.empty(0)
+        nowhere = TimetablePlatforms((), (), (), none, none)
+        return self.problem.timetable or Timetable(
+            (), nowhere, Trips((), (), (), *[none] * 4), Calls(*[none] * 7)
+        )
+
+    @cached_property
+    def outside(self) -> Outside:
+        return Outside(self.timetable, self.stop_of)
+
+    @cached_property
     def stretches(self) -> dict[Edge, Stretch]:
-        problem, table = self.problem, self.problem.timetable
-        return find_stretches(table, self.stop_of, problem.day, design_period(problem)) if table else {}
+        return self.outside.stretches(self.problem.day, design_period(self.problem))
 
     def run(self, line: Line, direction: int, period: Period | None = None) -> Run:
         """A line keeps its design times, unless the streets are clearly slower or quicker in the period."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,9 @@ def with_todays_layover(problem: Problem, given: Collection[str]) -> Problem:
         "layover_share": np.floor(100 * np.median(rests[seen] / running[seen].clip(min=1)) + 1e-6) / 100,
         "min_layover_minutes": np.floor(np.quantile(rests[seen], 0.25) + 1e-6),
     }
-    lower = {key: float(found[key]) for key in found.keys() - set(given) if found[key] < getattr(before, key)}
+    lower: dict[str, Any] = {
+        key: float(found[key]) for key in found.keys() - set(given) if found[key] < getattr(before, key)
+    }
     if not lower:
         return problem
     after = replace(before, **lower)

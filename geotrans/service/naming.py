@@ -4,16 +4,21 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from geotrans.core.rules.rule import course
 from geotrans.model import Route
 from geotrans.service.changes import Changes
 
+FEEDER = "the part of a redesigned route that lies outside the study area"
+_FEEDER_NAME = "Feeder beyond the study area"
 _ROUTE_TYPES = {"tram": 0, "rail": 2, "bus": 3, "ferry": 4}
 
 
 class Routes(NamedTuple):
     all: tuple[Route, ...]  # today's first, in their order
     of_line: list[int]  # positions among them
+    of_feeders: dict[int, int]  # for those of today's routes that leave any
 
 
 def name_routes(changes: Changes) -> Routes:
@@ -52,7 +57,20 @@ def name_routes(changes: Changes) -> Routes:
         )  # it may name places no longer served
         routes[k] = replace(routes[k], long_name=long_name, colour=line.colour or routes[k].colour)
         of_line.append(k)
-    return Routes(tuple(routes), of_line)
+    of_feeders = {}
+    for k in _fed_routes(changes):
+        of_feeders[k], old = len(routes), changes.today.timetable.routes[k]
+        routes.append(
+            replace(old, id=unused(old.id, ids, "outside"), long_name=_FEEDER_NAME, kept_because=FEEDER)
+        )
+    return Routes(tuple(routes), of_line, of_feeders)
+
+
+def _fed_routes(changes: Changes) -> list[int]:
+    today = changes.today
+    parents = np.array([each.trip for each in today.ground.outside.feeders], int)[changes.fed]
+    replaced = ~np.isin(today.line_of[parents], [-1, *changes.unchanged.values()])
+    return np.unique(today.timetable.trips.route[parents[replaced]]).tolist()
 
 
 def unused(name: str, used: set[str], suffix: str) -> str:

@@ -30,6 +30,12 @@ def remarks(week: Week, asked: Sequence[Line]) -> Iterator[str]:
         hours = ", ".join(f"{day} {first:02}:00-{last}:00" for day, (first, last) in USUAL_SPANS.items())
         yield f"With no feed to follow, the week has a usual profile: {hours}. Set spans and headways."
         return
+    if len(feeders := week.schedules[0].feeders):
+        routes = np.unique(today.feeder_tasks.route[feeders])
+        yield Caution(
+            f"The plan no longer runs through to the stretches of {counted(len(routes), 'route')} beyond the "
+            "study area. Those keep today's trips, as feeders within the fleet, so their riders must change."
+        )
     if lost := _lost_outside(week):
         yield Caution(
             f"{counted(lost, 'stop')} outside the study area would lose every bus of the redesigned routes, "
@@ -54,7 +60,8 @@ def _lost_outside(week: Week) -> int:
     today, schedule = week.changes.today, week.schedules[0]
     calls, trips = today.timetable.calls, today.trips(schedule.day)[0]
     before, after = (calls.platform[np.isin(calls.trip, own)] for own in (trips, trips[schedule.retained]))
-    lost = np.setdiff1d(before, np.concatenate([after, *(each.run.places for each in schedule.new)]))
+    fed = today.ground.outside.feeder_table.take(schedule.feeders).calls.platform
+    lost = np.setdiff1d(before, np.concatenate([after, fed, *(each.run.places for each in schedule.new)]))
     return int((today.ground.stop_of[lost] < 0).sum())
 
 

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from itertools import repeat
 
 import numpy as np
 
 from geotrans.errors import InputError
-from geotrans.model import Calls, Ints, Line, Problem, Rules, Timetable, TimetablePlatforms, Trips
+from geotrans.model import Ints, Line, Problem, Rules, Timetable
 from geotrans.service.assembly import Assembler
 from geotrans.service.budget import HOURS_TOLERANCE, Budget
 from geotrans.service.changes import Changes
@@ -18,10 +18,9 @@ from geotrans.service.day import DayScheduler
 from geotrans.service.ground import Ground
 from geotrans.service.meetings import MeetingFinder, TodaysCalls, meetings_of
 from geotrans.service.offsets import choose_departures
-from geotrans.service.periods import periods_of
 from geotrans.service.pulse import on_the_pulse
 from geotrans.service.rotations import Fleetwork, Rotation, is_pinned
-from geotrans.service.schedule import Schedule
+from geotrans.service.schedule import Schedule, remaining
 from geotrans.service.today import Today
 
 _AFTER_MINUTES = 120.0  # a draft runs on for as long as a journey may take
@@ -75,7 +74,7 @@ class Draft:
 
     @property
     def excess_vehicles(self) -> float:
-        return max(0, self.peak_vehicles - (self.changes.rules.fleet or math.inf))
+        return max(0, self.peak_vehicles - self.scheduler.budget.fleet)
 
     @property
     def excess_hours(self) -> float:
@@ -141,13 +140,7 @@ class _Setting:
 
 @lru_cache(maxsize=2)  # one run asks for the default fleet, for candidates and for the final week
 def _todays_calls(setting: _Setting) -> TodaysCalls:
-    return TodaysCalls(Today(Ground(setting.problem), setting.problem.timetable or _no_trips()))
-
-
-def _no_trips() -> Timetable:
-    none: Any = np.empty(0)
-    platforms = TimetablePlatforms((), (), (), none, none)
-    return Timetable((), platforms, Trips((), (), (), *[none] * 4), Calls(*[none] * 7))
+    return TodaysCalls(Today(Ground(setting.problem)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,6 +150,7 @@ class Timetabler:
     today: Today
     todays_calls: TodaysCalls
     rules: Rules
+    spare_buses: int = 0  # of the fleet, which the design period must leave to the hours around it
 
     @classmethod
     def of(cls, problem: Problem) -> "Timetabler":
@@ -192,17 +186,16 @@ class Timetabler:
     @cached_property
     def todays_week(self) -> Week:
         today = self.today
-        schedules = [
-            Schedule(today, day, periods_of(day.type, today.design), np.ones(len(today.trips(day)[0]), bool))
-            for day in today.days
-        ]
-        return Week(Changes(today, (), self.rules), schedules)
+        everything = [np.ones(len(today.trips(day)[0]), bool) for day in today.days]
+        return Week(
+            Changes(today, (), self.rules), list(map(Schedule, repeat(today), today.days, everything))
+        )
 
     def _draft(self, changes: Changes, timed: bool, short_by: float) -> Draft:
         today, day, design = self.today, self.today.days[0], self.today.design
         work = Fleetwork.of(today.ground, changes.lines, changes.new)
-        retained = today.trips(day)[1].take(changes.retained(day, periods_of(day.type, design)))
-        available = (self.rules.fleet or 0) - retained.most_at_once(design.start, design.end)
+        fleet = self.rules.fleet - self.spare_buses if self.rules.fleet else None
+        available = (fleet or 0) - remaining(changes, day).tasks.most_at_once(design.start, design.end)
         rotations = work.rotations(available - short_by)
         if not all(is_pinned(each.line) for each in work.directions):
             finder = MeetingFinder(today.problem, changes.lines, work, self.todays_calls)
@@ -212,7 +205,7 @@ class Timetabler:
             if timed:
                 changes = replace(changes, lines=_pinned(changes.lines, work))
         apart = [own for rotation in rotations for own in _apart_if_set(work, rotation)]
-        budget = Budget(self.rules.fleet or math.inf)
+        budget = Budget(math.inf if fleet is None else fleet)
         scheduler = DayScheduler(changes, *on_the_pulse(work, apart, design.start), day, budget)
         return Draft(scheduler, scheduler.outline())
 

@@ -31,10 +31,13 @@ class Today:
     """The redesignable trips of a timetable. Where there is none, it has no trips."""
 
     ground: Ground
-    timetable: Timetable
     _blocks: dict[Day, Blocks] = field(default_factory=dict)
     _trips: dict[Day, tuple[Ints, Tasks]] = field(default_factory=dict)
     _hours: dict[tuple[float, float], Floats] = field(default_factory=dict)
+
+    @property
+    def timetable(self) -> Timetable:
+        return self.ground.timetable
 
     @property
     def problem(self) -> Problem:
@@ -84,6 +87,24 @@ class Today:
             )
             self._trips[day] = trips[self.redesignable[trips]], tasks.take(self.redesignable[trips])
         return self._trips[day]
+
+    @cached_property
+    def feeder_tasks(self) -> Tasks:
+        """The work of each of `ground.outside.feeders`. They have the rests that today's times give."""
+        table = self.ground.outside.feeder_table
+        first, last = table.calls.platform[table.starts[:-1]], table.calls.platform[table.starts[1:] - 1]
+        open_ends = np.full(len(first), -1, np.int32)
+        metres = self._metres_of(table)
+        return Tasks(
+            table.departures,
+            table.arrivals,
+            table.arrivals,
+            first,
+            last,
+            table.trips.route,
+            metres,
+            open_ends,
+        )
 
     def blocks(self, day: Day) -> Blocks:
         """The feed's own, joined where one bus could run two, or chained where it gives none."""
@@ -161,17 +182,23 @@ class Today:
 
     @cached_property
     def _metres(self) -> Floats:
-        """From stop to stop, with as much winding as today's lines have along the streets."""
-        table, xy = self.timetable, self.problem.network.stops.xy
-        patterns = [p for line in self.problem.today for p in line.patterns if p.metres is not None]
-        driven = sum(float(p.metres.sum()) for p in patterns if p.metres is not None)
-        straight = sum(_steps(xy[pattern.stops]).sum() for pattern in patterns)
-        along = np.append(0.0, _steps(table.platforms.xy[table.calls.platform]).cumsum())
-        metres = (along[table.starts[1:] - 1] - along[table.starts[:-1]]) * (
-            driven / straight if straight else 1
-        )
+        """Along each trip's shape, where that is believable."""
+        table, metres = self.timetable, self._metres_of(self.timetable)
         drawn = np.array([*(_steps(shape).sum() for shape in table.shapes), 0.0])[table.trips.shape]
         return np.where((drawn > 0.8 * metres) & (drawn < 1.25 * metres), drawn, metres)
+
+    def _metres_of(self, table: Timetable) -> Floats:
+        """From stop to stop, with as much winding as today's lines have along the streets."""
+        xy, patterns = (
+            self.problem.network.stops.xy,
+            [p for line in self.problem.today for p in line.patterns],
+        )
+        lengths = [(p.metres.sum(), _steps(xy[p.stops]).sum()) for p in patterns if p.metres is not None]
+        driven, straight = np.array(lengths).reshape(-1, 2).sum(axis=0)
+        along = np.append(0.0, _steps(table.platforms.xy[table.calls.platform]).cumsum())
+        return (along[table.starts[1:] - 1] - along[table.starts[:-1]]) * (
+            driven / straight if straight else 1
+        )
 
 
 def _steps(points: Floats) -> Floats:

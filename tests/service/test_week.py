@@ -143,24 +143,29 @@ def test_an_added_line_runs_all_week_and_the_cost_says_what_it_takes():
 
 
 def test_a_redrawn_route_goes_on_running_beyond_the_study_area():
-    whole = with_timetable(grid_city())
+    whole = with_timetable(replace(grid_city(), today=grid_city().today[:1]))
     table, network = whole.timetable, whole.network
-    inside = np.where(np.isin(table.platforms.in_network, [13, 14]), -1, table.platforms.in_network)
-    table = replace(table, platforms=replace(table.platforms, in_network=inside), shapes=table.shapes)
+    inside = np.where(np.isin(table.platforms.in_network, [12, 13, 14]), -1, table.platforms.in_network)
+    table = replace(table, platforms=replace(table.platforms, in_network=inside))
 
     def route_a(stops):
         return replace(whole.today[0], patterns=network.line(stops).patterns)
 
-    problem = replace(whole, today=(route_a([10, 11, 12]), whole.today[1]), timetable=table)
-    week = week_of(problem, [route_a([5, 6, 11, 12]), problem.today[1]])
+    problem = replace(whole, today=(route_a([10, 11]),), timetable=table)
+    week = week_of(problem, [route_a([5, 6, 11])])
     planned = week.timetable
     calls = Ragged(planned.calls.platform, planned.starts)
     ways = {
         " ".join(planned.platforms.ids[p] for p in calls[k]) for k in np.flatnonzero(planned.trips.route == 0)
     }
     assert ways == {"p5 p6 p11 p12 p13 p14", "p14 p13 p12 p11 p6 p5"}
-    cut_back = week_of(problem, [route_a([10, 11]), problem.today[1]])
-    assert "2 stops outside the study area" in next(remarks(cut_back, cut_back.lines))
+    cut_back = week_of(problem, [route_a([5, 10])])
+    feeders = cut_back.timetable.take([name.endswith("~out") for name in cut_back.timetable.trips.ids]).on(1)
+    assert [feeders.platforms.ids[p] for p in feeders.calls.platform[:4]] == ["p11", "p12", "p13", "p14"]
+    np.testing.assert_allclose(np.sort(feeders.departures), departures(table, "A", 1) + 2)
+    assert "as feeders" in next(remarks(cut_back, cut_back.lines))
+    small = week_of(replace(problem, rules=replace(problem.rules, fleet=1)), [route_a([5, 10])])
+    assert "3 stops outside the study area" in next(remarks(small, small.lines))
 
 
 def test_layover_falls_to_todays_unless_the_user_has_set_it():
