@@ -24,8 +24,9 @@ from geotrans.model import Demand, Floats, Ints
 
 _BANDS = 8
 _FEWEST_ZONES = 300  # a smaller city is sampled as if it had so many
-_MOST_DEVIATIONS = 3.0
-_FLOOR = 0.02  # of a mean target, added to both sides so that a place with no modelled riders is no pole
+_MOST_DEVIATIONS = 4.0
+_SMALLEST_ROUTE = 0.05  # of the mean one
+_FLOOR = 0.005  # of a mean target, added to both sides so that a place with no modelled riders is no pole
 
 
 class Target(NamedTuple):
@@ -35,6 +36,12 @@ class Target(NamedTuple):
     boardings: Floats
     trust: Floats  # 1 / the squared relative error of a set of mean size
     both_ways: bool = False  # compare with each trip and its return in equal parts, as a whole day has them
+
+    @classmethod
+    def of_routes(cls, calls: csr_array, boardings: Floats, error: float) -> "Target":
+        """A small route's total is known about as well, in proportion, as a large one's."""
+        sizes = boardings / (boardings.sum() / len(boardings) if boardings.any() else 1)
+        return cls(calls, boardings, error**-2 / np.clip(sizes, _SMALLEST_ROUTE, 1))
 
 
 class Freedom(NamedTuple):

@@ -29,7 +29,7 @@ def follow_service(problem: Problem, rides: Rides, calls: TodaysCalls) -> Demand
     routes = grouping(np.where(calls.is_bus, calls.route, -1))
     routes = routes[routes @ expected > 0]
     fitter = Fitter(thinned, rides, calls, _FREEDOM)
-    by_service = Target(routes, routes @ expected, np.full(routes.shape[0], _SERVICE_ERROR**-2))
+    by_service = Target.of_routes(routes, routes @ expected, _SERVICE_ERROR)
     trips = fitter.apply(fitter.fit([by_service]), thinned.trips)
     trips *= expected.sum() / (rides.boardings(trips) @ calls.is_bus)
     return replace(problem.demand, trips=rounded(trips), follows_service=True)

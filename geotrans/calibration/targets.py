@@ -10,7 +10,7 @@ from geotrans.model import Floats, Problem
 from geotrans.model.counts import ALL
 
 # Relative errors, of the count and of the model together.
-_ROUTE_ERROR, _AREA_ERROR, _STOP_ERROR, _GUESS_ERROR = 0.05, 0.25, 1.0, 0.15
+_ROUTE_ERROR, _AREA_ERROR, _STOP_ERROR, _GUESS_ERROR = 0.025, 0.25, 1.0, 0.15
 _WALK_METRES = 500.0  # the model can hardly tell which of two stops this close a rider takes
 _PRIOR_DEPARTURES = 1.0  # an hour: the weight that a wider area's riders a bus have beside a stop's own
 
@@ -21,23 +21,25 @@ def targets_of(tally: Tally, problem: Problem, calls: TodaysCalls, unfitted: Flo
     `unfitted` holds the boardings at each call before the fit.
     """
 
-    def target(rows: csr_array, trust: Floats | float, *, both_ways: bool) -> Target:
-        return Target(rows @ tally.calls, rows @ tally.hourly, trust * np.ones(rows.shape[0]), both_ways)
-
-    stops, at_stop = tally.by_stop()
-    targets = [target(tally.by_route()[1], _ROUTE_ERROR**-2, both_ways=False)]
+    (_, on_route), (stops, at_stop) = tally.by_route(), tally.by_stop()
+    targets = [Target.of_routes(on_route @ tally.calls, on_route @ tally.hourly, _ROUTE_ERROR)]
     if len(stops):
         xy = problem.network.stops.xy[stops]
         near = neighbours(xy, xy, _WALK_METRES)
         # Where areas overlap, they share the trust of one.
-        targets.append(target(near @ at_stop, _AREA_ERROR**-2 / near.sum(axis=1), both_ways=tally.whole_day))
-        targets.append(target(at_stop, _STOP_ERROR**-2, both_ways=tally.whole_day))
+        kinds = (
+            (near @ at_stop, _AREA_ERROR**-2 / near.sum(axis=1)),
+            (at_stop, np.full(len(xy), _STOP_ERROR**-2)),
+        )
+        targets += [
+            Target(rows @ tally.calls, rows @ tally.hourly, trust, tally.whole_day) for rows, trust in kinds
+        ]
     counted_routes = calls.route[tally.calls[tally.route != ALL].indices]
     others = grouping(np.where(calls.is_bus & ~np.isin(calls.route, counted_routes), calls.route, -1))
     others = others[others @ calls.departures > 0]
     if problem.demand.modelled and others.shape[0] and tally.hourly.any():
         guess = _guess(tally, problem, calls, unfitted, others)
-        targets.append(Target(others, guess, np.full(len(guess), _GUESS_ERROR**-2)))
+        targets.append(Target.of_routes(others, guess, _GUESS_ERROR))
     return targets
 
 
