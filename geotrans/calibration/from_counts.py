@@ -22,7 +22,7 @@ from geotrans.model import Demand, Floats, Ints, Problem
 from geotrans.model.counts import Counts, Validation
 from geotrans.wording import Caution, counted
 
-_OF_AN_ESTIMATE = Freedom(zone=0.35, district=0.5, route=0.6, band=0.1, pairs_a_zone=80, steps=200)
+_OF_AN_ESTIMATE = Freedom(zone=0.35, district=0.5, route=0.6, band=0.1, pairs_a_zone=80, steps=130)
 _OF_AN_OD_TABLE = _OF_AN_ESTIMATE._replace(zone=0.25, district=0.25, route=0.25)  # which is evidence too
 _POOR_FIT_PERCENT = 25.0
 
