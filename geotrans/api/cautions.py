@@ -16,8 +16,8 @@ def cautions(problem: Problem) -> list[str]:
     if (share := _share_on_long_headways(problem)) >= 0.5:
         found.append(
             f"{share:.0%} of today's buses run on lines with headways of {LONG_HEADWAY_MINUTES:.0f} minutes "
-            "or more. Riders of such lines plan by the timetable, and transfers may be timed, so the model "
-            "overstates today's waits and flatters a redesign."
+            "or more. Riders of such lines plan by the timetable, and transfers may be timed, so go by the "
+            "figures from the timetable: those from headways alone overstate waits."
         )
     return found
 

@@ -142,7 +142,7 @@ class Fitter:
             jac=True,
             method="L-BFGS-B",
             bounds=[(-_MOST_DEVIATIONS, _MOST_DEVIATIONS)] * (size - 1) + [(None, None)],
-            options={"maxiter": self.freedom.steps},
+            options={"maxiter": self.freedom.steps, "maxcor": 30},
         )
         return self._factors(found.x)
 

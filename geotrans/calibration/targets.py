@@ -10,7 +10,7 @@ from geotrans.model import Floats, Problem
 from geotrans.model.counts import ALL
 
 # Relative errors, of the count and of the model together.
-_ROUTE_ERROR, _AREA_ERROR, _STOP_ERROR, _GUESS_ERROR = 0.035, 0.2, 1.0, 0.15
+_ROUTE_ERROR, _AREA_ERROR, _STOP_ERROR, _GUESS_ERROR = 0.025, 0.2, 1.0, 0.15
 _WALK_METRES = 500.0  # the model can hardly tell which of two stops this close a rider takes
 _PRIOR_DEPARTURES = 1.0  # an hour: the weight that a wider area's riders a bus have beside a stop's own
 

@@ -19,7 +19,19 @@ from tests.plugins.installing import install
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 COMMANDS = typer.main.get_command(app).commands
 SHIPPED = {"mandl", "sample-town"}
-READ = ("source", "sources", "routes_file", "config", "start", "stops", "zones", "od", "gtfs", "boundary")
+READ = (
+    "source",
+    "sources",
+    "routes_file",
+    "config",
+    "start",
+    "stops",
+    "zones",
+    "od",
+    "counts",
+    "gtfs",
+    "boundary",
+)
 
 
 def test_the_reference_lists_the_real_options():

@@ -189,7 +189,9 @@ def test_more_residents_make_more_modelled_trips(package, plan):
     set_cells(package, "zones", 20, population=old.zones.population[20] + 5000)
     demand = read_problem(package).demand
     assert demand.zones.population.sum() == pytest.approx(old.zones.population.sum() + 5000)
-    assert demand.trips.sum() / old.trips.sum() == pytest.approx(1 + 5000 / old.zones.population.sum())
+    # The zone is now denser too, so its people ride a little more than the average.
+    growth = demand.trips.sum() / old.trips.sum() - 1
+    assert growth == pytest.approx(5000 / old.zones.population.sum(), rel=0.25)
     assert demand.trips[20].sum() > 2 * old.trips[20].sum()
 
 
