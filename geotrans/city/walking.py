@@ -97,7 +97,11 @@ class Footpaths(NamedTuple):
             row, target, metres = pairs["i"], pairs["j"], CIRCUITY * pairs["v"]
             if self.graph is not None and len(pairs):
                 along = self._along_streets(sources[batch], row, targets[target], limit_metres)
-                metres = np.where(pairs["v"] < _CROSSING_METRES, np.minimum(metres, along), along)
+                # Beyond the mapped streets, two places can be nearer each other than to them.
+                gaps = self.gaps[sources[batch]][row] + self.gaps[targets[target]]
+                metres = np.where(
+                    pairs["v"] < gaps.clip(min=_CROSSING_METRES), np.minimum(metres, along), along
+                )
             ends.append(np.column_stack([batch[row], target])[metres <= limit_metres])
             lengths.append(metres[metres <= limit_metres])
         return np.vstack(ends).astype(np.int32), np.concatenate(lengths)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from geotrans.city.streets.geometry import StreetMap
-from geotrans.city.walking import find_walks
+from geotrans.city.walking import Footpaths, find_walks
 from geotrans.model import Assumptions, Stops, Zones
 from tests.city.maps import ORIGIN, Sketch, grid
 
@@ -68,3 +68,10 @@ def test_agrees_with_networkx_on_streets_with_gaps(tmp_path):
     found = walks(streets, streets.xy[nodes] - ORIGIN, [(0, 0)])
     expected = [[nx.dijkstra_path_length(graph, one, other) for other in nodes] for one in nodes]
     assert found.zone_minutes * METRES_A_MINUTE == pytest.approx(np.array(expected), abs=0.01)
+
+
+def test_walks_between_chosen_places_follow_the_streets_until_the_map_ends(tmp_path):
+    places = [(0, 0), (250, 250), (1500, 1500), (-700, 0), (-700, 200)]
+    paths = Footpaths.of(StreetMap(grid().streets(tmp_path)), ORIGIN + places)
+    ends, found = paths.walks_within(np.array([0, 3]), np.array([1, 2, 4]), 800)
+    assert dict(zip(map(tuple, ends.tolist()), found.round(), strict=True)) == {(0, 0): 500, (1, 2): 260}
