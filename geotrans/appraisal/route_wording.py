@@ -61,7 +61,9 @@ def _replacements(change: RouteChange, named: Alterations) -> Iterator[str]:
         yield f"Other buses serve {which}, chiefly {routes}."
     if change.stops_rarely_served:
         yield f"At {counted(change.stops_rarely_served, 'stop')} they call less than a quarter as often."
-    if change.stops_unserved:
+    if not served:
+        yield f"No other bus serves {'them' if change.stops_dropped > 1 else 'it'}."
+    elif change.stops_unserved:
         yield f"No bus is left at {_stops(change.stops_unserved, named.unserved)}."
 
 

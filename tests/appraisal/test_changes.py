@@ -34,6 +34,7 @@ def test_a_trimmed_route_names_what_replaces_it_and_what_is_left_unserved():
 def test_a_number_used_again_elsewhere_is_not_the_same_route():
     withdrawn, renamed = routes_of(service(0, NORTH))
     assert (withdrawn.name, withdrawn.status, withdrawn.stops_unserved) == ("1", "withdrawn", 4)
+    assert withdrawn.text == "Route 1 is withdrawn from its 4 stops. No other bus serves them."
     assert (renamed.status, renamed.text) == ("altered", "Route 2 becomes route 1. It keeps its stops.")
 
 
