@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geotrans.city.links.drivable import PathCheck
+from geotrans.city.links.own_times import extra_minutes
 from geotrans.city.links.patterns import Hop, hops_of
 from geotrans.city.stops.served import ServedPlatforms
 from geotrans.city.streets.geometry import Indices
@@ -20,7 +21,8 @@ def with_todays_buses(problem: Problem) -> Problem:
     loops = platforms.loop_minutes.copy()
     loops[todays_ends(problem)[:, 1]] = 0
     network = replace(network, platforms=replace(platforms, loop_minutes=loops))
-    return replace(problem, network=_with_links(network, hops_of(problem.today + problem.fixed_lines)))
+    hops = hops_of(problem.today + problem.fixed_lines)
+    return replace(problem, network=_with_links(network, hops, problem.assumptions.dwell_minutes))
 
 
 def todays_ends(problem: Problem) -> Indices:
@@ -35,12 +37,14 @@ def todays_ends(problem: Problem) -> Indices:
     return np.array(ends, int).reshape(-1, 2)
 
 
-def _with_links(network: Network, hops: dict[tuple[int, int], Hop]) -> Network:
+def _with_links(network: Network, hops: dict[tuple[int, int], Hop], dwell_minutes: float) -> Network:
     links, streets, platforms = network.links, network.streets, network.platforms
     assert streets and platforms and links.metres is not None and links.platforms is not None
     assert links.shapes is not None and links.arcs is not None
     router = Router(streets)
-    open_hops = _calling_everywhere(ServedPlatforms(router, platforms), hops)
+    served = ServedPlatforms(router, platforms)
+    open_hops = _calling_everywhere(served, hops)
+    links = replace(links, minutes=links.minutes + extra_minutes(links, hops, served, dwell_minutes))
     links = replace(links, minutes=_at_todays_times(links, hops, set(open_hops)))
     check, added = PathCheck.of(router.city), dict[tuple[int, int], tuple[int, int]]()
     for ends in open_hops:

@@ -25,7 +25,7 @@ _ROUNDING_VARIANCE = 0.1  # of a hop that is stated in whole minutes
 _QUICKEST = 0.3  # as a share of the surroundings' time
 # Routes that share streets are timetabled at different paces. One that comes out further than this from its
 # own is drawn in to it, so long as no hop becomes much quicker than its timetable.
-_ROUTE_TOLERANCE, _HOP_TOLERANCE = 0.06, 0.025
+_ROUTE_TOLERANCE, _HOP_TOLERANCE = 0.06, 0.02
 _ROUTE_VARIANCE = 1e-3
 _TOTAL_VARIANCE = 1e-6  # of the mean hop, which keeps that from shifting the city's total
 _ROUNDS = 4

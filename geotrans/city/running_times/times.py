@@ -123,7 +123,10 @@ class RunningTimes:
         passed = self.served.passed(pattern.arcs, ends)
         hops = zip(pairwise(pattern.platforms.tolist()), pattern.minutes.tolist(), strict=True)
         all_stops = np.array([self._calls_at_all_stops(hop, minutes, route) for hop, minutes in hops])
-        passed = passed.take(passed.is_open & (passed.is_own | all_stops[passed.hop]))
+        # Today's hops were timed with their own stops' platforms, so a closed one is taken out below.
+        todays = np.array([hop in self._routes_by_hop for hop in pairwise(pattern.platforms.tolist())])
+        counted = passed.is_open | (passed.is_own & todays[passed.hop])
+        passed = passed.take(counted & (passed.is_own | all_stops[passed.hop]))
         minutes, within = self._hop_minutes(pattern, ends, passed)
         clock = np.append(0, np.cumsum(minutes))
         at = passed.hop + 1

@@ -96,7 +96,7 @@ def test_a_bus_station_off_the_roads_stays_open_to_new_lines_at_todays_times(tmp
 def test_routes_at_different_paces_on_one_street_leave_no_hop_quicker_than_their_mean(tmp_path):
     services = Service("a", row(375, 1), [1.0] * 4), Service("b", row(375, 1), [2.0] * 4)
     problem = town_with(tmp_path, *services)
-    assert (new_pattern(problem, row(375, 1)).minutes >= 0.975 * 1.5 - 1e-9).all()
+    assert (new_pattern(problem, row(375, 1)).minutes >= 0.98 * 1.5 - 1e-9).all()
     assert any("0 of 2 routes" in warning for warning in problem.provenance.warnings)
 
 
