@@ -1,4 +1,4 @@
-"""Choose the minute at which each pattern leaves, for the least waiting and with no more buses.
+"""Choose the minute at which each pattern leaves, for the least waiting within the fleet.
 
 One rotation at a time takes its best start and its best sharing of spare minutes, given the others. That is
 exact, by dynamic programming. It starts from a pulse, from nothing and from half of the best so far, and goes
@@ -6,7 +6,7 @@ on until no rotation moves.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ CLOCK = -1  # stands for a trip whose time is not ours to choose, as a direction
 _SAFE_MINUTES = 2.0  # a connection with less to spare is sometimes missed
 _MISSED_SHARE = 0.2  # of those with none to spare
 _MOST_SWEEPS = 6
+_TIGHT_MINUTES = 5.0  # to spare in a round: with less, a bus cannot wait for those that come with it
+_WORTH_BUSES = 0.2  # the share of all transfer waiting that spare buses must save
 
 
 class Meetings(NamedTuple):
@@ -83,11 +85,33 @@ class _Ring:
 
 
 def choose_departures(
-    work: Fleetwork, rotations: Sequence[Rotation], meetings: Meetings, attempts: int
+    work: Fleetwork, rotations: Sequence[Rotation], meetings: Meetings, attempts: int, spare_buses: float = 0
 ) -> Floats:
-    """A time at which each direction leaves. Lines that have their own keep them."""
+    """A time at which each direction leaves. Lines that have their own keep them.
+
+    Spare buses go to the rotations that have no time to wait for others, if that saves much waiting.
+    """
+    times, cost = _search(work, dict.fromkeys(rotations, 0), meetings, attempts)
+    waiting = meetings.minutes(times[meetings.second] - times[meetings.first]) * (meetings.changing > 0)
+    at_stake = {
+        ring: waiting[np.isin(meetings.first, ring) | np.isin(meetings.second, ring)].sum()
+        for ring in rotations
+        if work.spare_minutes(ring) < _TIGHT_MINUTES <= work.directions[ring[0]].headway / 4
+    }
+    tight = sorted((ring for ring in at_stake if at_stake[ring]), key=at_stake.__getitem__, reverse=True)
+    if given := tight[: int(max(0, min(spare_buses, len(tight))))]:
+        eased, less = _search(work, {ring: int(ring in given) for ring in rotations}, meetings, attempts)
+        if cost - less > _WORTH_BUSES * waiting.sum():
+            return eased[:-1]
+    return times[:-1]
+
+
+def _search(
+    work: Fleetwork, extra: Mapping[Rotation, int], meetings: Meetings, attempts: int
+) -> tuple[Floats, float]:
+    """The best times found, the clock's last, and their cost. Each rotation has its `extra` buses."""
     pinned = np.array([*(each.departure for each in work.directions), 0.0])
-    rings = [_ring(work, ring, meetings) for ring in rotations if np.isnan(pinned[list(ring)]).any()]
+    rings = [_ring(work, ring, meetings, extra[ring]) for ring in extra if np.isnan(pinned[list(ring)]).any()]
     rings.sort(key=lambda ring: -sum(each.changing @ each.modulus for each in ring.meetings))
     random, best, least = np.random.default_rng(0), pinned, math.inf
     for attempt in range(attempts if len(rings) > 1 else 1):
@@ -97,14 +121,20 @@ def choose_departures(
         )
         if attempt % 3 == 0:  # one at a time, rotations seldom find their way to a pulse
             pulsed = meetings.pulsed(float(random.integers(60)))
-            _improve(times, [_ring(work, ring.directions, pulsed) for ring in rings], pinned, pulsed, 0)
+            _improve(
+                times,
+                [_ring(work, ring.directions, pulsed, extra[ring.directions]) for ring in rings],
+                pinned,
+                pulsed,
+                0,
+            )
         elif attempt % 3 == 2:
             kept = [direction for ring in order[max(2, len(rings) // 2) :] for direction in ring.directions]
             times[kept] = best[kept]
         cost = _improve(times, order, pinned, meetings, _MOST_SWEEPS)
         if cost < least:
             best, least = times, cost
-    return best[:-1]
+    return best, least
 
 
 def _improve(times: Floats, rings: Sequence[_Ring], pinned: Floats, meetings: Meetings, sweeps: int) -> float:
@@ -131,9 +161,9 @@ def _improve(times: Floats, rings: Sequence[_Ring], pinned: Floats, meetings: Me
     return least
 
 
-def _ring(work: Fleetwork, rotation: Rotation, meetings: Meetings) -> _Ring:
+def _ring(work: Fleetwork, rotation: Rotation, meetings: Meetings, extra_buses: int) -> _Ring:
     headway, gaps = work.directions[rotation[0]].headway, np.array(work.gaps(rotation))
-    round_minutes = work.buses(rotation) * headway
+    round_minutes = (work.buses(rotation) + extra_buses) * headway
     for parts in (1, 60):  # whole minutes where the buses allow, else whole seconds
         if (rounded := np.ceil(parts * gaps - 1e-6) / parts).sum() <= round_minutes + 1e-6:
             gaps = rounded

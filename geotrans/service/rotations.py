@@ -16,6 +16,7 @@ from geotrans.service.ground import Ground, Run
 _MOST_PATTERNS = 8  # in a ring that is joined only to save a bus: a delay travels all the way round
 _INTERLINING_MINUTES = 6.0  # the longest empty run between two lines that share a bus
 _OPEN_ENDED_MINUTES = 10.0
+_PARTING_MINUTES = 1.0  # of empty running, that two short rings are worth against one long one
 _ROUNDING = 1e-6
 
 
@@ -82,6 +83,10 @@ class Fleetwork:
     def buses(self, rotation: Rotation) -> int:
         return buses_for(self._cycle_minutes(rotation), self.directions[rotation[0]].headway)
 
+    def spare_minutes(self, rotation: Rotation) -> float:
+        """In each round, beyond what its buses need."""
+        return self.buses(rotation) * self._headway(rotation) - self._cycle_minutes(rotation)
+
     def is_open_ended(self, rotation: Rotation) -> bool:
         """Whether its buses would have far to run empty, so that it lives on those of other trips."""
         return bool(self.empty_minutes[rotation, (*rotation[1:], rotation[0])].max() > _OPEN_ENDED_MINUTES)
@@ -107,12 +112,21 @@ class Fleetwork:
             ring = [min(left)]
             while (after := left.pop(ring[-1])) != ring[0]:
                 ring.append(after)
-            rings.append(tuple(singles[k] for k in ring))
+            rings += self._parted(tuple(singles[k] for k in ring))
         return rings
+
+    def _parted(self, ring: Rotation) -> list[Rotation]:
+        """The ring cut into as many as it can be where it meets itself. Each is then timed by itself."""
+        empty = self.empty_minutes
+        for i, j in sorted(combinations(range(len(ring)), 2), key=lambda cut: cut[1] - cut[0]):
+            closing = empty[ring[j - 1], ring[i]] + empty[ring[i - 1], ring[j]]
+            if closing <= empty[ring[i - 1], ring[i]] + empty[ring[j - 1], ring[j]] + _PARTING_MINUTES:
+                return self._parted(ring[i:j]) + self._parted(ring[j:] + ring[:i])
+        return [ring]
 
     def _best_join(self, rings: list[Rotation]) -> Rotation | None:
         """The shortest ring, made of two or three that meet, which takes fewer buses than they do."""
-        spare = {ring: self.buses(ring) - self._cycle_minutes(ring) / self._headway(ring) for ring in rings}
+        spare = {ring: self.spare_minutes(ring) / self._headway(ring) for ring in rings}
         meeting: dict[Rotation, list[Rotation]] = {ring: [] for ring in rings}
         pairs = {}
         for a, b in combinations(rings, 2):

@@ -201,7 +201,8 @@ class Timetabler:
             finder = MeetingFinder(today.problem, changes.lines, work, self.todays_calls)
             attempts = int(np.clip(_PLACINGS // len(rotations), _FEWEST_ATTEMPTS, _ATTEMPTS)) if timed else 1
             meetings = meetings_of([*finder.habits(rotations), *(finder.riders() if timed else ())])
-            work = work.leaving_at(choose_departures(work, rotations, meetings, attempts))
+            spare = available - short_by - sum(map(work.buses, rotations))
+            work = work.leaving_at(choose_departures(work, rotations, meetings, attempts, spare))
             if timed:
                 changes = replace(changes, lines=_pinned(changes.lines, work))
         apart = [own for rotation in rotations for own in _apart_if_set(work, rotation)]

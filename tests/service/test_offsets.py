@@ -59,6 +59,15 @@ def test_hourly_lines_pulse_at_their_hub():
     assert np.mean([mean_transfer_wait(problem, each) for each in by_chance]) > 20
 
 
+def test_a_line_with_no_time_to_wait_for_others_takes_a_spare_bus_to_do_so():
+    problem = bare_city()
+    work = Fleetwork.of(Timetabler.of(problem).today.ground, lines_of(problem, [[0, 1, 2, 3, 4]], 20), [0])
+    meetings = meetings_of([(CLOCK, 0, 0, 0, 20, 1, 0), (1, CLOCK, 8, 10, 20, 1, 0)])
+    tight, eased = (choose_departures(work, [(0, 1)], meetings, 1, spare) for spare in (0, 1))
+    assert np.diff(tight) == 10
+    assert (eased % 20).tolist() == [2, 0]
+
+
 def test_lines_that_share_a_street_take_turns():
     problem = bare_city(fleet=4)
     draft = Timetabler.of(problem).draft(lines_of(problem, ([0, 1, 2, 3, 4, 9], [0, 1, 2, 3, 4]), 30))
