@@ -17,7 +17,7 @@ class Parameters(CheckedParameters):
         0.05, "On cities with no coverage floor: minutes a trip that a point of coverage is worth.", least=0
     )
     loss_weight: float = option(
-        1.5, "On cities: how many minutes gained make up for a minute lost against today.", least=1, most=10
+        1.25, "On cities: how many minutes gained make up for a minute lost against today.", least=1, most=10
     )
     wait_weight: float = option(
         0.65, "On cities: the share of one line's wait that the search counts.", above=0, most=1

@@ -1,15 +1,16 @@
 """The annealing loop on timetables: propose a change, scan the result, and accept it or not."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from itertools import accumulate
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from geotrans.algorithms.anneal.redesign import course_moves, service_moves
+from geotrans.algorithms.anneal.redesign import limits as limit
 from geotrans.algorithms.anneal.redesign.drawing import Drawing
 from geotrans.algorithms.anneal.redesign.limits import LOSING_TIME, Limits, Standing
-from geotrans.algorithms.anneal.redesign.scoring import Change, Scored, Scorer
-from geotrans.algorithms.anneal.redesign.timed_lines import TimedLine
+from geotrans.algorithms.anneal.redesign.scoring import Change, Design, Scored, Scorer
+from geotrans.algorithms.anneal.redesign.timed_lines import HOURS, TimedLine
+from geotrans.model import Floats
 
 Move = Callable[[Drawing, TimedLine], Change | None]
 
@@ -37,6 +38,12 @@ ALL_MOVES: dict[Move, float] = ONE_LINE_MOVES | {
     course_moves.split: 2,
     course_moves.new_line: 5,
 }
+SAVING_MOVES: dict[Move, float] = {
+    service_moves.change_headway: 3,
+    service_moves.drop: 1,
+    course_moves.move_end: 4,
+}
+_PAIRING, _PAIRING_TRIES = 0.3, 4
 _PROPOSALS = 30  # in a row that come to nothing, and count as a candidate
 _MEMORY = 0.01  # how far one candidate moves a running figure
 
@@ -53,8 +60,7 @@ class Annealer:
     best: Scored
     median_rise: float = 0.0
     _samples: int = 0
-    _losers_swing: float = math.inf  # the usual size of a change in the share who lose time
-    _odds: Sequence[float] = field(default_factory=list)
+    _losers_swing: float = 0.5  # the usual size of a change in the share who lose time
 
     def standing(self, scored: Scored) -> Standing:
         return self.limits.standing(scored.cost, self.limits.over(scored.figures))
@@ -63,57 +69,81 @@ class Annealer:
         """Roughly the cost that it would come to once it had mended the limits that it breaks."""
         return min(each.cost + self.limits.charge(each.figures) for each in (self.now, self.best))
 
-    def settle(self) -> None:
-        """Go on from the best network, at prices that no longer fall."""
-        self.now, self.limits.fall = self.best, 0.0
-
     def run(self, heat: float, candidates: int) -> None:
-        """Try so many changes, at a temperature of `heat` times the median rise in cost."""
-        scorer, limits, random = self.scorer, self.limits, self.drawing.random
+        """Scan so many changes, at a temperature of `heat` times the median rise in cost."""
+        limits, random = self.limits, self.drawing.random
         self.drawing.follow(self.now.design.lines)
-        energy, best = self.now.cost + limits.cost(self.now.figures), self.standing(self.best)
+        energy, best = self._energy(self.now), self.standing(self.best)
         for _ in range(candidates):
-            if not (change := self._propose()):
+            walls = limits.walls(self.now.figures)
+            if not (proposal := self._propose(walls)):
                 continue
             ceiling = energy - heat * self.median_rise * math.log(1 - random.random())
-            scored, losers = scorer.score(self.now.design.changed(change)), self.now.figures[LOSING_TIME]
-            # The second scan is spared where even an unusual fall in the losers would not do.
-            scored.figures[LOSING_TIME] = losers
-            self._observe(scored.cost + limits.cost(scored.figures) - energy)
-            if limits.bounds[LOSING_TIME] < math.inf:
-                scored.figures[LOSING_TIME] = max(0.0, losers - 2 * self._losers_swing)
-                if scored.cost + limits.cost(scored.figures) > ceiling:
-                    continue
-                scored.figures[LOSING_TIME] = scorer.losing_time()
-                swing = abs(scored.figures[LOSING_TIME] - losers)
-                self._losers_swing = min(self._losers_swing, 1.0) * (1 - _MEMORY) + _MEMORY * swing
+            scored = self.scorer.score(*proposal)
+            scored.figures[LOSING_TIME] = self.now.figures[LOSING_TIME]
+            self._observe(self._energy(scored) - energy)
+            if not self._counts_losers(scored, ceiling) or (scored.figures > walls).any():
+                continue
             if (standing := self.standing(scored)) < best:
                 self.best, best = scored, standing
-            if (new_energy := scored.cost + limits.cost(scored.figures)) <= ceiling:
+            if (new_energy := self._energy(scored)) <= ceiling:
                 self.now, energy = scored, new_energy
                 self.drawing.follow(scored.design.lines)
 
-    def _propose(self) -> Change | None:
-        draw, moves = self.drawing, list(self.moves)
-        self._odds = self._odds or list(accumulate(self.moves.values()))
+    def _energy(self, scored: Scored) -> float:
+        return scored.cost + self.limits.cost(scored.figures)
+
+    def _counts_losers(self, scored: Scored, ceiling: float) -> bool:
+        """Make the second scan, unless even an unusual fall in the losers would leave the cost too high."""
+        before = self.now.figures[LOSING_TIME]
+        if self.limits.bounds[LOSING_TIME] == math.inf:
+            return True
+        scored.figures[LOSING_TIME] = max(0.0, before - 2 * self._losers_swing)
+        if self._energy(scored) > ceiling:
+            return False
+        scored.figures[LOSING_TIME] = self.scorer.losing_time()
+        self._losers_swing += _MEMORY * (abs(scored.figures[LOSING_TIME] - before) - self._losers_swing)
+        return True
+
+    def _propose(self, walls: Floats) -> tuple[Design, Floats] | None:
+        """A network within the walls, with the figures that need no scan.
+
+        A change that drives too many hours is now and then paired with one that saves them.
+        """
+        draw, scorer = self.drawing, self.scorer
         for _ in range(_PROPOSALS if draw.free else 0):
-            (move,) = draw.random.choices(moves, cum_weights=self._odds)
-            change = move(draw, self._line())
-            if change and not self._changes_too_much(change):
-                return change
+            if not (change := self._change(self.moves)):
+                continue
+            design = self.now.design.changed(change)
+            if design.totals[HOURS] > walls[limit.HOURS] and draw.random.random() < _PAIRING:
+                design = self._thriftier(design, change, walls[limit.HOURS])
+            if design.totals[HOURS] <= walls[limit.HOURS]:
+                figures = scorer.figures(design)
+                if (figures[: limit.RIDER_LOSS] <= walls[: limit.RIDER_LOSS]).all():
+                    return design, figures
         return None
+
+    def _thriftier(self, design: Design, first: Change, hours: float) -> Design:
+        savers = {move: odds for move, odds in SAVING_MOVES.items() if move in self.moves}
+        for _ in range(_PAIRING_TRIES):
+            change = self._change(savers)
+            if change and not any(line in first.removed for line in change.removed):
+                paired = design.changed(change)
+                if paired.totals[HOURS] <= hours and len(
+                    {line.course.stops for line in (*first.added, *change.added)}
+                ) == len(first.added) + len(change.added):
+                    return paired
+        return design
+
+    def _change(self, moves: dict[Move, float]) -> Change | None:
+        (move,) = self.drawing.random.choices(list(moves), list(moves.values()))
+        return move(self.drawing, self._line())
 
     def _line(self) -> TimedLine:
         """Where changes are limited, the lines that have changed already get half of the attention."""
         draw = self.drawing
         changed = [line for line in draw.free if not line.untouched] if self.scorer.rules.max_changes else []
         return draw.random.choice(changed if changed and draw.flip() else draw.free)
-
-    def _changes_too_much(self, change: Change) -> bool:
-        if self.scorer.rules.max_changes is None:
-            return False
-        lines = [line for line in self.now.design.lines if line not in change.removed]
-        return self.scorer.changes_over([*lines, *change.added]) > 0
 
     def _observe(self, rise: float) -> None:
         """Nudge the median toward a sampled rise, by steps that shrink as samples add up."""

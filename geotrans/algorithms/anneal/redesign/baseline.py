@@ -19,9 +19,10 @@ from geotrans.appraisal.coverage import PeriodService
 from geotrans.appraisal.walks import platform_walks
 from geotrans.core.estimate.sweep import Table
 from geotrans.core.rules.coverage import coverage, served_stops
-from geotrans.model import Floats, Ints, Line, Problem, Rules
+from geotrans.model import Floats, Ints, Line, Pattern, Problem, Rules
 from geotrans.service.assumed import with_timetable
 from geotrans.service.ground import SAME_TERMINUS_METRES
+from geotrans.service.outside import NO_STRETCH, Edge
 from geotrans.service.timetabler import Timetabler
 
 _CHECKED_DESTINATIONS = 640
@@ -95,6 +96,25 @@ class Baseline:
         problem = self.problem
         return coverage(problem, served_stops(problem, problem.today)) if problem.today else -1.0
 
+    @cached_property
+    def feeder_buses(self) -> dict[Line, float]:
+        """Roughly what each of today's lines that leave the area would need to run on beyond its edge."""
+        minutes = {
+            line: sum(sum(self.outside_minutes(line.route, pattern)) for pattern in line.patterns)
+            for line in self.problem.today
+        }
+        return {line: own / (line.headway_minutes or np.inf) + 0.5 for line, own in minutes.items() if own}
+
+    def outside_minutes(self, route: str, pattern: Pattern) -> tuple[float, float]:
+        """How long a route's buses run outside the area before a pattern and after it, with their layover."""
+        stretches, factor = self.timetabler.today.ground.stretches, 1 + self.problem.assumptions.layover_share
+        ends = (
+            stretches.get(Edge(route, int(stop), leaving), NO_STRETCH)
+            for stop, leaving in zip(pattern.stops[[0, -1]], (False, True), strict=True)
+        )
+        before, after = (factor * float(stretch.minutes.max(initial=0)) for stretch in ends)
+        return before, after
+
     def scanner(self) -> Scanner:
         return Scanner(self.riders, self.todays_vehicles)
 
@@ -144,7 +164,10 @@ def _baseline(key: _Key) -> Baseline:
     calls = np.bincount(place[service.hops.tail] + 1, minlength=count + 1)[1:] * wanted[:-1]
     calls = calls * (window.horizon - window.start) / (60 * service.hours)
     riders = Riders.of(problem, platform_walks(problem), window, key.zones, calls)
-    hubs, buses = find_hubs(problem, service.buses()), service.buses()
+    hubs, buses = (
+        find_hubs(problem, service.buses(), {edge.stop for edge in today.ground.stretches}),
+        service.buses(),
+    )
     catchments, termini = Catchments.of(problem, buses, hubs), _termini(timetabler)
     real, at_hubs = RealTrips.of(riders, table, problem.day, place, wanted), hubs.departures_of(buses)
     redesignable, workings = _workings(timetabler, termini)

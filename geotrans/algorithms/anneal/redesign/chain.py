@@ -3,8 +3,9 @@
 What a check finds also corrects the quick scan's figures, so that the search aims at the true limits.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from geotrans.algorithms.anneal.budget import Budget
 from geotrans.algorithms.anneal.redesign.annealing import Annealer
@@ -20,7 +21,7 @@ ITERATIONS_A_CANDIDATE = 100  # a timetable costs about so many of the sweep's e
 _SLICE = 8  # candidates
 _CHECKS = (0.35, 0.65, 0.85, 1.0)  # when, in a cooling
 _CHECKS_WITH_LOADS = (0.05, 0.15, 0.25, 0.35, 0.5, 0.65, 0.75, 0.85, 0.92, 1.0)
-_SETTLING = 0.85  # from here on, the search goes on from its best, and its prices only rise
+_SETTLING = 0.85  # from here on, the search goes on from its best
 _REPAIRS, _REPAIR_CANDIDATES = 3, 120
 
 
@@ -40,34 +41,37 @@ class Chain:
     def best(self) -> tuple[Standing, Checked]:
         return min(self.checked, key=lambda pair: pair[0])
 
-    def anneal(self, annealer: Annealer, heat: Callable[[float], float], share: float, pace: float) -> None:
-        """Up to this share of the run. The prices move `pace` times as far as in a whole cooling."""
-        done = 0.0
+    def anneal(
+        self, annealer: Annealer, cooling: Cooling, stretch: tuple[float, float], share: float
+    ) -> None:
+        """Go through a stretch of a cooling, which runs from 0 to 1, by this share of the run."""
+        first, last = stretch
+        annealer.limits.progress = first
         for progress in self.budget.until(share):
-            self._slice(annealer, heat(progress), pace * (progress - done))
-            done = progress
+            reached = first + progress * (last - first)
+            self._slice(annealer, cooling.heat(reached), reached - annealer.limits.progress)
+            annealer.limits.progress = reached
 
     def cool(
         self, annealer: Annealer, cooling: Cooling, share: float, checks: Sequence[float] = _CHECKS
     ) -> None:
         """A whole cooling with its checks. It goes on a little if the last of them finds a limit broken."""
-        first, done = self.budget.spent, 0.0
-        for due in _CHECKS_WITH_LOADS if self.setup.problem.rules.capacity else checks:
+        first, limits = self.budget.spent, annealer.limits
+        for done, due in pairwise(
+            (0.0, *(_CHECKS_WITH_LOADS if self.setup.problem.rules.capacity else checks))
+        ):
             if done >= _SETTLING:
-                annealer.settle()
-
-            def heat(progress: float, done: float = done, due: float = due) -> float:
-                return cooling.heat(done + progress * (due - done))
-
-            self.anneal(annealer, heat, first + due * (share - first), due - done)
+                annealer.now = annealer.best
+            self.anneal(annealer, cooling, (done, due), first + due * (share - first))
             self.check(annealer)
-            done = due
         for _ in range(_REPAIRS):
             if self.budget.run.interrupted() or self.checked[-1][0].is_within:
                 return
-            annealer.settle()
+            annealer.now, limits.progress = annealer.best, 1.0
             for _ in range(_REPAIR_CANDIDATES // _SLICE):
                 self._slice(annealer, cooling.heat(1), 0.01)
+                if annealer.standing(annealer.best).is_within:
+                    break
             self.check(annealer)
 
     def check(self, annealer: Annealer) -> None:

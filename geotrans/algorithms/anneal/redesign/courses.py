@@ -1,6 +1,7 @@
 """A line's course, with all that the search needs to know of it whatever its timetable."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,11 +10,12 @@ import numpy as np
 from geotrans.algorithms.anneal.redesign.baseline import Baseline
 from geotrans.algorithms.anneal.redesign.catchments import Counts
 from geotrans.algorithms.anneal.redesign.hop_graph import HopGraph, Hops
+from geotrans.algorithms.anneal.redesign.riders import Riders
 from geotrans.algorithms.anneal.redesign.tours import Tour
 from geotrans.algorithms.anneal.redesign.trips import Calling, calling_at
 from geotrans.model import Floats, Line, Rules
 
-_REDRAWN = 3.0  # minutes of charge for being a line that riders must learn
+_REDRAWN = 2.0  # minutes of charge for being a line that riders must learn
 _RIGHT_ANGLE = 1.0  # for a turn that no bus makes today; sharper ones cost steeply more
 _WINDOW_HOPS, _FREE_CIRCUITY, _DETOUR_PER_KM = 3, 1.45, 2.0  # around such a turn, against the straight line
 _SHORT_MINUTES, _LONG_MINUTES = 8.0, 60.0  # a line outside these is a shuttle, or hard to keep on time
@@ -24,7 +26,7 @@ class Leg(NamedTuple):
     """One pattern."""
 
     hops: Hops
-    calling: Calling
+    platforms: list[int]
     minutes: Floats  # to each platform
     busy_minutes: float  # until its bus can start the next leg: running, layover and turn
     terminus: int  # where it starts
@@ -35,6 +37,7 @@ class Leg(NamedTuple):
 class Course:
     """With no tour, it is a one-way line that nothing brings back, which can only be kept or dropped."""
 
+    riders: Riders
     tour: Tour | None
     legs: tuple[Leg, ...]
     lines: tuple[Line, ...]  # the starting lines whose patterns these are; none where it is redrawn
@@ -44,6 +47,10 @@ class Course:
     calls: int
     new_calls: int
     charge: float  # minutes
+
+    @cached_property
+    def callings(self) -> tuple[Calling, ...]:
+        return tuple(calling_at(self.riders, np.array(leg.platforms, np.int32)) for leg in self.legs)
 
     @property
     def running_minutes(self) -> float:
@@ -68,7 +75,15 @@ class Surveyor:
         """The course of starting lines, which are facts that no rule refuses."""
         patterns = [pattern for line in lines for pattern in line.patterns]
         legs = [self.graph.hops_of(pattern) for pattern in patterns]
-        return self._course(tour, legs, [pattern.minutes for pattern in patterns], lines)
+        course = self._course(tour, legs, [pattern.minutes for pattern in patterns], lines)
+        outside = [
+            self.baseline.outside_minutes(line.route, pattern) for line in lines for pattern in line.patterns
+        ]
+        busier = (
+            leg._replace(busy_minutes=leg.busy_minutes + after + before)
+            for leg, (_, after), (before, _) in zip(course.legs, outside, outside[::-1], strict=True)
+        )
+        return replace(course, legs=tuple(busier))
 
     def redrawn(self, tour: Tour) -> Course | None:
         """None where the rules forbid it."""
@@ -109,6 +124,7 @@ class Surveyor:
         )
         every_call = [platform for each in calls for platform in each]
         return Course(
+            riders=self.baseline.riders,
             tour=tour,
             legs=tuple(map(self._leg, legs, minutes, legs[::-1])),
             lines=lines,
@@ -126,9 +142,8 @@ class Surveyor:
         running = clock.item(-1)
         rest = baseline.problem.assumptions.layover_minutes(running) + self._turn(platforms[-1], onward)
         terminus = baseline.termini.item(baseline.place_of[platforms[0]])
-        calling = calling_at(baseline.riders, np.array(platforms, np.int32))
         # The timetable rounds to seconds.
-        return Leg(hops, calling, clock, running + rest + 1 / 60, terminus, platforms[-1] == onward)
+        return Leg(hops, platforms, clock, running + rest + 1 / 60, terminus, platforms[-1] == onward)
 
     def _turn(self, arrival: int, departure: int) -> float:
         if (arrival, departure) not in self._turns:

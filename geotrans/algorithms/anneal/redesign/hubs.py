@@ -1,5 +1,6 @@
 """The places where buses must stay frequent: today's hubs and stations and those named."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +20,12 @@ _MINOR_HUB, _ROUTES_ENDING = (
 )  # a lesser hub has this share of them, and so many routes that start there
 _APART_METRES = 600.0
 _MOST_HUBS = 12
+_GATEWAY_DEPARTURES = 2.0
 _NEW_HUB_DEPARTURES = 10.0  # an hour: what stands for the busiest hub where no bus runs today
 
 
 class Hubs(NamedTuple):
-    """The busiest comes first."""
+    """The busiest comes first, and the gateways, which have no names, last."""
 
     names: tuple[str, ...]
     xy: Floats
@@ -34,8 +36,11 @@ class Hubs(NamedTuple):
         return _trips_near(service, self.xy) / service.hours
 
 
-def find_hubs(problem: Problem, buses: PeriodService) -> Hubs:
-    """A named hub is held to the busiest one's departures. A station with no bus today is held to none."""
+def find_hubs(problem: Problem, buses: PeriodService, gateways: Collection[int]) -> Hubs:
+    """A named hub is held to the busiest one's departures. A station with no bus today is held to none.
+
+    `gateways` are the stops at which today's buses leave the area. They keep a bus, so that riders can go on.
+    """
     table, platforms = buses.timetable, buses.timetable.platforms
     served = buses.boarded_at()
     served = served[KDTree(problem.demand.zones.xy).query(platforms.xy[served])[0] <= _NEAR_ZONES_METRES]
@@ -64,8 +69,13 @@ def find_hubs(problem: Problem, buses: PeriodService) -> Hubs:
         max(1.0, departures.max(initial=0)) if len(found) else _NEW_HUB_DEPARTURES
     )
     names = [*(platforms.names[each] or platforms.ids[each] for each in found), *map(stops.label, others)]
-    held = np.flatnonzero(departures)
-    return Hubs(tuple(names[each] for each in held), xy[held], departures[held])
+    held, edges = np.flatnonzero(departures), stops.xy[sorted(gateways)]
+    onward = np.minimum(_trips_near(buses, edges).sum(axis=1) / buses.hours, _GATEWAY_DEPARTURES)
+    return Hubs(
+        names=tuple(names[each] for each in held),
+        xy=np.vstack([xy[held], edges[onward > 0]]),
+        departures=np.append(departures[held], onward[onward > 0]),
+    )
 
 
 def _trips_near(service: PeriodService, xy: Floats) -> csr_array:

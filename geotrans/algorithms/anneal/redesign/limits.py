@@ -1,8 +1,9 @@
 """The limits on a redesign, and the prices that steer the search within them.
 
-Each limit is an upper bound on a figure; a floor is a bound on its negative. Its cost starts a `width` inside
-the bound and reaches its price, per unit, at the bound. A price rises while its limit is broken and falls
-while it holds. Prices are in percent of the cost of today's trips.
+Each limit is an upper bound on a figure; a floor is a bound on its negative. The search may step a little
+beyond a bound early in a run, and not at all later. Room inside a bound is worth something too, or it would
+never be saved up for a larger change: a limit's cost starts a `width` inside its bound and reaches its price,
+per unit, at the bound. The price rises while there is too little room. It is in percent of the cost today.
 """
 
 from dataclasses import dataclass
@@ -26,8 +27,15 @@ DEFAULTS = {
     "min_hub_service": 40.0,
 }
 _SLACK = 1e-6
-_RISE, _FALL = 30.0, 12.0  # e-folds of a price over a whole run
+_RISE, _DRIFT = 30.0, 8.0  # e-folds of a price over a whole run: while its limit is broken, and otherwise
+_OVERSTEP, _STRICT_FROM = (
+    0.6,
+    0.7,
+)  # widths beyond a bound at first; none from this share of a cooling
+_ROOM = 0.12  # widths inside the bound that prices aim at, for a figure that is not a count
+_SPENDING_FROM = 0.92  # the share of a cooling after which room is worth ever less
 _CHEAPEST, _DEAREST_DEFAULT, _DEAREST = 0.15, 30.0, 1e4  # times the first price
+_IS_FINE = np.isin(range(FIGURES), (HOURS, UNCOVERED, LOSING_STOP, NEW_STOPS, LOSING_TIME))
 
 
 class Limit(NamedTuple):
@@ -35,19 +43,14 @@ class Limit(NamedTuple):
     width: float
     price: float
     firm: bool  # the user's own, or a rule of any plan. A default gives way where nothing can meet it.
-    margin: float = (
-        0.0  # kept inside the bound, since another sample of trips gives a slightly different figure
-    )
+    margin: float = 0.0  # kept inside the bound, since other samples of trips give slightly other figures
 
 
 def limit_of(rules: Rules, name: str) -> float | None:
     """One of the `DEFAULTS`: the user's value, or else its default unless the sheet is blank."""
     given: float | None = getattr(rules, name)
-    return (
-        given
-        if given is not None or (rules.blank_sheet and not (name == "min_hub_service" and rules.hub))
-        else DEFAULTS[name]
-    )
+    is_dropped = rules.blank_sheet and not (name == "min_hub_service" and rules.hub)
+    return given if given is not None or is_dropped else DEFAULTS[name]
 
 
 def _limits(rules: Rules) -> dict[int, Limit]:
@@ -69,7 +72,7 @@ def _limits(rules: Rules) -> dict[int, Limit]:
         UNCOVERED: rule(rules.coverage and -rules.coverage, 1.5, 0.2),
         UNSERVED: rule(0, 1, 1),
         ROUTES: rule(0, 1, 0.3),
-        CHANGES: rule(0, 1, 100),
+        CHANGES: rule(0, 1e-3, 1),
         OVERLOAD: rule(0 if rules.capacity else None, 1, 20 / fleet),
         LOSING_STOP: default("max_losing_stop", 2, 0.2, margin=0.03),
         NEW_STOPS: default("max_new_stops", 6, 0.03, margin=0.05),
@@ -89,7 +92,7 @@ class Limits:
     firm: Flags
     prices: Floats
     gaps: Floats
-    fall: float = _FALL
+    progress: float = 0.0  # through a cooling
 
     @classmethod
     def of(cls, rules: Rules, todays_coverage: float) -> "Limits":
@@ -109,7 +112,14 @@ class Limits:
 
     def cost(self, figures: Floats) -> float:
         inside = np.maximum(self.over(figures) + self.widths, 0)
-        return float(self.prices / self.widths @ (inside * inside)) / 2
+        worth = min(1.0, max(0.1, (1 - self.progress) / (1 - _SPENDING_FROM)))
+        beyond = np.maximum(inside - self.widths, 0)
+        return float(self.prices @ (worth * inside * inside / (2 * self.widths) + (1 - worth) * beyond))
+
+    def walls(self, figures: Floats) -> Floats:
+        """The figures that no step from these may exceed."""
+        overstep = _OVERSTEP * max(0.0, 1 - self.progress / _STRICT_FROM)
+        return np.maximum(self.bounds - self.gaps + overstep * self.widths, figures) + _SLACK
 
     def standing(self, cost: float, over: Floats) -> "Standing":
         breaches = np.where(over > _SLACK, over, 0) * self.first_prices
@@ -122,7 +132,9 @@ class Limits:
 
     def adapt(self, figures: Floats, share: float) -> None:
         """Move the prices as far as they go in this share of a run."""
-        self.prices *= np.exp(share * np.where(self.over(figures) > _SLACK, _RISE, -self.fall))
+        over = self.over(figures)
+        is_tight = _IS_FINE & (over > -_ROOM * self.widths)
+        self.prices *= np.exp(share * np.where(over > _SLACK, _RISE, np.where(is_tight, _DRIFT, -_DRIFT)))
         dearest = np.where(self.firm, _DEAREST, _DEAREST_DEFAULT)
         np.clip(self.prices, _CHEAPEST * self.first_prices, dearest * self.first_prices, out=self.prices)
 

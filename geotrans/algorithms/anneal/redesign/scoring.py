@@ -1,5 +1,6 @@
 """A network during the search, with its cost and the figures that the limits bound."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,8 +11,16 @@ import numpy as np
 from geotrans.algorithms.anneal.redesign import limits as figure
 from geotrans.algorithms.anneal.redesign.baseline import Baseline
 from geotrans.algorithms.anneal.redesign.catchments import Counts
-from geotrans.algorithms.anneal.redesign.riders import Part, Scanner
-from geotrans.algorithms.anneal.redesign.timed_lines import CALLS, CHARGE, HOURS, HUBS, NEW_CALLS, TimedLine
+from geotrans.algorithms.anneal.redesign.riders import Scanner
+from geotrans.algorithms.anneal.redesign.timed_lines import (
+    CALLS,
+    CHARGE,
+    FEEDERS,
+    HOURS,
+    HUBS,
+    NEW_CALLS,
+    TimedLine,
+)
 from geotrans.algorithms.anneal.redesign.trips import BUS_MARGIN_MINUTES, bus_minutes
 from geotrans.appraisal.travellers import LOSS_MINUTES
 from geotrans.core.estimate.city_sweep import UNREACHED
@@ -21,7 +30,7 @@ from geotrans.core.estimate.timetable_scan import excess
 from geotrans.model import Floats, Ints, Rules
 
 _LOSS_SPREAD = 2.0  # minutes either side of the threshold over which the trips of two merged zones spread
-_CHARGE_SCALE = 2.0  # percent of the cost, times the fleet, for a minute of charge at a shape weight of 1
+_CHARGE_SCALE = 1.0  # percent of the cost, times the fleet, for a minute of charge at a shape weight of 1
 
 
 class Change(NamedTuple):
@@ -66,19 +75,19 @@ class Scorer:
     shape_weight: float
 
     def design(self, lines: Sequence[TimedLine]) -> Design:
-        kept = self.baseline.kept
-        totals = np.concatenate([[kept.hours, 0, 0, 0], kept.hub_departures])
+        kept, feeders = self.baseline.kept, sum(self.baseline.feeder_buses.values())
+        totals = np.concatenate([[kept.hours, 0, 0, 0, feeders], kept.hub_departures])
         return Design((), kept.places, totals).changed(Change((), lines))
 
     def whole(self, design: Design) -> Scored:
-        scored = self.score(design)
+        scored = self.score(design, self.figures(design))
         scored.figures[figure.LOSING_TIME] = self.losing_time()
         return scored
 
-    def score(self, design: Design) -> Scored:
+    def score(self, design: Design, figures: Floats) -> Scored:
         baseline, today, shares = self.baseline, self.baseline.reference, self.baseline.riders.shares
-        self._scanner.load(self._parts(design))
-        totals, figures = self._scanner.totals(baseline.riders.generalised), self.figures(design)
+        self._scanner.load([baseline.kept.part, *(part for line in design.lines for part in line.parts)])
+        totals = self._scanner.totals(baseline.riders.generalised)
         lost, won = (
             excess(totals, today.generalised, UNREACHED, shares),
             excess(today.generalised, totals, UNREACHED, shares),
@@ -112,14 +121,14 @@ class Scorer:
         """Those that need no scan."""
         baseline, rules, totals, figures = self.baseline, self.rules, design.totals, np.zeros(figure.FIGURES)
         missed = baseline.catchments.weights @ (design.places == 0).astype(float)
-        figures[figure.LOSING_STOP], figures[figure.UNCOVERED], figures[figure.UNSERVED] = missed - (
-            0,
-            100,
-            0,
-        )
-        trips, window = np.concatenate([part.trips for part in self._parts(design)]), baseline.riders.window
+        figures[[figure.LOSING_STOP, figure.UNCOVERED, figure.UNSERVED]] = missed
+        figures[figure.UNCOVERED] -= 100
+        trips = np.concatenate([baseline.kept.part.trips, *(line.trips for line in design.lines)])
+        window = baseline.riders.window
         first, last = BUS_MARGIN_MINUTES, BUS_MARGIN_MINUTES + int(window.end - window.start)
-        figures[figure.BUSES] = peak_buses(trips, *self._deficits, first, last)
+        figures[figure.BUSES] = peak_buses(trips, *self._deficits, first, last) + math.ceil(
+            totals[FEEDERS] - 1e-6
+        )
         figures[figure.HOURS], figures[figure.CHANGES] = totals[HOURS], self.changes_over(design.lines)
         figures[figure.NEW_STOPS] = 100 * totals[NEW_CALLS] / max(1e-3, totals[CALLS])
         figures[figure.HUB_CUT] = figure.hub_cut(100 * totals[HUBS:] / baseline.hubs.departures, rules)
@@ -132,9 +141,6 @@ class Scorer:
         if rules.capacity:
             figures[figure.OVERLOAD] = sum(missing_buses(line, rules.capacity) for line in design.lines)
         return figures
-
-    def _parts(self, design: Design) -> list[Part]:
-        return [self.baseline.kept.part, *(part for line in design.lines for part in line.parts)]
 
     @cached_property
     def _scanner(self) -> Scanner:

@@ -101,7 +101,7 @@ def _sketcher(
 def _most_promising(chain: Chain, starts: Sequence[Annealer], cooling: Cooling, scale: float) -> Annealer:
     if len(starts) > 1:
         for annealer in starts:
-            chain.anneal(annealer, lambda _: cooling.last, chain.budget.spent + _TRIAL * scale, 0.05)
+            chain.anneal(annealer, cooling, (0.4, 0.45), chain.budget.spent + _TRIAL * scale)
     return min(starts, key=Annealer.promise)
 
 

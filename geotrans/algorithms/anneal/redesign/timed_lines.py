@@ -17,11 +17,12 @@ from geotrans.algorithms.anneal.redesign.trips import (
     steady_rows,
     working_rows,
 )
-from geotrans.model import Floats, Line
+from geotrans.model import Floats, Ints, Line
 
-# The totals of a network. Calls are an hour's, on changed lines. Each hub's departures follow.
-HOURS, CHARGE, CALLS, NEW_CALLS, HUBS = range(5)
-_RETIMED = 1.0  # minutes of charge, so that no timetable changes for nothing
+# The totals of a network. Calls are an hour's, on changed lines. Feeders are the buses that run on
+# outside the area where a line of today's no longer does. Each hub's departures follow.
+HOURS, CHARGE, CALLS, NEW_CALLS, FEEDERS, HUBS = range(6)
+_RETIMED = 0.5  # minutes of charge, so that no timetable changes for nothing
 
 
 @dataclass(eq=False)
@@ -67,12 +68,13 @@ class TimedLine:
     @cached_property
     def totals(self) -> Floats:
         course, design, trips = self.course, self.baseline.timetabler.today.design, 60 / self.headway
+        spared = -sum(self.baseline.feeder_buses.get(line, 0.0) for line in self.lines)
         if self.real:
             hours, hubs = (
                 sum(each.hours for each in self.real),
                 sum(each.hub_departures for each in self.real),
             )
-            return np.concatenate([[hours, 0, 0, 0], np.atleast_1d(hubs)])
+            return np.concatenate([[hours, 0, 0, 0, spared], np.atleast_1d(hubs)])
         minutes = sum(
             _minutes_driven(design.end - time, leg.minutes.item(-1), self.headway)
             - _minutes_driven(design.start - time, leg.minutes.item(-1), self.headway)
@@ -80,28 +82,41 @@ class TimedLine:
         )
         charge = course.charge + _RETIMED * (not self.untouched)
         own = [minutes / (design.end - design.start), charge, trips * course.calls, trips * course.new_calls]
-        return np.concatenate([own, trips * course.hub_calls])
+        return np.concatenate([own, [spared], trips * course.hub_calls])
+
+    @cached_property
+    def trips(self) -> Ints:
+        """As `peak_buses` takes them."""
+        if self.real:
+            return np.concatenate([each.part.trips for each in self.real])
+        riders, legs, rows = self.baseline.riders, self.course.legs, []
+        for leg, following, time in zip(legs, legs[::-1], self.departures, strict=True):
+            first, last = riders.window.start - BUS_MARGIN_MINUTES, riders.window.end + BUS_MARGIN_MINUTES
+            starts = self._starts(time, first - leg.busy_minutes, last)
+            rows.append(
+                working_rows(
+                    riders, Workings(leg.terminus, starts, following.terminus, starts + leg.busy_minutes)
+                )
+            )
+        return np.concatenate(rows)
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:
         if self.real:
             return tuple(each.part for each in self.real)
-        riders, legs, headway = self.baseline.riders, self.course.legs, self.headway
-        window, pieces, workings, vehicles, outward = riders.window, [], [], 0, np.empty(0)
-        for leg, following, time in zip(legs, legs[::-1], self.departures, strict=True):
-            first = window.start - BUS_MARGIN_MINUTES - leg.busy_minutes
-            last = max(window.horizon, window.end + BUS_MARGIN_MINUTES)
-            starts = np.arange(first + (time - first) % headway, last, headway)
-            work = Workings(leg.terminus, starts, following.terminus, starts + leg.busy_minutes)
-            workings.append(working_rows(riders, work))
-            starts = starts[(starts + leg.minutes.item(-1) > window.start) & (starts < window.horizon)]
+        riders, legs, pieces, vehicles, outward = self.baseline.riders, self.course.legs, [], 0, np.empty(0)
+        for leg, calling, time in zip(legs, self.course.callings, self.departures, strict=True):
+            starts = self._starts(time, riders.window.start - leg.minutes.item(-1), riders.window.horizon)
             numbers = vehicles + np.arange(len(starts))
             if legs[0].runs_on and len(outward):  # each goes on from the outward trip that its bus made
                 before = np.searchsorted(outward + legs[0].busy_minutes, starts, "right") - 1
                 numbers = np.where(before >= 0, before, numbers)
-            pieces.append(steady_rows(riders, leg.calling, leg.minutes, starts, numbers))
+            pieces.append(steady_rows(riders, calling, leg.minutes, starts, numbers))
             vehicles, outward = vehicles + len(starts), starts
-        return (part_of(pieces, vehicles + 1, np.concatenate(workings)),)
+        return (part_of(pieces, vehicles + 1, self.trips),)
+
+    def _starts(self, time: float, first: float, last: float) -> Floats:
+        return np.arange(first + (time - first) % self.headway, last, self.headway)
 
 
 def _minutes_driven(since: float, running: float, headway: float) -> float:
