@@ -15,7 +15,7 @@ from geotrans.model import Flags, Floats, Ints, Problem
 Counts = NDArray[np.int16]
 
 KEEPING_STOP, COVERED, REQUIRED = range(3)  # rows of the weights
-_SAME_STOP_METRES = 50.0
+SAME_STOP_METRES = 50.0
 
 
 class Catchments(NamedTuple):
@@ -41,7 +41,7 @@ class Catchments(NamedTuple):
         weights[KEEPING_STOP, :count] = 100 * residents[had] / (residents[had].sum() or 1)
         weights[COVERED, count : count + len(zones)], weights[REQUIRED, count + len(zones) :] = residents, 1
         served = buses.timetable.platforms.xy[buses.boarded_at()]
-        is_new = (KDTree(served).query(xy)[0] > _SAME_STOP_METRES) & bool(problem.today)
+        is_new = (KDTree(served).query(xy)[0] > SAME_STOP_METRES) & bool(problem.today)
         by_platform, near_hub = (
             near_pairs(xy, zones.xy[had], metres).toarray(),
             near_pairs(xy, hubs.xy, HUB_METRES).toarray(),

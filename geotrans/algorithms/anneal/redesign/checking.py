@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+from scipy.spatial import KDTree
+
 from geotrans.algorithms.anneal.redesign import limits as figure
 from geotrans.algorithms.anneal.redesign.baseline import Baseline
+from geotrans.algorithms.anneal.redesign.catchments import SAME_STOP_METRES
 from geotrans.algorithms.anneal.redesign.hop_graph import HopGraph
 from geotrans.algorithms.anneal.redesign.naming import plan_lines
 from geotrans.algorithms.anneal.redesign.scoring import Scored
@@ -34,13 +38,15 @@ def as_today(baseline: Baseline, lines: tuple[Line, ...], scored: Scored) -> Che
 def check(
     baseline: Baseline, rules: Rules, lines: tuple[Line, ...], scored: Scored, *, routes: bool
 ) -> Checked:
-    """The search's figures stand where they are exact or err high, and for riders unless it `routes`."""
+    """The search's figures stand where they are exact, and for riders unless it `routes`."""
     problem, hubs, figures = baseline.problem, baseline.hubs, scored.figures.copy()
     draft = baseline.timetabler.under(rules).draft(lines)
     figures[figure.BUSES], figures[figure.HOURS] = draft.peak_vehicles, draft.bus_hours
     if not routes:
         return Checked(lines, scored.cost, figures)
-    departures = hubs.departures_of(PeriodService.of(problem, draft.timetable).buses()).sum(axis=1)
+    buses = PeriodService.of(problem, draft.timetable).buses()
+    departures = hubs.departures_of(buses).sum(axis=1)
+    figures[figure.NEW_STOPS] = _calls_at_new_stops(baseline, buses)
     figures[figure.HUB_CUT] = figure.hub_cut(100 * departures / hubs.departures, rules)
     figures[figure.LOSING_STOP] = residents_losing_stop(problem, draft.timetable)
     travellers = baseline.travellers
@@ -50,8 +56,25 @@ def check(
     gains = travellers.gains(travellers.today, journeys)
     figures[figure.LOSING_TIME] = gains.losing_5_minutes
     if baseline.reference.served.any():
-        figures[figure.RIDER_LOSS] = figure.rider_loss(gains.generalised, gains.generalised_served)
+        figures[figure.RIDER_LOSS] = scored.design.rider_margin - gains.generalised_served
     return Checked(lines, 100 - gains.generalised, figures)
+
+
+def _calls_at_new_stops(baseline: Baseline, buses: PeriodService) -> float:
+    """In percent of the calls that today's timetable does not make at the same time."""
+    if not (baseline.problem.today and baseline.problem.timetable):
+        return 0.0
+    today = PeriodService.of(baseline.problem, baseline.problem.timetable).buses()
+
+    def calls(service: PeriodService) -> Floats:
+        xy = service.timetable.platforms.xy[service.hops.tail]
+        return np.column_stack([xy, 10 * service.hops.departure])
+
+    old, new = calls(today), calls(buses)
+    changed = new[KDTree(old).query(new, distance_upper_bound=1)[0] > 1, :2]
+    return (
+        100 * float(np.mean(KDTree(old[:, :2]).query(changed)[0] > SAME_STOP_METRES)) if len(changed) else 0.0
+    )
 
 
 def peak_loads(baseline: Baseline, lines: Sequence[TimedLine], graph: HopGraph) -> list[float]:

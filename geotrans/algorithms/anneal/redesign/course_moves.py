@@ -58,7 +58,7 @@ def graft(draw: Drawing, line: TimedLine) -> Change | None:
     if not (tour := line.course.tour):
         return None
     stop = draw.stop_on(tour)
-    other = draw.meeting(stop, draw.library if draw.flip() else draw.lines, line)
+    other = draw.meeting(stop, [*draw.library, *draw.models] if draw.flip() else draw.lines, line)
     if not (other and other.course.tour):
         return None
     arms = (

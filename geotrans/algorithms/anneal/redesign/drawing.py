@@ -28,6 +28,8 @@ class Drawing:
     random: Random
     held: frozenset[TimedLine]  # that may not change
     library: list[TimedLine]  # lines that the network had, or that another search proposed
+    models: Sequence[TimedLine] = ()  # today's lines that the start lacks, whose stretches may be taken again
+    keeps_likeness: bool = False  # every line must keep half the stops of one in the library
     lines: Sequence[TimedLine] = ()  # of the network as it stands
     free: list[TimedLine] = field(default_factory=list)
 
@@ -94,6 +96,10 @@ class Drawing:
         tour = join(self.graph, home, far, via)
         course = tour and self.surveyor.redrawn(tour)
         if not course or any(course.stops == line.course.stops for line in self.lines):
+            return None
+        if self.keeps_likeness and not any(
+            2 * len(course.stops & old.course.stops) >= len(old.course.stops) for old in self.library
+        ):
             return None
         return self.timer.timed(course, self.timer.allowed(headway), like)
 

@@ -19,7 +19,7 @@ from geotrans.model import Floats, Ints, Line, Network, Pattern, Ragged
 Hops = tuple[int, ...]
 
 _FREE_CIRCUITY, _LOOP_PER_KM = 1.3, 4.0
-_TREE_BYTES = 60e6  # of the quickest ways that are remembered
+_TREE_BYTES = 30e6  # of the quickest ways that are remembered
 
 
 class Source(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from geotrans.algorithms.anneal.budget import Budget
 from geotrans.algorithms.anneal.parameters import Parameters
-from geotrans.algorithms.anneal.redesign.annealing import Move
+from geotrans.algorithms.anneal.redesign.annealing import ONE_LINE_MOVES, Move
 from geotrans.algorithms.anneal.redesign.chain import Chain
 from geotrans.algorithms.anneal.redesign.setup import Setup
 from geotrans.algorithms.anneal.temperature import Cooling
@@ -21,6 +21,7 @@ def improve(moves: dict[Move, float], problem: Problem, parameters: Parameters, 
     """A limit that the starting lines break is loosened to what they reach. The riders are only scanned."""
     budget, setup = Budget(run), Setup.of(problem, parameters, run.seed, run.start, tolerant=True)
     annealer, chain = setup.annealer(setup.start, moves), Chain(setup, budget, parameters.heat, routes=False)
+    setup.drawing.keeps_likeness = moves is ONE_LINE_MOVES
     budget.start(_SECONDS)
     chain.check(annealer)
     if chain.checked:

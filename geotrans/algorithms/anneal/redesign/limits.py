@@ -27,6 +27,7 @@ DEFAULTS = {
     "min_hub_service": 40.0,
 }
 _SLACK = 1e-6
+_RIDER_MARGIN = 1.0  # percent
 _RISE, _DRIFT = 30.0, 8.0  # e-folds of a price over a whole run: while its limit is broken, and otherwise
 _OVERSTEP, _STRICT_FROM = (
     0.6,
@@ -78,7 +79,7 @@ def _limits(rules: Rules) -> dict[int, Limit]:
         NEW_STOPS: default("max_new_stops", 6, 0.03, margin=0.05),
         HUB_CUT: default("min_hub_service", 15, 0.02, sign=-1),
         RIDER_LOSS: default("max_rider_loss", 2, 0.3),
-        LOSING_TIME: default("max_losing_time", 4, 0.2, margin=0.08),
+        LOSING_TIME: default("max_losing_time", 4, 0.2, margin=0.12),
     }
 
 
@@ -158,6 +159,6 @@ def hub_cut(shares: Floats, rules: Rules) -> float:
     return float(short.sum() - short.max(initial=0)) - least
 
 
-def rider_loss(gain: float, served_gain: float) -> float:
-    """The loss of the trips that are served today, with a margin that grows with the size of the change."""
-    return min(0.4, 0.15 * abs(gain)) - served_gain
+def rider_margin(changed_share: float) -> float:
+    """What today's bus trips must gain to be sure of no loss, since the walks are not known exactly."""
+    return min(_RIDER_MARGIN, 2 * _RIDER_MARGIN * changed_share)

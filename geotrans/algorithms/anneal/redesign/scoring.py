@@ -14,6 +14,7 @@ from geotrans.algorithms.anneal.redesign.catchments import Counts
 from geotrans.algorithms.anneal.redesign.riders import Scanner
 from geotrans.algorithms.anneal.redesign.timed_lines import (
     CALLS,
+    CHANGED_HOURS,
     CHARGE,
     FEEDERS,
     HOURS,
@@ -44,6 +45,10 @@ class Design(NamedTuple):
     lines: tuple[TimedLine, ...]
     places: Counts
     totals: Floats
+
+    @property
+    def rider_margin(self) -> float:
+        return figure.rider_margin(self.totals[CHANGED_HOURS] / max(1e-9, self.totals[HOURS]))
 
     def changed(self, change: Change) -> "Design":
         places, totals, lines = self.places, self.totals, list(self.lines)
@@ -76,7 +81,7 @@ class Scorer:
 
     def design(self, lines: Sequence[TimedLine]) -> Design:
         kept, feeders = self.baseline.kept, sum(self.baseline.feeder_buses.values())
-        totals = np.concatenate([[kept.hours, 0, 0, 0, feeders], kept.hub_departures])
+        totals = np.concatenate([[kept.hours, 0, 0, 0, 0, feeders], kept.hub_departures])
         return Design((), kept.places, totals).changed(Change((), lines))
 
     def whole(self, design: Design) -> Scored:
@@ -94,10 +99,8 @@ class Scorer:
         )
         served_cost = excess(totals, self._zeros, UNREACHED, today.served)
         all_trips, served_trips = self._todays_costs
-        served_gain = 100 * (1 - served_cost / served_trips) if served_trips else np.inf
-        figures[figure.RIDER_LOSS] = max(
-            -100.0, figure.rider_loss(100 * (won - lost) / all_trips, served_gain)
-        )
+        served_loss = 100 * (served_cost / served_trips - 1) if served_trips else -100.0
+        figures[figure.RIDER_LOSS] = served_loss + design.rider_margin
         charge = _CHARGE_SCALE * self.shape_weight / (self.rules.fleet or 1) * design.totals.item(CHARGE)
         return Scored(design, 100 + 100 * (self.loss_weight * lost - won) / all_trips + charge, figures)
 

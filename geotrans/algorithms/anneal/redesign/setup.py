@@ -65,6 +65,7 @@ class Setup:
         loss_weight = 1.0 if rules.blank_sheet else parameters.loss_weight
         scorer = Scorer(baseline, rules, start, misfits, loss_weight, parameters.shape_weight)
         drawing = Drawing(surveyor, Timer(baseline, headways, random), random, held, library)
+        drawing.models = timed_lines(surveyor, [line for line in today if line not in lines])
         originals = dict(zip(lines, given, strict=True))
         return cls(problem, tuple(given), scorer.whole(scorer.design(start)), scorer, drawing, originals)
 

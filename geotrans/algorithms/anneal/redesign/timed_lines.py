@@ -21,7 +21,7 @@ from geotrans.model import Floats, Ints, Line
 
 # The totals of a network. Calls are an hour's, on changed lines. Feeders are the buses that run on
 # outside the area where a line of today's no longer does. Each hub's departures follow.
-HOURS, CHARGE, CALLS, NEW_CALLS, FEEDERS, HUBS = range(6)
+HOURS, CHANGED_HOURS, CHARGE, CALLS, NEW_CALLS, FEEDERS, HUBS = range(7)
 _RETIMED = 0.5  # minutes of charge, so that no timetable changes for nothing
 
 
@@ -74,14 +74,15 @@ class TimedLine:
                 sum(each.hours for each in self.real),
                 sum(each.hub_departures for each in self.real),
             )
-            return np.concatenate([[hours, 0, 0, 0, spared], np.atleast_1d(hubs)])
+            return np.concatenate([[hours, 0, 0, 0, 0, spared], np.atleast_1d(hubs)])
         minutes = sum(
             _minutes_driven(design.end - time, leg.minutes.item(-1), self.headway)
             - _minutes_driven(design.start - time, leg.minutes.item(-1), self.headway)
             for leg, time in zip(course.legs, self.departures, strict=True)
         )
         charge = course.charge + _RETIMED * (not self.untouched)
-        own = [minutes / (design.end - design.start), charge, trips * course.calls, trips * course.new_calls]
+        hours = minutes / (design.end - design.start)
+        own = [hours, hours, charge, trips * course.calls, trips * course.new_calls]
         return np.concatenate([own, [spared], trips * course.hub_calls])
 
     @cached_property

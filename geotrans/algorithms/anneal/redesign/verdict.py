@@ -14,7 +14,7 @@ _SLACK = 1e-6
 _LIMITS = {
     figure.LOSING_STOP: ("max_losing_stop", "{:.1f}% of the residents near a stop lose it"),
     figure.LOSING_TIME: ("max_losing_time", "{:.1f}% of today's bus trips take over 5 minutes longer"),
-    figure.RIDER_LOSS: ("max_rider_loss", "today's bus trips get about {:.1f}% worse"),
+    figure.RIDER_LOSS: ("max_rider_loss", "today's bus trips may get up to {:.1f}% worse"),
     figure.NEW_STOPS: ("max_new_stops", "{:.0f}% of the changed lines' calls are at new stops"),
     figure.HUB_CUT: ("min_hub_service", "a hub or station keeps under its share of today's departures"),
 }
