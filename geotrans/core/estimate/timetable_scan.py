@@ -45,7 +45,7 @@ class Costing(NamedTuple):
     walk_weight: int  # in sixteenths, as is the next
     wait_weight: int
     transfer: int
-    first_time: int  # of setting out
+    first_times: Ints  # of setting out, by origin
     step: int
     steps: int
     egress: Table  # by platform: the weighted walk to each destination
@@ -165,7 +165,7 @@ def scan(order: Order, costing: Costing, to_go: CostsToGo, count: int, totals: T
             for step in range(costing.steps - 1, -1, -1):
                 best = v.lower(best, v.load(at_home, step))
                 v.store(at_home, step, never)
-                now = _weighted(aboard, costing.first_time + step * costing.step, wait)
+                now = _weighted(aboard, costing.first_times[origin] + step * costing.step, wait)
                 total = v.plus(total, v.lower(on_foot, v.minus(best, now)))
             v.store(totals, block * origins + origin, total)
 

@@ -45,7 +45,7 @@ def plain_totals(trips, walks, egress, between, on_foot, walk_weight, wait_weigh
         return np.min([walk_weight * on_foot[origin], *rides], axis=0)
 
     return np.array(
-        [sum(cheapest(origin, 2 + 5 * step) for step in range(STEPS)) for origin in range(ORIGINS)]
+        [sum(cheapest(origin, origin + 5 * step) for step in range(STEPS)) for origin in range(ORIGINS)]
     )
 
 
@@ -64,7 +64,7 @@ def test_the_scan_finds_every_cheapest_journey(seed, walk_weight, wait_weight):
         16 * walk_weight,
         16 * wait_weight,
         TRANSFER,
-        2,
+        np.arange(ORIGINS, dtype=np.int32),
         5,
         STEPS,
         table(np.vstack([egress, nowhere])),

@@ -18,8 +18,9 @@ from geotrans.appraisal import Travellers
 from geotrans.appraisal.coverage import PeriodService
 from geotrans.appraisal.walks import platform_walks
 from geotrans.core.estimate.sweep import Table
+from geotrans.core.routing.router import route
 from geotrans.core.rules.coverage import coverage, served_stops
-from geotrans.model import Floats, Ints, Line, Pattern, Problem, Rules
+from geotrans.model import Floats, Ints, Line, Pattern, Problem, Rules, Timetable
 from geotrans.service.assumed import with_timetable
 from geotrans.service.ground import SAME_TERMINUS_METRES
 from geotrans.service.outside import NO_STRETCH, Edge
@@ -82,7 +83,7 @@ class Baseline:
         clock = scanner.totals(riders.clock)
         # A tick more on foot raises a total by the number of times at which riders walk.
         slower = riders.clock._replace(on_foot=riders.clock.on_foot + np.uint16(1))
-        served = riders.shares * (scanner.totals(slower) - clock <= riders.window.steps / 2)
+        served = riders.shares * (scanner.totals(slower) - clock <= riders.clock.steps / 2)
         return Reference(scanner.totals(riders.generalised), clock, served / np.float32(served.sum() or 1))
 
     @cached_property
@@ -105,11 +106,19 @@ class Baseline:
         }
         return {line: own / (line.headway_minutes or np.inf) + 0.5 for line, own in minutes.items() if own}
 
-    def outside_minutes(self, route: str, pattern: Pattern) -> tuple[float, float]:
+    def minutes_at_any_moment(self, timetable: Timetable) -> float:
+        """The router's mean generalised cost, for riders who set out every minute."""
+        travellers = self.travellers
+        query, place = travellers.query(timetable)
+        periods = [(query.period[0] + shift, query.period[1] + shift) for shift in range(-2, 3)]
+        found = (route(query._replace(period=period), timetable, place, workers=1) for period in periods)
+        return float(np.mean([travellers.mean(journeys.generalised_minutes) for journeys in found]))
+
+    def outside_minutes(self, route_id: str, pattern: Pattern) -> tuple[float, float]:
         """How long a route's buses run outside the area before a pattern and after it, with their layover."""
         stretches, factor = self.timetabler.today.ground.stretches, 1 + self.problem.assumptions.layover_share
         ends = (
-            stretches.get(Edge(route, int(stop), leaving), NO_STRETCH)
+            stretches.get(Edge(route_id, int(stop), leaving), NO_STRETCH)
             for stop, leaving in zip(pattern.stops[[0, -1]], (False, True), strict=True)
         )
         before, after = (factor * float(stretch.minutes.max(initial=0)) for stretch in ends)

@@ -18,6 +18,7 @@ from geotrans.appraisal.coverage import PeriodService
 from geotrans.core.assignment.assign import assign
 from geotrans.model import Floats, Line, Rules
 
+_FEW_ZONES = 300  # with fewer, a timetable can happen to suit the router's five-minute steps
 _WORTH_A_CHANGE = 0.2  # percent: a smaller gain leaves today's network as it is
 
 
@@ -57,7 +58,11 @@ def check(
     figures[figure.LOSING_TIME] = gains.losing_5_minutes
     if baseline.reference.served.any():
         figures[figure.RIDER_LOSS] = scored.design.rider_margin - gains.generalised_served
-    return Checked(lines, 100 - gains.generalised, figures)
+    cost = 100 - gains.generalised
+    if len(problem.demand.zones) < _FEW_ZONES and problem.timetable:
+        after, before = map(baseline.minutes_at_any_moment, (draft.timetable, problem.timetable))
+        cost = max(cost, 100 * after / before)
+    return Checked(lines, cost, figures)
 
 
 def _calls_at_new_stops(baseline: Baseline, buses: PeriodService) -> float:

@@ -25,7 +25,7 @@ _NEW_HUB_DEPARTURES = 10.0  # an hour: what stands for the busiest hub where no 
 
 
 class Hubs(NamedTuple):
-    """The busiest comes first, and the gateways, which have no names, last."""
+    """The places that are held. Only those that riders would call hubs or stations have `names`."""
 
     names: tuple[str, ...]
     xy: Floats
@@ -41,41 +41,46 @@ def find_hubs(problem: Problem, buses: PeriodService, gateways: Collection[int])
 
     `gateways` are the stops at which today's buses leave the area. They keep a bus, so that riders can go on.
     """
-    table, platforms = buses.timetable, buses.timetable.platforms
-    served = buses.boarded_at()
+    stops, named, busy = problem.network.stops, named_hubs(problem), _busy_places(problem, buses)
+    rail = (p.stops for line in problem.fixed_lines if line.mode in ("rail", "ferry") for p in line.patterns)
+    stations = sorted({stop for each in rail for stop in each.tolist()} - set(named))
+    names = [*busy.values(), *map(stops.label, [*stations, *named]), *[""] * len(gateways)]
+    xy = np.vstack(
+        [buses.timetable.platforms.xy[list(busy)], stops.xy[[*stations, *named, *sorted(gateways)]]]
+    )
+    departures, first_named = _trips_near(buses, xy).sum(axis=1) / buses.hours, len(busy) + len(stations)
+    first_gateway = first_named + len(named)
+    departures[first_named:first_gateway] = departures[0] if busy else _NEW_HUB_DEPARTURES
+    departures[first_gateway:] = departures[first_gateway:].clip(max=_GATEWAY_DEPARTURES)
+    held = np.flatnonzero(departures)
+    return Hubs(tuple(names[each] for each in held if names[each]), xy[held], departures[held])
+
+
+def _busy_places(problem: Problem, buses: PeriodService) -> dict[int, str]:
+    """The timetable's platforms, the busiest first. One that only a single route serves is no hub by name."""
+    table, platforms, served = buses.timetable, buses.timetable.platforms, buses.boarded_at()
     served = served[KDTree(problem.demand.zones.xy).query(platforms.xy[served])[0] <= _NEAR_ZONES_METRES]
     trips = _trips_near(buses, platforms.xy[served])
-    counts = trips.sum(axis=1)
-    origins = platforms.xy[table.calls.platform[table.starts[:-1]]]
-    found: list[int] = []
+    counts, origins = trips.sum(axis=1), platforms.xy[table.calls.platform[table.starts[:-1]]]
+    found: dict[int, str] = {}
     for row in np.argsort(-counts, kind="stable").tolist():
-        if counts[row] < _MINOR_HUB * counts.max() or len(found) == _MOST_HUBS:
+        share, platform = counts[row] / counts.max(), int(served[row])
+        if share < _MINOR_HUB or len(found) == _MOST_HUBS:
             break
-        here, passing = platforms.xy[served[row]], trips.indices[trips.indptr[row] : trips.indptr[row + 1]]
-        apart = HUB_METRES if counts[row] == counts.max() else _APART_METRES
-        if (np.hypot(*(platforms.xy[found] - here).T) > apart).all():
-            starting = passing[np.hypot(*(origins[passing] - here).T) <= HUB_METRES]
-            if (
-                counts[row] >= _AS_BUSY * counts.max()
-                or len(set(table.trips.route[starting])) >= _ROUTES_ENDING
-            ):
-                found.append(served[row])
-    stops, named = problem.network.stops, named_hubs(problem)
-    rail = (p.stops for line in problem.fixed_lines if line.mode in ("rail", "ferry") for p in line.patterns)
-    others = [*sorted({stop for each in rail for stop in each.tolist()} - set(named)), *named]
-    xy = np.vstack([platforms.xy[found], stops.xy[others]])
-    departures = _trips_near(buses, xy).sum(axis=1) / buses.hours
-    departures[len(xy) - len(named) :] = (
-        max(1.0, departures.max(initial=0)) if len(found) else _NEW_HUB_DEPARTURES
-    )
-    names = [*(platforms.names[each] or platforms.ids[each] for each in found), *map(stops.label, others)]
-    held, edges = np.flatnonzero(departures), stops.xy[sorted(gateways)]
-    onward = np.minimum(_trips_near(buses, edges).sum(axis=1) / buses.hours, _GATEWAY_DEPARTURES)
-    return Hubs(
-        names=tuple(names[each] for each in held),
-        xy=np.vstack([xy[held], edges[onward > 0]]),
-        departures=np.append(departures[held], onward[onward > 0]),
-    )
+        here, passing = platforms.xy[platform], trips.indices[trips.indptr[row] : trips.indptr[row + 1]]
+        if (
+            np.hypot(*(platforms.xy[list(found)] - here).T) <= (HUB_METRES if share == 1 else _APART_METRES)
+        ).any():
+            continue
+        starting = passing[np.hypot(*(origins[passing] - here).T) <= HUB_METRES]
+        meet = len(set(table.trips.route[passing])) > 1
+        if (
+            share == 1
+            or (meet and share >= _AS_BUSY)
+            or len(set(table.trips.route[starting])) >= _ROUTES_ENDING
+        ):
+            found[platform] = (platforms.names[platform] or platforms.ids[platform]) * meet
+    return found
 
 
 def _trips_near(service: PeriodService, xy: Floats) -> csr_array:

@@ -24,13 +24,14 @@ from geotrans.core.estimate.timetable_scan import (
     group_by_origin,
     scan,
 )
-from geotrans.core.routing.router import STEP_MINUTES
-from geotrans.model import Floats, Ints, Problem
+from geotrans.model import Assumptions, Floats, Ints, Problem
 from geotrans.model.inputs import period_minutes
 
 _LANES = v.lane_count(np.uint16)
 _LONGEST_WINDOW = 120.0  # minutes; of a longer period, the middle is scanned
 _BIG_CITY_HOPS = 5000  # an hour: with more, half the window and half the zones are scanned
+_STEP_MINUTES = ((300, 5.0), (100, 2.0), (0, 1.0))  # between times of setting out, from so many origins up
+_GOLDEN = 0.6180339887
 _HOPS_A_BUS_HOUR = 45
 _FURTHER_MINUTES = 7.0  # or half a headway: how much further than their nearest stop riders are taken to walk
 _BEYOND_REACH = (
@@ -66,10 +67,6 @@ class Window(NamedTuple):
         tail = min(problem.assumptions.max_trip_minutes, 45 + 1.25 * headway)
         return cls(start + spare, end - spare, end - spare + tail, headway, is_coarse)
 
-    @property
-    def steps(self) -> int:
-        return max(1, round((self.end - self.start) / STEP_MINUTES))
-
 
 class Part(NamedTuple):
     """Some trips, as the kernels of `timetable_scan` and `peak_buses` take them."""
@@ -99,11 +96,6 @@ class Riders:
         """With so many destinations, and twice the origins. `calls` are today's at each platform."""
         demand, assumed = problem.demand, problem.assumptions
         assert demand.walk_minutes is not None
-        dearest = assumed.walk_weight * assumed.max_trip_minutes
-        latest = (
-            assumed.wait_weight * (window.horizon - window.start + 30) + dearest + assumed.transfer_minutes
-        )
-        ticks = min(10.0, 60_000 / (window.steps * dearest), 60_000 / latest)
         xy = (problem.network.platforms or problem.network.stops).xy
         place = KDTree(np.column_stack([walks.spots.real, walks.spots.imag])).query(xy)[1]
         zones = max(1, zones // (1 + window.is_coarse))
@@ -114,6 +106,12 @@ class Riders:
 
         trips, walking = merged(demand.trips), demand.walk_minutes.clip(max=assumed.max_trip_minutes)
         on_foot = merged(demand.trips * walking) / np.maximum(trips, 1e-300)
+        step_minutes = next(minutes for least, minutes in _STEP_MINUTES if len(trips) >= least)
+        steps = max(1, round((window.end - window.start) / step_minutes))
+        ticks = _ticks_a_minute(assumed, window, steps, float(on_foot.max()))
+        step = max(1, round(ticks * (window.end - window.start) / steps))
+        # Each origin sets out at its own moments, or departures would be fitted to them.
+        phases = (0.5 + _GOLDEN * np.arange(len(trips))) % 1
         egress = _mean_walks(walks, destinations.shares)[place]
         access = _mean_walks(walks, origins.shares)[place]
         nearest = access[calls > 0].min(axis=0, initial=np.inf)
@@ -121,14 +119,13 @@ class Riders:
         egress = np.vstack([egress, np.full(egress.shape[1], np.inf)])
 
         def costing(walk_weight: float, wait_weight: float) -> Costing:
-            step = ticks * (window.end - window.start) / window.steps
             return Costing(
                 walk_weight=round(SIXTEENTHS * walk_weight),
                 wait_weight=round(SIXTEENTHS * wait_weight),
                 transfer=round(ticks * assumed.transfer_minutes),
-                first_time=round(step / 2),
-                step=max(1, round(step)),
-                steps=window.steps,
+                first_times=(step * phases).astype(np.int32),
+                step=step,
+                steps=steps,
                 egress=v.in_blocks(to_ticks(walk_weight * egress, ticks), _LANES, np.uint16, UNREACHED),
                 on_foot=v.in_blocks(to_ticks(walk_weight * on_foot, ticks), _LANES, np.uint16),
             )
@@ -146,7 +143,7 @@ class Riders:
     @property
     def units_a_minute(self) -> float:
         """What a minute on every journey adds to a total."""
-        return self.ticks * self.window.steps
+        return self.ticks * self.clock.steps
 
     def boarding_points(self, platforms: Ints) -> Ints:
         """(points, 3): the position, origin and walk wherever a pattern comes nearest to an origin."""
@@ -157,6 +154,14 @@ class Riders:
             nearest[:-gap] &= walks[:-gap] <= walks[gap:]
         position, origin = np.divmod(np.flatnonzero(nearest), walks.shape[1])
         return np.array([position, origin, walks[position, origin]], np.int32).T
+
+
+def _ticks_a_minute(assumed: Assumptions, window: Window, steps: int, longest_walk: float) -> float:
+    """Up to ten, as long as a lane holds both a trip's total and the latest cost to go."""
+    dearest = assumed.walk_weight * max(1.0, longest_walk)
+    latest = assumed.wait_weight * (window.horizon - window.start + 30) + dearest + assumed.transfer_minutes
+    ticks = min(10.0, 60_000 / (steps * dearest), 60_000 / latest)
+    return ticks // 1 or ticks
 
 
 def _mean_walks(walks: PlatformWalks, shares: csr_array) -> Floats:
@@ -231,6 +236,6 @@ class Scanner:
             counts=np.zeros(int(riders.ticks * (window.horizon - window.start)) + 2, np.int32),
         )
         self._to_go = CostsToGo(
-            *(v.aligned(rows, _LANES, np.uint16) for rows in (vehicles, hops + 1, window.steps))
+            *(v.aligned(rows, _LANES, np.uint16) for rows in (vehicles, hops + 1, riders.clock.steps))
         )
         self._to_go.at_home.fill(UNREACHED)

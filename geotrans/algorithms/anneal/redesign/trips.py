@@ -48,7 +48,7 @@ def hop_rows(
     rows[..., TAIL], rows[..., HEAD], rows[..., VEHICLE] = calling.tails, calling.heads, vehicle[:, None]
     runs = (leaves >= 0) & (leave <= window.horizon)
     position, origin, walk = calling.points.T
-    step = (leaves[:, position] - walk - costing.first_time) // costing.step
+    step = (leaves[:, position] - walk - costing.first_times[origin]) // costing.step
     # Of the trips that leave after the last riders have, the first stands for the rest.
     useful = (step >= 0) & runs[:, position]
     useful[1:] &= step[:-1] < costing.steps - 1
