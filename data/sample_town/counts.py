@@ -28,6 +28,7 @@ def write_counts(path: Path) -> None:
     riders: Counter[tuple[str, str, str]] = Counter()
     for line, by_pattern in zip(town.today, assign(town, town.today).boardings, strict=False):
         for pattern, boardings in zip(line.patterns, by_pattern, strict=True):
+            assert platforms and pattern.platforms is not None
             for platform, boarding in zip(pattern.platforms[:-1], boardings, strict=False):
                 stop_id = platforms.ids[platform].partition("~")[0]
                 riders[line.name, stop_id, platforms.names[platform]] += boarding

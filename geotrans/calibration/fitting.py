@@ -214,7 +214,7 @@ class _Deviance(NamedTuple):
         trips = sample.trips[both_ways]
         return cls(
             trips=trips,
-            band_trips=np.bincount(sample.band, trips, _BANDS),
+            band_trips=np.bincount(sample.band, trips, _BANDS).astype(np.float64),
             boards=sample.boards,
             sets=vstack([each.calls for each in alike], format="csr"),
             floor=_FLOOR * means,

@@ -37,7 +37,8 @@ class Rides(NamedTuple):
 
     def waiting(self, trips: Floats) -> Floats:
         """How many of these trips pass through each wait."""
-        total = now = np.bincount(self.first.ravel() + 1, trips.ravel(), self.then.shape[0] + 1)[1:]
+        starting = np.bincount(self.first.ravel() + 1, trips.ravel(), self.then.shape[0] + 1)
+        total = now = starting[1:].astype(np.float64)
         while (now := self.then.T @ now).max(initial=0) > _NEGLIGIBLE:
             total = total + now
         return total

@@ -49,7 +49,8 @@ class Supply(NamedTuple):
     def by_line(self, by_call: Floats) -> tuple[tuple[Floats, ...], ...]:
         """Amounts on the transit's calls, added up by line, pattern and stop."""
         sizes = [len(pattern.stops) for line in self.lines for pattern in line.patterns]
-        rows = iter(np.split(np.bincount(self.own_call, by_call, sum(sizes)), np.cumsum(sizes)[:-1]))
+        totals = np.bincount(self.own_call, by_call, sum(sizes)).astype(np.float64)
+        rows = iter(np.split(totals, np.cumsum(sizes)[:-1]))
         return tuple(tuple(next(rows) for _ in line.patterns) for line in self.lines)
 
 

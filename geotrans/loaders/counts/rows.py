@@ -202,7 +202,7 @@ def _one_row_each(table: Table, boardings: Floats, notes: list[str]) -> tuple[Ta
 
 def _check_totals(table: Table, boardings: Floats, stops: np.ndarray, routes: np.ndarray) -> None:
     """A total may cover more than is listed, but not less."""
-    for total in np.flatnonzero((stops == "") | (routes == "")):
+    for total in np.flatnonzero((stops == "") | (routes == "")).tolist():
         if stops[total] or routes[total]:
             own, other = (stops, routes) if stops[total] else (routes, stops)
             kinds = [(own == own[total]) & (other != "")] if other.any() else []
