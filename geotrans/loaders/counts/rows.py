@@ -59,6 +59,8 @@ def count_rows(table: Table, named: str | None, day: int, known: Set[str], notes
 
     `known` holds the timetable's ids and names, folded: a stop or route may well be called Total.
     """
+    if not len(table):
+        raise InputError(f"{table.label} has no rows. Check that it is the right file, and whole.")
     if not (_found(table, _STOPS) or _found(table, ROUTES)):
         raise InputError(
             f"{table.label} has no column of stops or routes, only {table.listing}. "

@@ -105,6 +105,7 @@ def test_what_did_not_join_is_reported_by_row_and_warned_of_when_it_is_much(read
         ("route,stop_id,ons / 1,9,50 / 2,9,30 / all,9,40", r"row 4 gives a total of 40 .* delete the total"),
         ("stop_id,ons / 9,0", r"holds no boardings\. Name another with --boardings"),
         ("stop_id,spring,autumn / 9,4,7", r"Name it with --boardings"),
+        ("stop_id,ons", r"has no rows"),
         ("place,boardings / 9,4", r"no column of stops or routes"),
         ("stop_id,day,ons / 9,Sunday,4", r"No row of counts.csv is of a weekday\. Give --date"),
     ],
