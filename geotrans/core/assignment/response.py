@@ -20,6 +20,7 @@ _ORDINARY_METRES_A_MINUTE = 230.0  # along the straight line
 
 def bus_share(by_bus: Floats, on_foot: Floats) -> Floats:
     """The share of travellers who take the bus at these generalised costs."""
+    on_foot = np.minimum(on_foot, np.finfo(float).max)  # a benchmark has no walks, and inf - inf is no number
     with np.errstate(over="ignore"):
         others = (1 + np.exp(_UTILITY_PER_MINUTE * by_bus)) * (
             1 + np.exp(_AGAINST_WALKING * (by_bus - on_foot))
