@@ -57,7 +57,8 @@ def _is_drivable(graph: Graph, marks: Marks, route: Ints) -> bool:
 
 def faults(review: Review) -> Iterator[str]:
     ids = review.problem.network.stops.ids
-    usual = {stop for line in review.problem.today for stop in _repeats(line)}
+    visits = (Counter(pattern.stops.tolist()) for line in review.problem.today for pattern in line.patterns)
+    usual = {stop for counts in visits for stop, count in counts.items() if count > 1}
     found = (
         (label, [stop for stop in _repeats(line) if stop not in usual]) for label, line in review.redrawn
     )

@@ -22,6 +22,7 @@ _SLICE = 8  # candidates
 _CHECKS = (0.35, 0.65, 0.85, 1.0)  # when, in a cooling
 _CHECKS_WITH_LOADS = (0.05, 0.15, 0.25, 0.35, 0.5, 0.65, 0.75, 0.85, 0.92, 1.0)
 _SETTLING = 0.85  # from here on, the search goes on from its best
+_PATIENCE = 800  # candidates beyond the budget, while no network has met the rules
 _REPAIRS, _REPAIR_CANDIDATES = 3, 120
 
 
@@ -55,7 +56,7 @@ class Chain:
     def cool(
         self, annealer: Annealer, cooling: Cooling, share: float, checks: Sequence[float] = _CHECKS
     ) -> None:
-        """A whole cooling with its checks. It goes on a little if the last of them finds a limit broken."""
+        """A whole cooling with its checks. It goes on a little while a rule or a limit is broken."""
         first, limits = self.budget.spent, annealer.limits
         for done, due in pairwise(
             (0.0, *(_CHECKS_WITH_LOADS if self.setup.problem.rules.capacity else checks))
@@ -64,6 +65,11 @@ class Chain:
                 annealer.now = annealer.best
             self.anneal(annealer, cooling, (done, due), first + due * (share - first))
             self.check(annealer)
+        for _ in range(_PATIENCE // _SLICE):
+            if not annealer.standing(annealer.best).breach or self.budget.run.interrupted():
+                break
+            self._slice(annealer, cooling.first, _SLICE / _PATIENCE)
+        self.check(annealer)
         for _ in range(_REPAIRS):
             if self.budget.run.interrupted() or self.checked[-1][0].is_within:
                 return

@@ -19,6 +19,7 @@ from geotrans.core.assignment.assign import assign
 from geotrans.model import Floats, Line, Rules
 
 _FEW_ZONES = 300  # with fewer, a timetable can happen to suit the router's five-minute steps
+_TIGHT_FLEET = 0.9  # where the design period takes this share of it, the hours around may overrun it
 _WORTH_A_CHANGE = 0.2  # percent: a smaller gain leaves today's network as it is
 
 
@@ -41,10 +42,13 @@ def check(
 ) -> Checked:
     """The search's figures stand where they are exact, and for riders unless it `routes`."""
     problem, hubs, figures = baseline.problem, baseline.hubs, scored.figures.copy()
-    draft = baseline.timetabler.under(rules).draft(lines)
+    timetabler, fleet = baseline.timetabler.under(rules), rules.fleet or 0
+    draft = timetabler.draft(lines)
     figures[figure.BUSES], figures[figure.HOURS] = draft.peak_vehicles, draft.bus_hours
     if not routes:
         return Checked(lines, scored.cost, figures)
+    if _TIGHT_FLEET * fleet <= draft.peak_vehicles <= fleet < (peak := timetabler.week(draft).peak_vehicles):
+        figures[figure.BUSES] = peak
     buses = PeriodService.of(problem, draft.timetable).buses()
     departures = hubs.departures_of(buses).sum(axis=1)
     figures[figure.NEW_STOPS] = _calls_at_new_stops(baseline, buses)

@@ -27,6 +27,7 @@ DEFAULTS = {
     "min_hub_service": 40.0,
 }
 _SLACK = 1e-6
+_FAR_BEYOND = 10.0  # percent of the cost
 _RIDER_MARGIN = 1.0  # percent
 _RISE, _DRIFT = 30.0, 8.0  # e-folds of a price over a whole run: while its limit is broken, and otherwise
 _OVERSTEP, _STRICT_FROM = (
@@ -128,8 +129,9 @@ class Limits:
         return Standing(float(breaches[self.firm].sum()), defaults > 0, cost + defaults)
 
     def charge(self, figures: Floats) -> float:
-        """For the limits that are broken, at their first prices."""
-        return float(self.first_prices @ self.over(figures).clip(0))
+        """For the limits that are broken, at their first prices, and far more for each firm one's width."""
+        over = self.over(figures).clip(0)
+        return float(self.first_prices @ over + _FAR_BEYOND * (self.firm * (over / self.widths) ** 2).sum())
 
     def adapt(self, figures: Floats, share: float) -> None:
         """Move the prices as far as they go in this share of a run."""

@@ -11,6 +11,7 @@ import numpy as np
 from geotrans.algorithms.anneal.redesign import limits as figure
 from geotrans.algorithms.anneal.redesign.baseline import Baseline
 from geotrans.algorithms.anneal.redesign.catchments import Counts
+from geotrans.algorithms.anneal.redesign.courses import Course
 from geotrans.algorithms.anneal.redesign.riders import Scanner
 from geotrans.algorithms.anneal.redesign.timed_lines import (
     CALLS,
@@ -73,9 +74,7 @@ class Scorer:
     baseline: Baseline
     rules: Rules
     start: Collection[TimedLine]  # what changes are counted from
-    misfits: frozenset[
-        TimedLine
-    ]  # those among them that break the user's rules for a line, and so must change
+    misfits: frozenset[TimedLine | Course]  # of the start, that break the user's rules for a line
     loss_weight: float
     shape_weight: float
 
@@ -140,7 +139,8 @@ class Scorer:
             figures[figure.ROUTES] = max(
                 0, (rules.min_routes or 0) - count, count - (rules.max_routes or count)
             )
-        figures[figure.ROUTES] += len(self.misfits.intersection(design.lines)) if self.misfits else 0
+        if misfits := self.misfits:
+            figures[figure.ROUTES] += sum(line in misfits or line.course in misfits for line in design.lines)
         if rules.capacity:
             figures[figure.OVERLOAD] = sum(missing_buses(line, rules.capacity) for line in design.lines)
         return figures

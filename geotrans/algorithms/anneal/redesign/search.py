@@ -41,14 +41,15 @@ def search_riders(problem: Problem, parameters: Parameters, run: Run) -> Outcome
     starts = [setup.annealer(setup.start)] if given and is_timed else []
     chain, scale = Chain(setup, budget, parameters.heat), _FIRST_ROUND if may_stop else 1.0
     _keep_fallbacks(chain, starts)
-    sketcher = _sketcher(problem, parameters, budget, kept, needed=not starts)
+    is_needed = all(each.standing(each.best).breach for each in starts)
+    sketcher = _sketcher(setup, parameters, budget, kept, is_only=not starts, is_needed=is_needed)
     budget.start(default_seconds(problem))
     is_big = setup.baseline.riders.window.is_coarse
     if sketcher:
-        is_main = rules.max_changes is None and (is_big or not starts)
+        is_main = rules.max_changes is None and (is_big or is_needed)
         share = scale * (_MAIN_SKETCH if is_main else _SKETCH)
         sketch = setup.sketched(
-            [line for line in sketcher.sketch(share, insist=not starts).lines if line not in kept]
+            [line for line in _sketch(sketcher, share, not starts, is_needed) if line not in kept]
         )
         starts += [setup.annealer(sketch)] if rules.max_changes is None and sketch.design.lines else []
     if not starts:
@@ -79,23 +80,37 @@ def _keep_fallbacks(chain: Chain, starts: Sequence[Annealer]) -> None:
 
 
 def _sketcher(
-    problem: Problem, parameters: Parameters, budget: Budget, kept: list[Line], needed: bool
+    setup: Setup, parameters: Parameters, budget: Budget, kept: list[Line], *, is_only: bool, is_needed: bool
 ) -> CitySearch | None:
-    """The search on headways, with the buses that the hours allow. It ignores `max_changes`."""
-    rules = problem.rules
-    if rules.max_changes == 0 and not needed:
+    """The search on headways, with the buses that the hours allow. It ignores `max_changes`.
+
+    It `is_needed` where the starting lines break a rule, and `is_only` where there are none.
+    """
+    problem, rules = setup.problem, setup.problem.rules
+    if rules.max_changes == 0 and not is_only:
         return None
     driving = (rules.bus_hours or math.inf) * (1 + problem.assumptions.layover_share)
     rules = replace(rules, fleet=max(1, int(min(rules.fleet or 1, driving))), max_changes=None)
+    if is_needed and rules.coverage == setup.baseline.coverage:  # the default floor may have to give way
+        rules = replace(rules, coverage=None)
     start = kept if budget.run.start == problem.today else budget.run.start
     try:
         sketcher = CitySearch.of(replace(problem, rules=rules), parameters, budget, start)
     except InfeasibleError:
-        if needed:
+        if is_only:
             raise
         return None
-    sketcher.reports = needed
+    sketcher.reports = is_only
     return sketcher
+
+
+def _sketch(sketcher: CitySearch, share: float, is_only: bool, is_needed: bool) -> Sequence[Line]:
+    try:
+        return sketcher.sketch(share, insist=is_needed).lines
+    except InfeasibleError:
+        if is_only:
+            raise
+        return ()
 
 
 def _most_promising(chain: Chain, starts: Sequence[Annealer], cooling: Cooling, scale: float) -> Annealer:

@@ -102,6 +102,8 @@ def simplify_route(draw: Drawing, line: TimedLine) -> Change | None:
 
 def borrow(draw: Drawing, line: TimedLine) -> Change | None:
     """Bring in a line from the library, mostly in place of the one most like it."""
+    if not draw.library:
+        return None
     other = draw.random.choice(draw.library)
     same = [
         each

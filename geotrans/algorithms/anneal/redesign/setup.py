@@ -1,13 +1,13 @@
 """Builds one worker's annealers from its problem and the lines that it starts from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from random import Random
 
 from geotrans.algorithms.anneal.parameters import Parameters
 from geotrans.algorithms.anneal.redesign.annealing import ALL_MOVES, Annealer, Move
 from geotrans.algorithms.anneal.redesign.baseline import Baseline, baseline_of
-from geotrans.algorithms.anneal.redesign.courses import Surveyor
+from geotrans.algorithms.anneal.redesign.courses import Course, Surveyor
 from geotrans.algorithms.anneal.redesign.drawing import Drawing
 from geotrans.algorithms.anneal.redesign.hop_graph import HopGraph
 from geotrans.algorithms.anneal.redesign.limits import BUSES, HOURS, Limits
@@ -60,8 +60,8 @@ class Setup:
         held = frozenset(each for each in start if any(line.name in rules.keep for line in each.lines))
         library = [each for each in start if each not in held]
         bound = [] if tolerant or rules.max_changes is not None else library
-        misfits = frozenset(each for each in bound if _is_misfit(surveyor, each, headways))
-        library = [each for each in library if each not in misfits]
+        misfits = frozenset(_misfits(surveyor, bound, headways))
+        library = [each for each in library if each not in misfits and each.course not in misfits]
         loss_weight = 1.0 if rules.blank_sheet else parameters.loss_weight
         scorer = Scorer(baseline, rules, start, misfits, loss_weight, parameters.shape_weight)
         drawing = Drawing(surveyor, Timer(baseline, headways, random), random, held, library)
@@ -80,7 +80,7 @@ class Setup:
         """Today's network, where the search starts from another."""
         surveyor = self.drawing.surveyor
         lines = timed_lines(surveyor, self.baseline.problem.today)
-        misfits = frozenset(each for each in lines if _is_misfit(surveyor, each, self.drawing.timer.headways))
+        misfits = frozenset(_misfits(surveyor, lines, self.drawing.timer.headways))
         return replace(self.scorer, misfits=misfits).whole(self.scorer.design(lines))
 
     def lines(self, scored: Scored) -> tuple[Line, ...]:
@@ -117,20 +117,22 @@ class Setup:
         return Limits.of(self.scorer.rules, self.baseline.coverage)
 
 
-def _is_misfit(surveyor: Surveyor, timed: TimedLine, headways: list[float]) -> bool:
-    """Today's occasional trips are no standard of service, and answer to no longest headway."""
+def _misfits(
+    surveyor: Surveyor, lines: Sequence[TimedLine], headways: list[float]
+) -> Iterator[TimedLine | Course]:
+    """The courses and services that break a rule. Today's occasional trips answer to no longest headway."""
     rules = surveyor.rules
-    for line in timed.lines:
+    for timed, line in ((each, line) for each in lines for line in each.lines):
+        if not surveyor.is_within_bounds(surveyor.graph.hops_of(line.patterns[0])):
+            yield timed.course
         headway = round(line.headway_minutes or 0, 6)
-        if not surveyor.is_within_bounds(surveyor.graph.hops_of(line.patterns[0])) or headway < (
-            rules.min_headway or 0
-        ):
-            return True
-        if not (timed.real and headway > REGULAR_HEADWAY_MINUTES) and (
-            headway > (rules.max_headway or headway) or (rules.clock_face and headway not in headways)
-        ):
-            return True
-    return False
+        is_allowed = (
+            headway in headways
+            if rules.clock_face
+            else (rules.min_headway or 0) <= headway <= (rules.max_headway or headway)
+        )
+        if not (is_allowed or (timed.real and headway > REGULAR_HEADWAY_MINUTES)):
+            yield timed
 
 
 def _with_departures(baseline: Baseline, problem: Problem, lines: Sequence[Line]) -> Sequence[Line]:
