@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from threading import Event, Thread
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from geotrans.api.improving import improve_lines
 from geotrans.api.planning import plan
 from geotrans.api.progress import Progress
 from geotrans.core.compiled.processors import usable_cores
@@ -13,6 +14,8 @@ from geotrans.editor.drafts import Draft, Lines, Scenario, by_route
 from geotrans.editor.errors import RefusedError
 from geotrans.editor.scoreboard import explain
 from geotrans.editor.scoring import Scorer
+
+_PROGRESS_STEPS = 40
 
 
 class Task(NamedTuple):
@@ -84,6 +87,12 @@ class Adviser:
     current: Advice | None = None
     _asked: int = 0
 
+    def prepare(self, draft: Draft) -> None:
+        """Search for a moment, so that the first request finds the city set up and the kernels loaded."""
+        if draft.lines and not self._asked:
+            others = by_route(draft.lines).keys() - {draft.lines[0].name}
+            improve_lines(self.scorer.problem_for(draft), draft.lines, keep=others, time_limit=0.01)
+
     def ask(self, scenario: Scenario, task: Task, route: str | None = None) -> Advice:
         if self.current and self.current.running:
             raise RefusedError("The optimiser is still at work. Stop it, or wait for it.")
@@ -115,29 +124,32 @@ class Adviser:
     def _search(self, advice: Advice) -> Lines:
         def tell(progress: Progress) -> None:
             shown, advice.progress = advice.progress, progress
-            if (shown.stage, round(50 * (shown.share or 0))) != (
-                progress.stage,
-                round(50 * (progress.share or 0)),
-            ):
+            if _rough(shown) != _rough(progress):
                 self.announce()
 
-        return plan(
-            self.scorer.problem_for(advice.base),
-            start=advice.base.lines or None,
-            keep=tuple(sorted(advice.kept)),
-            max_changes=advice.task.max_changes,
-            frequencies_only=advice.task.frequencies_only,
-            time_limit=advice.task.seconds,
-            seed=advice.number,  # so that asking again tries other ideas
-            workers=max(1, usable_cores() - 1),
-            progress=tell,
-            stop=advice.stopping.is_set,
-        ).lines
+        problem, task, lines = self.scorer.problem_for(advice.base), advice.task, advice.base.lines
+        options: dict[str, Any] = {
+            "time_limit": task.seconds,
+            "seed": advice.number,  # so that asking again tries other ideas
+            "workers": max(1, usable_cores() - 1),
+            "progress": tell,
+            "stop": advice.stopping.is_set,
+        }
+        if not lines:
+            return plan(problem, **options).lines
+        limits: dict[str, Any] = {"max_changes": task.max_changes, "frequencies_only": task.frequencies_only}
+        return improve_lines(problem, lines, keep=sorted(advice.kept), **limits, **options)
 
     def _changed_routes(self, advice: Advice, found: Lines) -> dict[str, Lines]:
         """A route keeps its colour, and one that is new gets a name and a colour."""
+        if advice.route and all(line.name != advice.route for line in found):  # however far it has moved
+            found = tuple(replace(line, name=advice.route) if not line.name else line for line in found)
         colours = {line.name: line.colour for line in advice.base.lines}
         found = self.named(tuple(replace(line, colour=colours.get(line.name, "")) for line in found))
         routes = by_route(found)
         changes = route_changes(self.scorer.source, advice.base.lines, found)
         return {change.name: routes.get(change.name, ()) for change in changes}
+
+
+def _rough(progress: Progress) -> tuple[str, int]:
+    return progress.stage, round(_PROGRESS_STEPS * (progress.share or 0))

@@ -33,7 +33,7 @@ Action = Callable[[Fields], Any]
 def make_app(workspace: Workspace, token: str) -> Starlette:
     """Every address is fixed here. None takes a path from a request."""
     views = Views(workspace)
-    parts = {
+    parts: dict[str, tuple[str, Callable[[], str]]] = {
         "/": ("text/html", lambda: _asset("page.html").replace("{token}", token)),
         "/leaflet.js": ("text/javascript", leaflet_script),
         "/editor.js": ("text/javascript", _script),

@@ -1,7 +1,9 @@
 """The edits that change where a line goes, and their previews, which follow the pointer."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from statistics import median_low
 from typing import Any
 
@@ -17,10 +19,9 @@ from geotrans.editor.differences import stops_changed
 from geotrans.editor.drafts import Draft
 from geotrans.editor.errors import RefusedError
 from geotrans.editor.fields import Fields
-from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.names import stop_name
 from geotrans.exporters.webmap.plane import MERCATOR, Plane
-from geotrans.model import Line, Problem
+from geotrans.model import Floats, Line, Problem
 from geotrans.projection import project
 from geotrans.wording import counted
 
@@ -61,29 +62,44 @@ class Courses:
         longer = self.problem.cycle_minutes(after) - self.problem.cycle_minutes(before)
         words = [f"Round trip {longer:+z.1f} min", *stops_changed((before,), (after,))]
         moved = [stop for stop in after.stops[[0, -1]].tolist() if stop not in before.stops[[0, -1]]]
-        return self._shown(after, [*(f"Ends at {self._name(stop)}" for stop in moved), *words])
+        return self._changes(before, after, [*(f"Ends at {self._name(stop)}" for stop in moved), *words])
 
     def _drawing(self, draft: Draft, edit: Fields) -> dict[str, Any]:
-        points, plane = self._points(edit), Plane(self.problem.network)
+        points = self._points(edit)
         first = end_stop(self.joiner, points[0])
         if len(points) == 1:
-            return {"paths": plane.polylines([]), "stops": [first], "words": [f"From {self._name(first)}"]}
+            return self._shown([], [], [first], [f"From {self._name(first)}"])
         try:
             line = self.drawn(draft, edit)
         except UnmatchedError as error:  # but the last point may yet be one that the line passes through
-            paths = plane.polylines([open_path(self.joiner, points)])
-            return {"paths": paths, "stops": [first], "words": ["It cannot end here", str(error)]}
+            words = ["It can pass here, but not end here:", f"{error}."]
+            return self._shown([open_path(self.joiner, points)], [], [first], words)
         back_home = line.stops[0] == line.stops[-1]
         words = [
             f"{'A loop from' if back_home else 'To'} {self._name(line.stops[-1])}",
             f"{counted(len(line.stops) - back_home, 'stop')}, {line.route_minutes:.0f} min",
         ]
-        return self._shown(line, words)
+        return self._changes(None, line, words)
 
-    def _shown(self, line: Line, words: list[str]) -> dict[str, Any]:
-        shapes = [pattern_shape(self.problem.network, pattern) for pattern in line.patterns]
-        stops = sorted({stop for pattern in line.patterns for stop in pattern.stops.tolist()})
-        return {"paths": Plane(self.problem.network).polylines(shapes), "stops": stops, "words": words}
+    def _changes(self, before: Line | None, after: Line, words: list[str]) -> dict[str, Any]:
+        """The hops that come and go, with a caution where the line would double back."""
+        old, new = _hops(before) if before else {}, _hops(after)
+        added, lost = [hop for hop in new if hop not in old], [hop for hop in old if hop not in new]
+        twice = sorted(_called_twice(after) - (_called_twice(before) if before else set()))
+        words = words + [f"Calls twice at {self._name(stop)}" for stop in twice[:1]]
+        stops = sorted({stop for tail, head, _ in added for stop in (tail, head)})
+        return self._shown([new[hop] for hop in added], [old[hop] for hop in lost], stops, words)
+
+    def _shown(
+        self, paths: list[Floats], lost: list[Floats], stops: list[int], words: list[str]
+    ) -> dict[str, Any]:
+        plane = Plane(self.problem.network)
+        return {
+            "paths": plane.polylines(paths),
+            "lost": plane.polylines(lost),
+            "stops": stops,
+            "words": words,
+        }
 
     def _patterns(self, line: Line, edit: Fields) -> Patterns:
         reshaper = self._last
@@ -114,3 +130,18 @@ class Courses:
 
     def _name(self, stop: int) -> str:
         return stop_name(self.problem.network, stop)
+
+
+def _hops(line: Line) -> dict[tuple[int, int, bytes], Floats]:
+    """The shape of each hop, by its stops and that shape."""
+    return {
+        (tail, head, shape.tobytes()): shape
+        for pattern in line.patterns
+        for (tail, head), shape in zip(pairwise(pattern.stops.tolist()), pattern.shapes or (), strict=False)
+    }
+
+
+def _called_twice(line: Line) -> set[int]:
+    """A loop may end where it began."""
+    visits = (Counter(each.stops[int(each.stops[0] == each.stops[-1]) :].tolist()) for each in line.patterns)
+    return {stop for counts in visits for stop, count in counts.items() if count > 1}

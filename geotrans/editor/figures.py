@@ -1,11 +1,13 @@
 """The figures that the page shows for a network: what each is, and its value in a scored plan."""
 
 import math
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from geotrans.core.rules import fleet_size
+from geotrans.exporters.names import stop_name
 from geotrans.exporters.summary import plain
 from geotrans.model import Evaluation, Floats, Plan, Problem
 from geotrans.model.cost import YearOfService
@@ -123,6 +125,16 @@ def broken_rules(plan: Plan, buses: float | None, bus_hours: float | None) -> li
         else f"Too many buses: {buses:,.0f}, where the fleet is {rules.fleet:,}."
         for fault in over
     ]
-    return budget + [
-        f"{each[0].upper()}{each[1:]}." for each in faults if not each.startswith(fleet_size.FAULTS)
-    ]
+    others = (_with_stop_names(plan, each) for each in faults if not each.startswith(fleet_size.FAULTS))
+    return budget + [f"{each[0].upper()}{each[1:]}." for each in others]
+
+
+def _with_stop_names(plan: Plan, fault: str) -> str:
+    """A page shows no ids."""
+    network = plan.problem.network
+
+    def named(found: re.Match[str]) -> str:
+        stop = network.stops.index.get(found[1])
+        return found[0] if stop is None else f"({stop_name(network, stop)})"
+
+    return re.sub(r"\(stop ([^)]+)\)", named, fault)

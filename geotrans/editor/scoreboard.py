@@ -50,6 +50,10 @@ class Scoreboard:
         with self._changed:
             self._wanted.pop(asker, None)
 
+    def first_timetabled(self) -> Draft | None:
+        """Wait until some draft has all its figures. None if the board is closed first."""
+        return self._next(lambda score: score is not None and score.stage == "timetable")
+
     def plan(self, draft: Draft) -> Plan:
         """The completed plan whose figures the page shows. This waits for it."""
         with self._timetabling:

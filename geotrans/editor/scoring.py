@@ -55,7 +55,7 @@ class Scorer:
     @cached_property
     def problem(self) -> Problem:
         """Under the plan's own rules, or else within today's fleet and bus-hours."""
-        rules = with_todays_fleet(self.source.rules, self.today and self.today.metrics, [])
+        rules = with_todays_fleet(self.source.rules, self.today.metrics if self.today else None, [])
         self.todays_fleet = rules.fleet
         return replace(self.source, rules=rules)
 
@@ -69,7 +69,7 @@ class Scorer:
         plan = Plan(problem, draft.lines, evaluate_lines(problem, draft.lines, today), today)
         buses, bus_hours, cost = self._estimate(draft.lines)
         reading = quick_reading(plan.evaluation, buses, cost)
-        before = today and quick_reading(today, today.metrics.peak_vehicles, self._todays_cost)
+        before = quick_reading(today, today.metrics.peak_vehicles, self._todays_cost) if today else None
         faults = broken_rules(plan, buses, bus_hours)
         return Score("quick", reading, reading, before, faults, line_figures(plan), plan=plan)
 

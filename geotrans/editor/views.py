@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from geotrans.editing.rerouting import ground
 from geotrans.editor.advice import Advice
 from geotrans.editor.differences import route_changes
 from geotrans.editor.drafts import Draft, Scenario
@@ -52,11 +53,11 @@ class Views:
     _courses: Courses = field(default_factory=dict)
 
     def city(self) -> dict[str, Any]:
-        problem, platforms = self._problem, self._problem.network.platforms
+        problem, platforms = self._problem, ground(self._problem)[1]
         source, links = problem.provenance, problem.network.links
         routes = problem.timetable.routes if problem.timetable else ()
         hours = source.period.replace("-", "\N{EN DASH}")
-        on_streets = platforms.stop[(platforms.arc >= 0) & (platforms.replaced_by < 0)] if platforms else []
+        on_streets = platforms.stop[(platforms.arc >= 0) & (platforms.replaced_by < 0)]
         return ground_content(problem, Plane(problem.network), outlined=True) | {
             "edges": Plane(problem.network).polylines([]),
             "credits": "; ".join(source.credits),

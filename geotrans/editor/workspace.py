@@ -1,6 +1,7 @@
 """An open plan: its scenarios, and the actions that pages take on them, one at a time."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from threading import RLock, Thread
@@ -40,9 +41,7 @@ class Workspace:
         """A workspace whose background work has begun. Close it."""
         edits, bulletin, scorer = Edits(opened.problem), Bulletin(), Scorer(opened.problem)
         scoreboard = Scoreboard(scorer, bulletin.post)
-        scoreboard.start()
-        Thread(target=edits.courses.joiner.prepare, daemon=True).start()
-        return cls(
+        workspace = cls(
             opened,
             edits,
             bulletin,
@@ -51,6 +50,9 @@ class Workspace:
             Exports(opened.journal.path.parent, scoreboard, bulletin.post),
             {scenario.id: scenario for scenario in opened.scenarios},
         )
+        scoreboard.start()
+        Thread(target=workspace._prepare, daemon=True).start()
+        return workspace
 
     def close(self) -> None:
         with self.lock:
@@ -79,6 +81,15 @@ class Workspace:
     def preview(self, asked: Fields) -> dict[str, Any]:
         """This changes nothing, and so waits for nothing."""
         return self.edits.courses.preview(self._scenario(asked).draft, asked.part("edit"))
+
+    def _prepare(self) -> None:
+        """Get ready for the first drag and then, once the first figures are up, for the optimiser."""
+        with suppress(
+            Exception
+        ):  # whatever fails here fails again when it is asked for, and is reported then
+            self.edits.courses.joiner.prepare()
+            if draft := self.scoreboard.first_timetabled():
+                self.adviser.prepare(draft)
 
     def _take(self, action: Callable[[Fields], Answer], asked: Fields) -> Answer:
         with self.lock:

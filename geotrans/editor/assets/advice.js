@@ -21,7 +21,8 @@ function introduceOffer(advice) {
   if (boards.pointer.drag || document.activeElement.typing) return;
   if (advice.route === chosenLine()?.name) chooseLine(null);
   const changed = ({ name }) => advice.changes.some((change) => change.name === name);
-  if (shownOffer()) boards.main.reveal([...networks.get(advice.network).lines, ...shownLines()].filter(changed));
+  if (shownOffer())
+    boards.main.reveal([...networks.get(advice.network).lines, ...shownLines()].filter(changed));
 }
 
 // After an offer for one route, work on that route goes on.
@@ -36,11 +37,26 @@ function adviceCard() {
   const heading = tag("h2", {}, advice.title);
   if (isSearching()) {
     const bar = tag("progress", { max: 1, value: advice.share, "aria-label": "Progress of the search" });
-    const stop = button("Stop", () => act("stop"), { disabled: advice.stopping, title: "Keep the best so far" });
-    return tag("div", { "data-key": "running" }, heading, tag("div", { class: "actions" }, bar, stop), tag("p", { class: "quiet" }, advice.stage));
+    const stop = button("Stop", () => act("stop"), {
+      disabled: advice.stopping,
+      title: "Keep the best so far",
+    });
+    return tag(
+      "div",
+      { "data-key": "running" },
+      heading,
+      tag("div", { class: "actions" }, bar, stop),
+      tag("p", { class: "quiet" }, advice.stage),
+    );
   }
   if (advice.status !== "ready")
-    return tag("div", { "data-key": "over" }, heading, tag("p", {}, advice.message), button("Close", () => act("reject")));
+    return tag(
+      "div",
+      { "data-key": "over" },
+      heading,
+      tag("p", {}, advice.message),
+      button("Close", () => act("reject")),
+    );
   return tag("div", { "data-key": "offer", class: "offer" }, heading, offerDetails(advice));
 }
 
@@ -51,26 +67,48 @@ function adviceTasks() {
   return tag(
     "div",
     { "data-key": "tasks" },
-    tag("h2", {}, "Ask the optimiser", locked > 0 && tag("small", {}, `${locked} of ${routes} routes locked`)),
+    tag(
+      "h2",
+      {},
+      "Ask the optimiser",
+      locked > 0 && tag("small", {}, `${locked} of ${routes} routes locked`),
+    ),
     tag(
       "div",
       { class: "tasks" },
       task("next", "Best next change", "The one change that gains most", !routes || stuck),
-      task("buses", "Share out the buses", "New headways for the unlocked routes, on the same streets", !routes || stuck),
-      task("rest", !routes ? "Design a network" : locked ? "Improve the rest" : "Improve all routes", "Redesign whatever is not locked", stuck),
+      task(
+        "buses",
+        "Share out the buses",
+        "New headways for the unlocked routes, on the same streets",
+        !routes || stuck,
+      ),
+      task(
+        "rest",
+        !routes ? "Design a network" : locked ? "Improve the rest" : "Improve all routes",
+        "Redesign whatever is not locked",
+        stuck,
+      ),
     ),
   );
 }
 
 function offerDetails(advice) {
   const [offered, now] = [advice.score, state.scenario.score];
-  const [after, before] = offered?.stage === now?.stage ? [offered?.values, now?.values] : [offered?.quick, now?.quick];
+  const [after, before] =
+    offered?.stage === now?.stage ? [offered?.values, now?.values] : [offered?.quick, now?.quick];
   const effects = city.figures
-    .filter(({ key }) => after?.[key] != null && before?.[key] != null)
-    .map((figure) => tag("div", {}, figure.label, " ", figureChange(figure, after[figure.key], before[figure.key])));
+    .filter(({ key }) => after?.[key] != null && before?.[key] != null && after[key] !== before[key])
+    .map((figure) =>
+      tag("div", {}, figure.label, " ", figureChange(figure, after[figure.key], before[figure.key])),
+    );
   return [
     changeList(advice.changes, networks.get(advice.network).lines, shownLines()),
-    tag("div", { class: "effects", "aria-label": "Against the network as it is" }, effects.length ? effects : "Working out the figures…"),
+    tag(
+      "div",
+      { class: "effects", "aria-label": "Against the network as it is" },
+      after && before ? effects : "Working out the figures…",
+    ),
     tag(
       "div",
       { class: "actions" },
@@ -85,8 +123,16 @@ function offerDetails(advice) {
 function changeList(changes, after, before) {
   function row({ name, words }) {
     const lines = [...after, ...before].filter((line) => line.name === name);
-    return tag("li", {}, button([routeBadge(lines[0]), tag("span", { class: "grow" }, words)], () => boards.main.fit(lines), { class: "change" }));
+    return tag(
+      "li",
+      {},
+      button([routeBadge(lines[0]), tag("span", { class: "grow" }, words)], () => boards.main.fit(lines), {
+        class: "change",
+      }),
+    );
   }
-  const ordered = changes.toSorted((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+  const ordered = changes.toSorted(
+    (a, b) => a.kind.localeCompare(b.kind) || a.name.localeCompare(b.name, "en", { numeric: true }),
+  );
   return tag("ul", { class: "changes" }, ordered.map(row));
 }

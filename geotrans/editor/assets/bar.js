@@ -16,12 +16,22 @@ function renderBar() {
     tag(
       "div",
       { class: "group" },
-      menu("Scenario", scenarios.map(({ id, name }) => [id, name]), scenario.id, (id) => look({ scenario: id })),
+      menu(
+        "Scenario",
+        scenarios.map(({ id, name }) => [id, name]),
+        scenario.id,
+        (id) => look({ scenario: id }),
+      ),
       button("New scenario", askForScenario),
       button("Rename", askToRename, { "aria-label": "Rename scenario" }),
       scenarios.length > 1 && button("Delete", askToDelete, { "aria-label": "Delete scenario" }),
     ),
-    tag("div", { class: "group" }, history("undo", "Undo", "Ctrl+Z"), history("redo", "Redo", "Ctrl+Shift+Z")),
+    tag(
+      "div",
+      { class: "group" },
+      history("undo", "Undo", "Ctrl+Z"),
+      history("redo", "Redo", "Ctrl+Shift+Z"),
+    ),
     tag("span", { id: "saved", class: link.lost ? "worse" : "quiet", role: "status" }, saved),
     button("Help", showHelp, { title: "?" }),
     button("Compare", () => look({ beside: state.beside ? null : other }), {
@@ -29,7 +39,10 @@ function renderBar() {
       disabled: other === null,
       title: other === null && "Make a second scenario first",
     }),
-    button(exporting ? "Exporting…" : "Export", () => act("export"), { class: "primary", disabled: exporting }),
+    button(exporting ? "Exporting…" : "Export", () => act("export"), {
+      class: "primary",
+      disabled: exporting,
+    }),
   );
 }
 
@@ -44,15 +57,24 @@ function ask(title, content, verb, submit) {
   }
   const actions = [
     submit && button("Cancel", () => dialog.close()),
-    submit ? tag("button", { class: "primary" }, verb) : button(verb, () => dialog.close(), { class: "primary" }),
+    submit
+      ? tag("button", { class: "primary" }, verb)
+      : button(verb, () => dialog.close(), { class: "primary" }),
   ];
-  dialog.replaceChildren(tag("form", { onsubmit }, tag("h2", {}, title), content, problem, tag("footer", {}, actions)));
+  dialog.replaceChildren(
+    tag("form", { onsubmit }, tag("h2", {}, title), content, problem, tag("footer", {}, actions)),
+  );
   dialog.showModal();
   dialog.querySelector("input[name=name]")?.select();
 }
 
 function nameBox(value) {
-  return tag("label", {}, "Name", tag("input", { name: "name", value, required: "", maxlength: 60, autocomplete: "off" }));
+  return tag(
+    "label",
+    {},
+    "Name",
+    tag("input", { name: "name", value, required: "", maxlength: 60, autocomplete: "off" }),
+  );
 }
 
 function askForScenario() {
@@ -62,7 +84,12 @@ function askForScenario() {
     ["blank", "A blank map"],
   ].filter(Boolean);
   const option = ([value, label], i) =>
-    tag("label", { class: "option" }, tag("input", { type: "radio", name: "origin", value, checked: !i }), tag("span", {}, label));
+    tag(
+      "label",
+      { class: "option" },
+      tag("input", { type: "radio", name: "origin", value, checked: !i }),
+      tag("span", {}, label),
+    );
   const name = `Scenario ${largest(state.scenarios.map(({ id }) => id)) + 1}`;
   ask("New scenario", [nameBox(name), origins.map(option)], "Create", async (values) => {
     const answer = await act("add_scenario", values);
@@ -72,11 +99,18 @@ function askForScenario() {
 }
 
 function askToRename() {
-  ask("Rename this scenario", nameBox(state.scenario.name), "Rename", (values) => act("rename_scenario", values));
+  ask("Rename this scenario", nameBox(state.scenario.name), "Rename", (values) =>
+    act("rename_scenario", values),
+  );
 }
 
 function askToDelete() {
-  const text = tag("p", {}, nameText(state.scenario.name), " and its history will be gone for good. What you have exported stays.");
+  const text = tag(
+    "p",
+    {},
+    nameText(state.scenario.name),
+    " and its history will be gone for good. What you have exported stays.",
+  );
   ask("Delete this scenario?", text, "Delete", async () => {
     const answer = await act("delete_scenario");
     if (answer) look({});

@@ -32,7 +32,12 @@ class Board {
 
   fit(lines) {
     const bounds = latLngBounds(boxOfLines(city, lines));
-    this.map.fitBounds(bounds, { paddingTopLeft: [50, 70], paddingBottomRight: [50, 70], maxZoom: 16, animate: false });
+    this.map.fitBounds(bounds, {
+      paddingTopLeft: [50, 70],
+      paddingBottomRight: [50, 70],
+      maxZoom: 16,
+      animate: false,
+    });
   }
 
   reveal(lines) {
@@ -61,17 +66,16 @@ class Board {
   paintLines() {
     const { top } = this;
     const { network, chosen, faded, changed, ghosts = [] } = this.scene;
-    const paintGhosts = () => top.stroke(centreLines(top, city, ghosts), GHOST_COLOUR, top.sized(2, 3), [1, 6]);
+    const paintGhosts = () =>
+      top.stroke(centreLines(top, city, ghosts), GHOST_COLOUR, top.sized(2, 3), [1, 6]);
     if (!faded && !changed) {
       paintNetwork(top, city, network, chosen);
       return paintGhosts();
     }
     const lifted = network.lines.filter(({ name }) => changed?.includes(name));
-    top.pen.globalAlpha = 0.25;
-    for (const line of network.lines) top.stroke(centreLines(top, city, [line]), line.colour, top.sized(2, 4));
-    top.pen.globalAlpha = 1;
-    for (const line of lifted) paintChosen(top, city, line);
+    top.stroke(centreLines(top, city, network.lines), FADED_COLOUR, top.sized(2, 4));
     paintGhosts();
+    for (const line of lifted) paintChosen(top, city, line);
     if (lifted.length) paintStops(top, city, lifted);
   }
 
@@ -80,25 +84,32 @@ class Board {
   }
 
   legendRows() {
-    const { gains, ghosts, ghostLabel, demand } = this.scene;
+    const { gains, ghosts, ghostLabel, demand, faded, changed } = this.scene;
     const dots = `repeating-linear-gradient(90deg, ${GHOST_COLOUR} 0 3px, #fff 3px 7px)`;
     const swatch = ([, colour, label]) => element("i", { style: `background: ${colour}`, title: label });
     const steps = city.gainClasses.map(([bound]) => bound).filter((bound) => bound !== null);
     return [
       ghosts?.length > 0 && lineKey(dots, 3, ghostLabel),
+      Boolean(faded || changed) && lineKey(FADED_COLOUR, 3, "Other routes"),
       city.kept.length > 0 && lineKey(KEPT_COLOUR, 1.5, "Buses that stay as they are"),
       demand && demandLayer(city).legend(),
       gains && [
         element("b", {}, `Minutes saved against ${state.baseline}`),
         element("div", { class: "ramp" }, city.gainClasses.map(swatch)),
-        element("div", { class: "ticks" }, steps.map((step) => element("span", {}, signed(step, 0)))),
+        element(
+          "div",
+          { class: "ticks" },
+          steps.map((step) => element("span", {}, signed(step, 0))),
+        ),
       ],
     ];
   }
 
   say(latlng, [title, ...details], kind = "") {
     const rows = details.filter(Boolean).map((text) => element("div", {}, text));
-    this.tooltip.setLatLng(latlng).setContent(element("div", { class: kind }, element("b", {}, nameText(title)), rows));
+    this.tooltip
+      .setLatLng(latlng)
+      .setContent(element("div", { class: kind }, element("b", {}, nameText(title)), rows));
     this.map.openTooltip(this.tooltip);
   }
 
@@ -111,6 +122,7 @@ class Board {
   }
 }
 
+const FADED_COLOUR = "#a9b8cc";
 const GHOST_COLOUR = "#1c2733";
 
 function renderMaps() {
@@ -132,12 +144,22 @@ function renderMaps() {
     boards.main.display({ ...scene(offer), changed, ghosts, ghostLabel: "As it is now" });
   } else {
     const gains = layers.gains ? notableGains(latestScore()) : null;
-    boards.main.display({ ...scene(state.scenario), gains, chosen: chosenLine(), faded: !!boards.pointer.drawing });
+    boards.main.display({
+      ...scene(state.scenario),
+      gains,
+      chosen: chosenLine(),
+      faded: !!boards.pointer.drawing,
+    });
   }
-  const toggle = (key, label) => choice(label, layers[key], () => update({ layers: { ...layers, [key]: !layers[key] } }));
+  const toggle = (key, label) =>
+    choice(label, layers[key], () => update({ layers: { ...layers, [key]: !layers[key] } }));
   patch(
     "layers",
-    !state.beside && [toggle("gains", "Gains and losses"), state.today && toggle("today", "Today"), toggle("demand", "Demand")],
+    !state.beside && [
+      toggle("gains", "Gains and losses"),
+      state.today && toggle("today", "Today"),
+      toggle("demand", "Demand"),
+    ],
   );
   patch("captions", state.beside && captions());
   patch("hint", !state.beside && boards.pointer.hint());

@@ -13,7 +13,11 @@ class Drawing {
     ];
     return [
       tag("p", {}, steps[Math.min(2, this.points.length)]),
-      button("Finish", () => this.finish(), { class: "primary", disabled: this.points.length < 2, title: "Enter" }),
+      button("Finish", () => this.finish(), {
+        class: "primary",
+        disabled: this.points.length < 2,
+        title: "Enter",
+      }),
       button("Cancel", () => this.pointer.cancel(), { title: "Esc" }),
     ];
   }

@@ -14,7 +14,12 @@ function inform(text, { undoable } = {}) {
 
 function messages() {
   const card = (key, kind, content, close) =>
-    tag("div", { class: kind, "data-key": key }, tag("div", { class: "grow" }, content), close && iconButton("close", "Dismiss", close));
+    tag(
+      "div",
+      { class: kind, "data-key": key },
+      tag("div", { class: "grow" }, content),
+      close && iconButton("close", "Dismiss", close),
+    );
   const { message } = ui;
   const lost =
     "The editor's server has stopped. Every change that this page showed is saved. " +
@@ -22,15 +27,24 @@ function messages() {
   const exported = state.export.number !== ui.exportSeen && state.export.status !== "running";
   return [
     link.lost && card("lost", "refused", lost),
-    !ui.noticesRead && state.notices.length > 0 &&
-      card("notices", "news", state.notices.map((text) => tag("p", {}, text)), () => update({ noticesRead: true })),
+    !ui.noticesRead &&
+      state.notices.length > 0 &&
+      card(
+        "notices",
+        "news",
+        state.notices.map((text) => tag("p", {}, text)),
+        () => update({ noticesRead: true }),
+      ),
     exported &&
       card("export", state.export.status === "failed" ? "refused" : "news", exportResult(state.export), () =>
         update({ exportSeen: state.export.number }),
       ),
     message &&
-      card("message", message.kind, [message.text, message.undoable && button("Undo", () => act("undo"), { class: "link" })], () =>
-        update({ message: null }),
+      card(
+        "message",
+        message.kind,
+        [message.text, message.undoable && button("Undo", () => act("undo"), { class: "link" })],
+        () => update({ message: null }),
       ),
   ];
 }
@@ -38,9 +52,16 @@ function messages() {
 function exportResult({ status, name, folder, files, error }) {
   if (status === "failed") return error;
   const page = (file, label) =>
-    files.includes(file) && tag("a", { href: address(`exported/${file}`), target: "_blank", class: "link" }, label);
+    files.includes(file) &&
+    tag("a", { href: address(`exported/${file}`), target: "_blank", class: "link" }, label);
   return [
     tag("p", {}, nameText(name), " was exported to ", tag("code", {}, folder)),
-    tag("p", {}, tag("span", { class: "quiet" }, files.join(", ")), page("report.html", "Open the report"), page("map.html", "Open the map")),
+    tag(
+      "p",
+      {},
+      tag("span", { class: "quiet" }, files.join(", ")),
+      page("report.html", "Open the report"),
+      page("map.html", "Open the map"),
+    ),
   ];
 }

@@ -11,7 +11,8 @@ function patchChildren(old, fresh) {
   wanted.forEach((node, i) => {
     const there = old.childNodes[i];
     if (!there) old.append(node);
-    else if (there.nodeName !== node.nodeName || there.dataset?.key !== node.dataset?.key) there.replaceWith(node);
+    else if (there.nodeName !== node.nodeName || there.dataset?.key !== node.dataset?.key)
+      there.replaceWith(node);
     else patchNode(there, node);
   });
   while (old.childNodes.length > wanted.length) old.lastChild.remove();
@@ -84,5 +85,9 @@ function iconButton(name, label, onclick, attributes = {}) {
 }
 
 function routeBadge(line) {
-  return tag("bdi", { class: "badge", style: `background: ${line.colour}; color: ${line.textColour}` }, line.name);
+  return tag(
+    "bdi",
+    { class: "badge", style: `background: ${line.colour}; color: ${line.textColour}` },
+    line.name,
+  );
 }

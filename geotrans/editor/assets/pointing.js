@@ -10,7 +10,12 @@ class Pointing {
     const { map } = board;
     Object.assign(this, { board, map, drawing: null, drag: null, shown: null, hover: null });
     this.previews = new Previews((answer) => this.showPreview(answer));
-    this.popup = L.popup({ closeButton: false, className: "stop-menu", offset: [0, 0], autoPan: false });
+    this.popup = L.popup({
+      closeButton: false,
+      className: "stop-menu",
+      offset: [0, 0],
+      autoPanPaddingTopLeft: [12, 96],
+    });
     map.getContainer().addEventListener("pointerdown", (event) => this.press(event), true);
     addEventListener("pointermove", (event) => this.drag && this.pull(event));
     addEventListener("pointerup", () => this.drag && this.release());
@@ -45,7 +50,11 @@ class Pointing {
     if (this.drawing) return this.drawing.hint();
     if (!chosenLine()) return null;
     const ends = isLoop(chosenLine()) ? "" : ", or an end to extend or trim it";
-    return tag("p", { class: "passive" }, `Drag the route to another street${ends}. Click a stop to add or drop it.`);
+    return tag(
+      "p",
+      { class: "passive" },
+      `Drag the route to another street${ends}. Click a stop to add or drop it.`,
+    );
   }
 
   // A place as the server takes it: Web Mercator, with the metres that a few pixels cover.
@@ -62,7 +71,9 @@ class Pointing {
     const end = this.handles(line).findIndex((centre) => distanceTo(centre, point) <= HANDLE_PIXELS + 3);
     if (end >= 0) return { kind: "move_end", last: end === 1 };
     const onIt = top.targets.some((target) => target.line === line && distanceTo(target.path, point) <= 8);
-    return onIt ? { kind: "reroute", held: this.place(this.map.containerPointToLatLng(containerPoint)) } : null;
+    return onIt
+      ? { kind: "reroute", held: this.place(this.map.containerPointToLatLng(containerPoint)) }
+      : null;
   }
 
   handles(line) {
@@ -79,8 +90,11 @@ class Pointing {
     const own = line.patterns.flatMap((stops, way) =>
       stops.map((stop, i) => [stop, top.place(city.platforms, line.platforms[way]?.[i])]),
     );
-    const others = top.zoom >= STOPS_FROM_ZOOM ? city.busStops.map((stop) => [stop, top.place(city.stops.xy, stop)]) : [];
-    const near = [...own, ...others].map(([stop, centre]) => [distanceTo(centre, point), stop]).filter(([gap]) => gap <= 7);
+    const others =
+      top.zoom >= STOPS_FROM_ZOOM ? city.busStops.map((stop) => [stop, top.place(city.stops.xy, stop)]) : [];
+    const near = [...own, ...others]
+      .map(([stop, centre]) => [distanceTo(centre, point), stop])
+      .filter(([gap]) => gap <= 7);
     return near.sort((a, b) => a[0] - b[0])[0]?.[1] ?? null;
   }
 
@@ -139,8 +153,12 @@ class Pointing {
     if (this.gripAt(event.containerPoint)) return;
     const point = event.containerPoint.add(this.board.top.margin);
     const lines = this.board.top.targets.filter(({ line }) => line);
-    const [gap, line] = lines.map(({ path, reach, line }) => [distanceTo(path, point) - reach, line]).sort((a, b) => a[0] - b[0])[0] ?? [];
-    const mine = gap <= 8 && (shownLines().includes(line) ? line : shownLines().find(({ name }) => name === line.name));
+    const [gap, line] =
+      lines
+        .map(({ path, reach, line }) => [distanceTo(path, point) - reach, line])
+        .sort((a, b) => a[0] - b[0])[0] ?? [];
+    const mine =
+      gap <= 8 && (shownLines().includes(line) ? line : shownLines().find(({ name }) => name === line.name));
     chooseLine(mine || null);
   }
 
@@ -152,13 +170,16 @@ class Pointing {
       });
     const title = element("b", {}, nameText(city.stops.names[stop]));
     this.board.tooltip.close();
-    this.popup.setLatLng(latlng).setContent(element("div", {}, title, stopActions(chosenLine(), stop).map(action)));
+    this.popup
+      .setLatLng(latlng)
+      .setContent(element("div", {}, title, stopActions(chosenLine(), stop).map(action)));
     this.popup.openOn(this.map).getElement().querySelector("button").focus({ preventScroll: true });
   }
 
   showPreview(answer) {
     this.shown = answer;
-    if (this.hover) this.board.say(this.hover, answer.words ?? [answer.impossible], answer.paths ? "" : "impossible");
+    if (this.hover)
+      this.board.say(this.hover, answer.words ?? [answer.impossible], answer.paths ? "" : "impossible");
     this.paint();
   }
 
@@ -170,14 +191,15 @@ class Pointing {
     if (this.drawing || sheet.zoom >= STOPS_FROM_ZOOM) paintOtherStops(sheet, line);
     const colour = line?.colour ?? ACCENT;
     const shown = this.shown?.paths ? this.shown : this.drawing?.settled;
-    if (shown) paintPreview(sheet, shown, colour, Boolean(line));
+    if (shown) paintPreview(sheet, shown, colour);
     const at = ({ x, y }) => sheet.pixels([x, y]);
     for (const point of this.drawing?.points ?? []) sheet.disc(at(point), 5, colour, "#fff", 2);
     for (const centre of line ? this.handles(line) : []) {
       sheet.disc(centre, HANDLE_PIXELS, "#fff", INK, 2);
       sheet.disc(centre, HANDLE_PIXELS - 4.5, colour, colour, 1);
     }
-    if (this.hover && line) sheet.disc(at(this.place(this.hover)), 6, "#fff", this.shown?.impossible ? REFUSED : INK, 2.5);
+    if (this.hover && line)
+      sheet.disc(at(this.place(this.hover)), 6, "#fff", this.shown?.impossible ? REFUSED : INK, 2.5);
   }
 }
 
@@ -192,7 +214,11 @@ function isLoop(line) {
 function stopActions(line, stop) {
   const calling = line.patterns.filter((stops) => stops.includes(stop)).length;
   const isEnd = endsOf(line).includes(stop);
-  const trim = (last) => [`End here, not at ${city.stops.names[endsOf(line)[Number(last)]]}`, "end_at", { last }];
+  const trim = (last) => [
+    `End here, not at ${city.stops.names[endsOf(line)[Number(last)]]}`,
+    "end_at",
+    { last },
+  ];
   return [
     calling < line.patterns.length && [calling ? "Call here both ways" : "Add this stop", "add_stop"],
     calling > 0 && ["Drop this stop", "drop_stop"],
@@ -210,10 +236,12 @@ function paintOtherStops(sheet, line) {
   }
 }
 
-// Over a chosen line, which stays beneath it, the preview is dark, so that the two can be told apart.
-function paintPreview(sheet, { paths, stops }, colour, over) {
+// The stretches that an edit would add, and those that it would take away, which are washed out.
+function paintPreview(sheet, { paths, lost, stops }, colour) {
   const pixels = sheet.visible(paths);
-  if (!over) sheet.stroke(pixels, "#fff", sheet.sized(8, 11));
-  sheet.stroke(pixels, over ? INK : colour, over ? sheet.sized(2.5, 3.5) : sheet.sized(4.5, 6.5));
-  for (const stop of stops) sheet.disc(sheet.place(city.stops.xy, stop), sheet.sized(2.5, 4.2), "#fff", INK, 1.3);
+  sheet.stroke(sheet.visible(lost), "#ffffffc8", sheet.sized(7, 9));
+  sheet.stroke(pixels, INK, sheet.sized(7, 9));
+  sheet.stroke(pixels, colour, sheet.sized(4.5, 6.5));
+  for (const stop of stops)
+    sheet.disc(sheet.place(city.stops.xy, stop), sheet.sized(2.5, 4.2), "#fff", INK, 1.3);
 }

@@ -30,7 +30,9 @@ function lockButton(line) {
 }
 
 function total(lines, figure) {
-  return lines.some((line) => figure(line) == null) ? null : lines.reduce((sum, line) => sum + figure(line), 0);
+  return lines.some((line) => figure(line) == null)
+    ? null
+    : lines.reduce((sum, line) => sum + figure(line), 0);
 }
 
 function routeList() {
@@ -38,10 +40,14 @@ function routeList() {
   const sought = ui.filter.toLowerCase();
   const matches = (branches) =>
     branches.some(({ name, patterns }) =>
-      [name, ...patterns[0].map((stop) => city.stops.names[stop])].some((text) => text.toLowerCase().includes(sought)),
+      [name, ...patterns[0].map((stop) => city.stops.names[stop])].some((text) =>
+        text.toLowerCase().includes(sought),
+      ),
     );
   const allLocked = routes.length > 0 && routes.every(([line]) => isLocked(line));
-  const headings = ["Every (min)", "Buses", "Riders /hour"].map((text) => tag("span", { class: "number" }, text));
+  const headings = ["Every (min)", "Buses", "Riders /hour"].map((text) =>
+    tag("span", { class: "number" }, text),
+  );
   const lockAll = iconButton(allLocked ? "locked" : "unlocked", allLocked ? "Unlock all" : "Lock all", () =>
     edit({ kind: "lock_all", locked: !allLocked }),
   );
@@ -101,7 +107,12 @@ function routeRow(branches) {
   const cells = [line.headway_minutes, busesFor(branches), total(branches, (each) => each.boardings)];
   const content = [
     routeBadge(line),
-    tag("span", { class: "grow" }, nameText(line.longName), remarks.length > 0 && tag("small", {}, remarks.join(" · "))),
+    tag(
+      "span",
+      { class: "grow" },
+      nameText(line.longName),
+      remarks.length > 0 && tag("small", {}, remarks.join(" · ")),
+    ),
     cells.map((value) => tag("span", { class: "number" }, brief(value))),
   ];
   return tag(
@@ -119,6 +130,8 @@ function withdrawnRow(branches) {
     { class: "route withdrawn" },
     tag("bdi", { class: "badge" }, line.name),
     tag("span", { class: "grow" }, nameText(line.longName)),
-    button("Restore", () => edit({ kind: "restore", name: line.name }), { "aria-label": `Restore route ${line.name}` }),
+    button("Restore", () => edit({ kind: "restore", name: line.name }), {
+      "aria-label": `Restore route ${line.name}`,
+    }),
   );
 }

@@ -15,7 +15,12 @@ function address(path) {
 
 async function post(path, body, signal) {
   const headers = { "Content-Type": "application/json" };
-  const response = await fetch(address(path), { method: "POST", headers, body: JSON.stringify(body), signal });
+  const response = await fetch(address(path), {
+    method: "POST",
+    headers,
+    body: JSON.stringify(body),
+    signal,
+  });
   if (response.headers.get("Content-Type") === "application/json") return response.json();
   if (response.status === 403) throw new Error(await response.text());
   return { refused: await response.text() };
@@ -24,7 +29,13 @@ async function post(path, body, signal) {
 // What this tab looks at, and what it need not be sent again.
 function view() {
   const known = [...networks.keys()].slice(-NETWORKS_KEPT);
-  return { scenario: ui.scenario, beside: ui.beside, known, routes: city.routes.length, edges: city.edges.length };
+  return {
+    scenario: ui.scenario,
+    beside: ui.beside,
+    known,
+    routes: city.routes.length,
+    edges: city.edges.length,
+  };
 }
 
 // What an action was decided on. If another tab changes the scenario after this, the server refuses the action.
@@ -40,7 +51,8 @@ function act(action, body = {}, decided = basis()) {
   return (link.queue = link.queue.then(async () => {
     let answer = null;
     try {
-      const unshaken = decided.foreignChanges === link.foreignChanges && decided.scenario === state.scenario.id;
+      const unshaken =
+        decided.foreignChanges === link.foreignChanges && decided.scenario === state.scenario.id;
       if (unshaken && body.edit?.line !== undefined && decided.lines !== shownLines().length) return null;
       const revision = unshaken ? state.scenario.revision : decided.revision;
       answer = await post(action, { ...body, scenario: decided.scenario, revision, tab: TAB, view: view() });
@@ -80,7 +92,8 @@ function receive(fresh) {
     link.foreignChanges++;
     inform("This scenario was changed in another tab. You are looking at the latest version.");
   }
-  if (line && before.network !== state.scenario.network) ui.line = successor(line, networks.get(before.network));
+  if (line && before.network !== state.scenario.network)
+    ui.line = successor(line, networks.get(before.network));
   if (searched && state.advice?.status === "ready") introduceOffer(state.advice);
 }
 
@@ -105,7 +118,7 @@ function successor(line, before) {
 async function listen() {
   link.listening?.abort();
   const { signal } = (link.listening = new AbortController());
-  for (let seen = null; !signal.aborted && !(state && document.hidden); ) {
+  for (let seen = null; !signal.aborted && !(state && document.hidden);) {
     try {
       const answer = await post("state", { view: view(), seen }, signal);
       receive(answer.state);
@@ -148,5 +161,7 @@ async function preview(edit) {
   const answer = await post("preview", { scenario: ui.scenario, edit }).catch(() => ({
     refused: "The editor's server does not answer.",
   }));
-  return answer.paths ? { ...answer, paths: polylines(answer.paths) } : { impossible: answer.impossible ?? answer.refused };
+  return answer.paths
+    ? { ...answer, paths: polylines(answer.paths), lost: polylines(answer.lost) }
+    : { impossible: answer.impossible ?? answer.refused };
 }

@@ -21,9 +21,14 @@ function busesFor(lines) {
 function serviceFields(line) {
   const buses = busesFor([line]);
   const box = (label, key, value) =>
-    field(label, tenths(value), (text) => withNumber(text, (typed) => editLine("service", { [key]: typed }, line)), {
-      inputmode: "decimal",
-    });
+    field(
+      label,
+      tenths(value),
+      (text) => withNumber(text, (typed) => editLine("service", { [key]: typed }, line)),
+      {
+        inputmode: "decimal",
+      },
+    );
   return tag(
     "div",
     { class: "service" },
@@ -50,16 +55,26 @@ function weekGrid(line) {
     tag(
       "table",
       { class: "week" },
-      tag("tr", {}, tag("th", {}), Object.values(DAY_LABELS).map((label) => tag("th", {}, label))),
+      tag(
+        "tr",
+        {},
+        tag("th", {}),
+        Object.values(DAY_LABELS).map((label) => tag("th", {}, label)),
+      ),
       city.periods.map(row),
     ),
-    tag("p", { class: "quiet" }, "Grey figures are the timetable's own choice. Type over one to fix it, type 0 for no service, or clear it to hand it back."),
+    tag(
+      "p",
+      { class: "quiet" },
+      "Grey figures are the timetable's own choice. Type over one to fix it, type 0 for no service, or clear it to hand it back.",
+    ),
   ];
 }
 
 // `actual` is the period's own name, or "design" where the design period fills it.
 function periodBox(line, day, period, label, actual) {
-  const inUnit = (headway) => tenths(ui.unit === "buses" ? busesFor([{ ...line, headway_minutes: headway }]) : headway);
+  const inUnit = (headway) =>
+    tenths(ui.unit === "buses" ? busesFor([{ ...line, headway_minutes: headway }]) : headway);
   const shown = (headway) => (headway === undefined ? "" : headway === null ? "none" : inUnit(headway));
   const name = `${DAY_LABELS[day]} ${label.toLowerCase()}`;
   const set = (values) => editLine("service", values, line);
@@ -73,5 +88,7 @@ function periodBox(line, day, period, label, actual) {
     return withNumber(text, (typed) => set({ day, period, [ui.unit]: typed }));
   }
   const key = `${day} ${period}`;
-  return field(name, shown(line.fixed[key]), commit, { placeholder: line.week ? shown(line.week[key] ?? null) : "…" });
+  return field(name, shown(line.fixed[key]), commit, {
+    placeholder: line.week ? shown(line.week[key] ?? null) : "…",
+  });
 }

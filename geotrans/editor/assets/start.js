@@ -25,7 +25,8 @@ async function start() {
   ui.exportSeen = state.export.status === "running" ? null : state.export.number;
   boards.pointer = new Pointing(boards.main);
   render();
-  if (place.length === 3 && place.every(Number.isFinite)) boards.main.map.setView(place.slice(1), place[0], { animate: false });
+  if (place.length === 3 && place.every(Number.isFinite))
+    boards.main.map.setView(place.slice(1), place[0], { animate: false });
   else boards.main.fit(shownLines());
   boards.main.map.on("moveend", keepPlace);
   keepPlace();
@@ -40,7 +41,11 @@ async function start() {
 function keepPlace() {
   const { map } = boards.main;
   const { lat, lng } = map.getCenter();
-  history.replaceState(null, "", `#${ui.scenario}/${map.getZoom().toFixed(2)}/${lat.toFixed(6)}/${lng.toFixed(6)}`);
+  history.replaceState(
+    null,
+    "",
+    `#${ui.scenario}/${map.getZoom().toFixed(2)}/${lat.toFixed(6)}/${lng.toFixed(6)}`,
+  );
 }
 
 function update(changes) {
@@ -110,7 +115,12 @@ function pressKey(event) {
   const actions = command
     ? { z: event.shiftKey ? () => act("redo") : undo, y: () => act("redo") }
     : pointer.drawing
-      ? { enter: () => pointer.drawing.finish(), backspace: undo, delete: undo, escape: () => pointer.cancel() }
+      ? {
+          enter: () => pointer.drawing.finish(),
+          backspace: undo,
+          delete: undo,
+          escape: () => pointer.cancel(),
+        }
       : {
           n: () => pointer.draw(),
           "?": showHelp,
