@@ -7,30 +7,36 @@ It needs playwright, which the `dev` extra installs, and Chromium on the PATH.
 
 import argparse
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
+
+SIZE = 1440, 900
+
+
+def screenshot(
+    page_file: Path, png: Path, size: Sequence[int] = SIZE, scale: float = 1.0, clicks: Sequence[str] = ()
+) -> None:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": size[0], "height": size[1]}, device_scale_factor=scale)
+        page.goto(page_file.resolve().as_uri())
+        page.wait_for_selector("body[data-ready]")
+        for text in clicks:
+            page.get_by_role("button", name=text).first.click()
+        page.screenshot(path=png)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Take a picture of a map.html.")
     parser.add_argument("map", type=Path)
     parser.add_argument("png", type=Path)
-    parser.add_argument("--size", type=int, nargs=2, default=(1440, 900), metavar=("WIDTH", "HEIGHT"))
+    parser.add_argument("--size", type=int, nargs=2, default=SIZE, metavar=("WIDTH", "HEIGHT"))
     parser.add_argument("--scale", type=float, default=1.0, help="pixels of the picture to one of the page")
     parser.add_argument("--click", action="append", default=[], help="text of a button to press; repeatable")
     options = parser.parse_args()
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        width, height = options.size
-        page = browser.new_page(
-            viewport={"width": width, "height": height}, device_scale_factor=options.scale
-        )
-        page.goto(options.map.resolve().as_uri())
-        page.wait_for_selector("body[data-ready]")
-        for text in options.click:
-            page.get_by_role("button", name=text).first.click()
-        page.screenshot(path=options.png)
+    screenshot(options.map, options.png, options.size, options.scale, options.click)
 
 
 if __name__ == "__main__":

@@ -93,6 +93,7 @@ def print_plan(plan: Plan) -> None:
             f"{search.algorithm} scored {search.evaluations:,} networks in {search.seconds:.1f} s "
             f"(seed {search.seed}, {search.workers} worker{'s' * (search.workers > 1)})."
         )
+        say()
     print_verdict(summary["verdict"] if plan.problem.is_city else {}, summary["warnings"])
 
 

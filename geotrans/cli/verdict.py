@@ -22,7 +22,7 @@ def print_verdict(verdict: Mapping[str, str], warnings: Sequence[str]) -> None:
     if sys.stdout.isatty():
         size = shutil.get_terminal_size()
         rows = screenful(parts, cautions, size.columns - 1, size.lines - _SPARE_ROWS)
-    for row in ["", *rows, ""] if rows else ():
+    for row in [*rows, ""] if rows else ():
         say(row)
 
 

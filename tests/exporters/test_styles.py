@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from geotrans.exporters.colours import LOAD_COLOUR, line_colours
+from geotrans.exporters.colours import LOAD_COLOUR, LOSS_COLOUR, line_colours
 from geotrans.exporters.geopackage import is_edited, write_plan_package, write_problem
+from tests.exporters.appraised import cut_back
 from tests.exporters.plans import HOSTILE, benchmark_plan, city_plan, fleet_sweep
 from tests.loaders.geopackage.town import town_plan
 from tests.plugins.qgis_runner import in_qgis
@@ -25,6 +26,7 @@ def packages(tmp_path_factory):
         "hostile": city_plan(NAMES, ROUTES),
         "benchmark": benchmark_plan(),
         "sweep": bell,
+        "appraised": cut_back(),
     }
     paths = {name: folder / f"{name}.gpkg" for name in (*plans, "import")}
     for name, plan in plans.items():
@@ -47,7 +49,7 @@ def test_every_layer_opens_styled_and_draws_without_a_warning(seen, packages):
         for name, layer in seen[package].items():
             assert layer["valid"]
             assert any(layer["aliases"].values()), f"{package} {name} has no style"
-            assert name in ("summary", "report") or len(layer["colours"]) > 1
+            assert name in ("summary", "report", "groups") or len(layer["colours"]) > 1
 
 
 def test_the_planner_is_offered_no_bookkeeping(seen):
@@ -71,6 +73,15 @@ def test_loads_stops_and_zones_are_graded(seen):
     assert LOAD_COLOUR in town["link_loads"]["colours"]
     assert town["link_loads"]["legend"][-1].endswith("riders an hour")
     assert town["zones"]["legend"][-1] == "Over 10 min quicker"
+
+
+def test_what_is_withdrawn_stands_out_and_the_places_that_lose_are_named(seen):
+    layers = seen["appraised"]
+    for name in ("route_changes", "street_changes", "stop_changes"):
+        assert LOSS_COLOUR in layers[name]["colours"]
+    assert "Withdrawn" in layers["route_changes"]["legend"]
+    assert layers["zone_changes"]["legend"][0] == "10 min or more slower"
+    assert cut_back().appraisal.changes.places_losing[0].name in layers["places"]["labels"]
 
 
 def test_hostile_names_stay_text(seen):

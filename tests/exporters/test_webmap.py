@@ -1,77 +1,14 @@
 """The map in a real browser, opened from disk with every other request blocked."""
 
-import shutil
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from geotrans.exporters.colours import GAIN_CLASSES, LOAD_COLOUR, PALETTE, WATER_COLOUR
-from geotrans.exporters.webmap import write_map
 from geotrans.model import Provenance
+from tests.exporters.browsing import FIND_COLOURS, painted, press
 from tests.exporters.plans import HOSTILE, benchmark_plan, city_plan, fleet_sweep, large_front
-from tests.support import require
-
-# For each colour, how many pixels of a canvas have it at full strength, and where on the page the first is.
-FIND_COLOURS = """([id, colours]) => {
-  const canvas = document.getElementById(id), box = canvas.getBoundingClientRect();
-  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-  copy.drawImage(canvas, 0, 0);
-  const pixels = new Uint32Array(copy.getImageData(0, 0, canvas.width, canvas.height).data.buffer);
-  return colours.map((colour) => {
-    const wanted = parseInt("ff" + colour.match(/\\w\\w/g).reverse().join(""), 16), found = [];
-    for (let i = 0; i < pixels.length; i++) if (pixels[i] === wanted) found.push(i);
-    const middle = found[found.length >> 1];
-    return [found.length, box.x + (middle % canvas.width), box.y + Math.floor(middle / canvas.width)];
-  });
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    require(shutil.which("chromium"), "Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-@pytest.fixture
-def trouble():
-    """The page's errors and its requests to the outside. Any that a test leaves here fail it."""
-    found = []
-    yield found
-    assert not found
-
-
-@pytest.fixture
-def open_map(browser, trouble, tmp_path):
-    context, path = browser.new_context(offline=True), tmp_path / "map.html"
-
-    def block(route):
-        trouble.append(route.request.url)
-        route.abort()
-
-    def opened(plan, size=(1100, 700), **options):
-        write_map(plan, path, **options)
-        page = context.new_page()
-        page.set_viewport_size({"width": size[0], "height": size[1]})
-        page.route(lambda url: url != path.as_uri(), block)
-        page.on("pageerror", lambda error: trouble.append(error.stack))
-        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-        page.goto(path.as_uri())
-        page.wait_for_selector("body[data-ready]")
-        return page
-
-    yield opened
-    context.close()
-
-
-def painted(page, colours=PALETTE, sheet="top"):
-    found = page.evaluate(FIND_COLOURS, [sheet, colours])
-    return [colour for colour, (count, *_) in zip(colours, found, strict=True) if count > 500]
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).first.click()
 
 
 def test_routes_are_drawn_listed_and_credited(open_map):

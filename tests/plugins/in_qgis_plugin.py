@@ -79,6 +79,7 @@ def work(archive, inputs, folder):
         ]
     }
     census = {"ZONES": zones.id(), "ZONE_ID": "code", "POPULATION": "folk", "JOBS": "work places"}
+    census |= {"GROUP": ["old", "young"], "RIDERSHIP": 9000}
     seen["import"], city = run("import_city", ROADS=roads.id(), **census, OUTPUT=f"{folder}/my city.gpkg")
     assert city, seen
 
@@ -95,7 +96,9 @@ def work(archive, inputs, folder):
         seen["deleted stop"] = first["stop_id"]
         stops.deleteFeature(first.id())
         seen["unsaved"], _ = run("design_network", **design, OUTPUT=f"{folder}/unsaved")
-    seen["design"], plan = run("design_network", **design, TIME_LIMIT=2, OUTPUT=f"{folder}/plan")
+    limits = {"MAX_LOSING_STOP": 2.5, "DISPARITY_POINTS": 8, "BLANK_SHEET": True}
+    seen["unknown hub"], _ = run("design_network", **design, HUB="Here, Now; There", OUTPUT=f"{folder}/hub")
+    seen["design"], plan = run("design_network", **design, **limits, TIME_LIMIT=2, OUTPUT=f"{folder}/plan")
     assert plan, seen
 
     routes = plan["routes"]

@@ -26,6 +26,7 @@ def seen(folder):
     roads = [shapely.LineString(shape) for shape in city.network.streets.shapes]
     geopandas.GeoDataFrame(geometry=roads, crs=city.network.crs).to_file(inputs, layer="roads")
     census = {"code": [f"{zone:03}" for zone in range(25)], "folk": 900, "work places": range(25)}
+    census |= {"old": range(100, 125), "young": 300}
     areas = shapely.buffer(shapely.points(city.demand.zones.xy), 250)
     geopandas.GeoDataFrame(census, geometry=areas, crs=city.network.crs).to_file(inputs, layer="census")
     subprocess.run([sys.executable, BUILD, folder], check=True, capture_output=True)
@@ -63,6 +64,15 @@ def test_design_honours_saved_edits_shows_progress_and_loads_the_styled_plan(see
     stops = pyogrio.read_dataframe(folder / "plan" / "plan.gpkg", layer="stops")
     assert seen["deleted stop"] not in set(stops["stop_id"])
     assert 'Save your edits to the layer "stops"' in seen["unsaved"]["error"]
+
+
+def test_groups_limits_and_hubs_reach_the_program_and_the_report_comes_back(seen, folder):
+    written, results = summary(folder / "plan"), seen["design"]["results"]
+    groups = [(each["name"], each["threshold_points"]) for each in written["groups"]]
+    assert groups == [("old", 8), ("young", 8)]
+    assert (written["rules"]["max_losing_stop"], written["rules"]["blank_sheet"]) == (2.5, True)
+    assert results["VERDICT"] in Path(results["REPORT"]).read_text(encoding="utf-8")
+    assert '"Here, Now"' in seen["unknown hub"]["error"]
 
 
 def test_evaluate_scores_the_edits_against_the_plan(seen, folder):

@@ -13,14 +13,17 @@ def leaflet_script() -> str:
     return re.sub(r"//# sourceMappingURL=\S+", "", script)
 
 
+def leaflet_style() -> str:
+    return Path(leaflet.BASE_DIR, "leaflet.css").read_text(encoding="utf-8")
+
+
 def drawing_script() -> str:
     return joined_scripts(_DRAWING)
 
 
 def drawing_style() -> str:
     """Leaflet's style, and ours for what lies on a map."""
-    files = Path(leaflet.BASE_DIR, "leaflet.css"), _DRAWING / "drawing.css"
-    return "\n".join(file.read_text(encoding="utf-8") for file in files)
+    return leaflet_style() + "\n" + (_DRAWING / "drawing.css").read_text(encoding="utf-8")
 
 
 def joined_scripts(folder: Path) -> str:

@@ -12,12 +12,17 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingOutputFile,
+    QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
     QgsProcessingParameterVectorLayer,
 )
 
@@ -35,6 +40,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def __init__(self) -> None:
         super().__init__()
         self._flags: list[str] = []
+        self._lists: set[str] = set()  # the flags that are repeated
         self._arguments: list[str] = []
         self._package: Path | None = None
 
@@ -81,6 +87,18 @@ class Algorithm(QgsProcessingAlgorithm):
         self._flags.append(parameter.name())
         self.addParameter(parameter)
 
+    def add_list(self, name: str, title: str, *, advanced: bool = False) -> None:
+        """A flag to repeat for each of several names. Semicolons part them, since a name may hold a comma."""
+        self._lists.add(name)
+        parameter = QgsProcessingParameterString(name, f"{title} (separate with ;)", optional=True)
+        self.add_flag(parameter, advanced=advanced)
+
+    def add_amount(self, name: str, title: str, *, advanced: bool = False) -> None:
+        kind = QgsProcessingParameterNumber.Type.Double
+        self.add_flag(
+            QgsProcessingParameterNumber(name, title, kind, optional=True, minValue=0), advanced=advanced
+        )
+
     def prepareAlgorithm(self, parameters: Any, context: Any, _feedback: Any) -> bool:
         """This runs on the main thread, the only one on which the project's layers are safe to read."""
         # geotrans repairs invalid geometry itself, and reports it.
@@ -123,10 +141,13 @@ class Algorithm(QgsProcessingAlgorithm):
         if isinstance(definition, QgsProcessingParameterBoolean):
             return [flag] if self.parameterAsBool(parameters, name, context) else []
         if isinstance(definition, QgsProcessingParameterFeatureSource):
-            value = self.copy_of(name, parameters, context)
+            values = [self.copy_of(name, parameters, context)]
+        elif isinstance(definition, QgsProcessingParameterField):
+            values = self.parameterAsFields(parameters, name, context)
         else:
-            value = self.parameterAsString(parameters, name, context)
-        return [f"{flag}={value}"] if value else []
+            text = self.parameterAsString(parameters, name, context)
+            values = [part.strip() for part in text.split(";")] if name in self._lists else [text]
+        return [f"{flag}={value}" for value in values if value]
 
 
 class PlanAlgorithm(Algorithm):
@@ -136,9 +157,13 @@ class PlanAlgorithm(Algorithm):
         title = "City (any layer of an imported city or of a plan)"
         self.addParameter(QgsProcessingParameterVectorLayer("CITY", title, defaultValue="stops"))
         super().initAlgorithm()
+        self.add_list("GROUP", "Further groups of residents, as fields of the zones", advanced=True)
+        self.add_amount("DISPARITY_POINTS", "Gap that is disparate for a group (points)", advanced=True)
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the plan"))
         self.addOutput(QgsProcessingOutputFile("PLAN", "Plan"))
         self.addOutput(QgsProcessingOutputFile("MAP", "Web map"))
+        self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
+        self.addOutput(QgsProcessingOutputString("VERDICT", "Verdict"))
         self.addOutput(QgsProcessingOutputNumber("MINUTES", "Mean travel time (minutes)"))
 
     def add_routes(self, name: str, title: str) -> None:
@@ -149,9 +174,14 @@ class PlanAlgorithm(Algorithm):
         return output / "plan.gpkg"
 
     def results(self, output: Path) -> dict[str, Any]:
-        plan = json.loads((output / "summary.json").read_text(encoding="utf-8"))["plan"]
-        minutes = plan["door_to_door_minutes"] or plan["att"]
-        return {"PLAN": str(self.package(output)), "MAP": str(output / "map.html"), "MINUTES": minutes}
+        summary = json.loads((output / "summary.json").read_text(encoding="utf-8"))
+        return {
+            "PLAN": str(self.package(output)),
+            "MAP": str(output / "map.html"),
+            "REPORT": str(output / "report.html"),
+            "VERDICT": summary["verdict"]["headline"],
+            "MINUTES": summary["plan"]["door_to_door_minutes"] or summary["plan"]["att"],
+        }
 
     def city(self, parameters: Any, context: Any) -> str:
         layer = self.parameterAsVectorLayer(parameters, "CITY", context)

@@ -60,7 +60,7 @@ def run(arguments: list[str], feedback: Any) -> tuple[int, str]:
             feedback.setProgress(int(progress[1]))
         else:
             said.append(line)
-            feedback.pushConsoleInfo(line)
+            (feedback.pushWarning if line.startswith("warning:") else feedback.pushConsoleInfo)(line)
     return _stop(process), ""
 
 

@@ -43,11 +43,17 @@ class ImportCity(Algorithm):
         self.add_flag(_field("ZONE_ID", "Zone id field", "ZONES"))
         self.add_flag(_field("POPULATION", "Residents field", "ZONES"))
         self.add_flag(_field("JOBS", "Jobs field", "ZONES"))
+        self.add_flag(_field("CARLESS", "Households with no car field", "ZONES"), advanced=True)
+        self.add_flag(_field("GROUP", "Groups of residents to report on", "ZONES", several=True))
         self.add_flag(_layer("OD", "Trips between zones", _KINDS.TypeVector))
         self.add_flag(_field("TRIPS", "Trips field", "OD"))
         self.add_flag(QgsProcessingParameterFile("GTFS", "Today's timetable (GTFS zip)", optional=True))
         self.add_flag(QgsProcessingParameterString("DATE", "Service day (YYYY-MM-DD)", optional=True))
         self.add_flag(QgsProcessingParameterString("PERIOD", "Time of day (07:00-09:00)", optional=True))
+        self.add_flag(_layer("COUNTS", "Counts of today's boardings", _KINDS.TypeVector))
+        self.add_flag(_field("BOARDINGS", "Boardings field", "COUNTS"), advanced=True)
+        self.add_amount("RIDERSHIP", "Boardings on a weekday")
+        self.add_list("REDESIGN", "Kept routes to redesign too, or all", advanced=True)
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "City", "GeoPackage (*.gpkg)"))
 
     def arguments(self, parameters: Any, context: Any) -> list[str]:
@@ -69,5 +75,7 @@ def _layer(name: str, title: str, *kinds: Any) -> Any:
     return QgsProcessingParameterFeatureSource(name, title, list(kinds), optional=True)
 
 
-def _field(name: str, title: str, layer: str) -> Any:
-    return QgsProcessingParameterField(name, title, parentLayerParameterName=layer, optional=True)
+def _field(name: str, title: str, layer: str, several: bool = False) -> Any:
+    return QgsProcessingParameterField(
+        name, title, parentLayerParameterName=layer, allowMultiple=several, optional=True
+    )

@@ -18,6 +18,11 @@ from qgis.core import (
 _RESULT_LAYERS = {
     "stops": True,
     "routes": True,
+    "turns": True,
+    "places": False,
+    "stop_changes": False,
+    "route_changes": False,
+    "street_changes": False,
     "fixed_lines": True,
     "today": False,
     "link_loads": False,
@@ -26,7 +31,9 @@ _RESULT_LAYERS = {
     "links": False,
     "streets": True,
     "water": True,
+    "zone_changes": False,
     "zones": True,
+    "groups": False,
     "summary": False,
     "report": False,
 }
