@@ -96,7 +96,7 @@ def _proviso(plan: Plan) -> str:
 
 
 def _fleet_change(plan: Plan) -> str:
-    now, before = buses_of(plan.metrics), plan.today and buses_of(plan.today.metrics)
+    now, before = buses_of(plan.metrics), buses_of(plan.today.metrics) if plan.today else None
     if now is None or before is None:
         return ""
     if now == before:

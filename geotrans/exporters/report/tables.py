@@ -68,8 +68,8 @@ def reach_rows(plan: Plan, today: Access | None, planned: Access, origin: int) -
     zones = plan.problem.demand.zones
     noun, counts = ("Jobs", zones.jobs) if zones.jobs.any() else ("Residents", zones.population)
     for band, minutes in enumerate(REACH_MINUTES):
-        before, now = (each and float(counts @ (each.reach[origin] <= band)) for each in (today, planned))
-        assert now is not None
+        before = float(counts @ (today.reach[origin] <= band)) if today else None
+        now = float(counts @ (planned.reach[origin] <= band))
         yield _row(Figure(f"{noun} within {minutes} minutes", "", 0, 1), "", before, now)
 
 
