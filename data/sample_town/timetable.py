@@ -22,7 +22,7 @@ from geotrans.projection import LONLAT, project
 HERE = Path(__file__).parent
 LOOP = [655, 681, 683, 685, 781, 779, 778, 921, 924, 933, 787, 785, 685, 683, 681, 655]
 # For each route its long name and its branches, from the hub. A stop's id is 10000 more than its number.
-ROUTES = {
+ROUTES: dict[str, tuple[str, *tuple[list[int], ...]]] = {
     "1": (
         "Fenmead Hill or Ingbourne Square",
         [655, 691, 669, 663, 665, 737, 739, 857, 859, 861, 863],
@@ -83,6 +83,7 @@ def patterns_of(town: Problem, numbers: list[int]) -> list[Pattern]:
     """Out and back along these stops, or once round if they end where they begin."""
     network = town.network
     stops = np.array([network.stops.index[str(10000 + number)] for number in numbers])
+    assert network.streets and network.platforms
     timer = Timer(network.streets, network.platforms, town.assumptions.dwell_minutes)
     return timer.through_stops([stops] if stops[0] == stops[-1] else [stops, stops[::-1]])
 
@@ -106,13 +107,15 @@ def blocks(town: Problem, service: str) -> list[list[Trip]]:
 
 def trip_tables(town: Problem) -> dict[str, list[tuple]]:
     platforms, stops = town.network.platforms, town.network.stops
-    trips = [("route_id", "service_id", "trip_id", "direction_id", "block_id", "trip_headsign")]
-    calls = [("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")]
+    assert platforms
+    trips: list[tuple] = [("route_id", "service_id", "trip_id", "direction_id", "block_id", "trip_headsign")]
+    calls: list[tuple] = [("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")]
     for service in PULSES:
         for bus, block in enumerate(blocks(town, service), 1):
             for trip in block:
                 name, headsign = f"t{len(trips)}", stops.names[trip.pattern.stops[-1]]
                 trips.append((trip.route, service, name, trip.direction, f"{service}-{bus}", headsign))
+                assert trip.pattern.platforms is not None
                 for order, (platform, minutes) in enumerate(
                     zip(trip.pattern.platforms, trip.minutes, strict=True)
                 ):
@@ -124,6 +127,7 @@ def trip_tables(town: Problem) -> dict[str, list[tuple]]:
 def write_feed(path: Path) -> None:
     town = geotrans.load(HERE / "sample_town.osm.pbf")
     tables, platforms = trip_tables(town), town.network.platforms
+    assert platforms
     served = {call[3] for call in tables["stop_times"]}
     poles = zip(
         platforms.ids,

@@ -61,16 +61,17 @@ def front_of_change(searcher: Searcher, setup: Setup, method: Method) -> Plan:
     for place, (title, rules) in enumerate(steps.items()):
         searcher.watch.enter(title.lower(), place, len(steps))
         share = 1 if title == main else _SHORTEST_SHARE
-        limits = {
-            "time_limit": options.time_limit and share * options.time_limit,
-            "iterations": options.iterations and max(1, round(share * options.iterations)),
-        }
+        shortened = replace(
+            options,
+            time_limit=options.time_limit and share * options.time_limit,
+            iterations=options.iterations and max(1, round(share * options.iterations)),
+        )
         start = setup.start or (setup.problem.today if rules.max_changes is not None else ())
         try:
             found = best_within_limits(
                 searcher,
                 replace(setup.under(rules), start=start),
-                replace(method, options=replace(options, **limits)),
+                replace(method, options=shortened),
             )
             plans[title] = _with_losers(replace(found, title=title))
         except (InfeasibleError, KeyboardInterrupt):

@@ -98,7 +98,7 @@ class Assembler:
             days=np.tile(runs_on, (number, 1)),
         )
         times, everywhere = np.add.outer(leave, run.minutes).ravel(), np.ones(number * len(run.places), bool)
-        trip = np.repeat(np.arange(number), len(run.places))
+        trip = np.repeat(np.arange(number, dtype=np.int32), len(run.places))
         return trips, Calls(
             trip, np.tile(run.places, number), times, times, everywhere, everywhere, everywhere
         )
@@ -136,7 +136,7 @@ class Assembler:
             routes=self._routes.all,
             platforms=take_rows(places, rows),
             trips=stacked([trips for trips, _ in parts]),
-            calls=replace(calls, trip=trip, platform=np.searchsorted(rows, calls.platform)),
+            calls=replace(calls, trip=trip, platform=np.searchsorted(rows, calls.platform).astype(np.int32)),
             shapes=Ragged(
                 np.concatenate([today.shapes.values, drawn.values]),
                 np.append(today.shapes.starts, drawn.starts[1:] + len(today.shapes.values)),

@@ -25,7 +25,7 @@ def cost_of(plan: Week, today: Week | None, operation: Operation, lines: int) ->
     )
     return Cost(
         plan=_year(plan, operation),
-        today=today and _year(today, operation),
+        today=_year(today, operation) if today else None,
         currency=operation.currency,
         periods=tuple(each for each in periods if each.bus_hours or each.todays_bus_hours),
     )

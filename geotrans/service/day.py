@@ -131,7 +131,7 @@ class DayScheduler:
         ]
         if known and [each.headways for each in shares] == [each.headways for each in known.shares]:
             return known._replace(means=means)
-        new, by_line, halted = list[NewTrips](), {}, set[int]()
+        new, by_line, halted = list[NewTrips](), dict[int, tuple[float, ...]](), set[int]()
         for k, rotation in enumerate(self._rotation_days):
             headways = tuple(each.headways[k] for each in shares)
             new += rotation.trips(headways, reach)

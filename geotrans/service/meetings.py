@@ -118,7 +118,8 @@ class MeetingFinder:
             _, *positions = np.intersect1d(hops[a[k]], hops[b[k]], return_indices=True)
             middle = np.argsort(positions[0])[len(positions[0]) // 2]
             calls = (
-                Call(*owners[row], int(at[middle])) for row, at in zip((a[k], b[k]), positions, strict=True)
+                Call._make((*owners[row], int(at[middle])))
+                for row, at in zip((a[k], b[k]), positions, strict=True)
             )
             first, second = (self._events(call, arriving=False) for call in calls)
             yield from _pairs(first, second, spacing=float(riders[a[k], b[k]]))

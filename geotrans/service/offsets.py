@@ -6,9 +6,9 @@ on until no rotation moves.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,8 @@ class Meetings(NamedTuple):
             own._replace(second=clock, second_minutes=pulse),
             own._replace(first=clock, first_minutes=pulse),
         )
-        return Meetings._make(map(np.concatenate, zip(self.take(~both_new), arriving, leaving, strict=True)))
+        columns: Iterable[Any] = zip(self.take(~both_new), arriving, leaving, strict=True)
+        return Meetings._make(map(np.concatenate, columns))
 
     def minutes(self, difference: Floats) -> Floats:
         """The waiting that each causes, given the second's departure less the first's along the last axis."""
@@ -68,7 +69,7 @@ class _Ring:
 
     def best(self, times: Floats) -> Floats:
         """Its departures, given the others'. One that is NaN has none yet."""
-        later, tables = np.arange(self.steps.max() + 1)[:, None], []
+        later, tables = np.arange(self.steps.max() + 1)[:, None], list[Floats]()
         for earliest, meetings, sign in zip(self.earliest, self.meetings, self.signs, strict=True):
             difference = sign * (earliest + later - times[meetings.first])
             cost = np.nansum(meetings.minutes(difference), axis=1)[self.steps]

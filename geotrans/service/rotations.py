@@ -96,7 +96,7 @@ class Fleetwork:
         own: dict[int, Rotation] = {}
         for direction, each in enumerate(self.directions):
             own[each.position] = (*own.get(each.position, ()), direction)
-        rings = [ring for ring in own.values() if len(ring) == 2]
+        rings: list[Rotation] = [ring for ring in own.values() if len(ring) == 2]
         rings += self._one_way_rings([ring[0] for ring in own.values() if len(ring) == 1])
         while sum(map(self.buses, rings)) > available and (joined := self._best_join(rings)):
             rings = [ring for ring in rings if ring[0] not in joined] + [joined]

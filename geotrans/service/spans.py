@@ -135,8 +135,8 @@ class SpanFinder:
             if len(leave) and not self.retained[leave.argmin()]:  # the first of all, wherever it ran
                 own[own.argmin()] = min(own.min(), leave.min())
             ends[:, end] = sign * own
-        for k, (first, last) in zip(running, ends.tolist(), strict=True):
-            served = spans[k].served.copy()
+        for k, span, (first, last) in zip(running, filter(None, spans), ends.tolist(), strict=True):
+            served = span.served.copy()
             served[self._period_at(np.array([first, last]))] = True
             spans[k] = Span(first, last, served)
         return spans
@@ -182,8 +182,8 @@ class SpanFinder:
     def _service(self, chosen: Flags) -> _Service:
         table, count = self.today.timetable, len(self.today.ground.places)
         trips = self.today.trips(self.day)[0][chosen]
-        rows = Ragged(np.arange(len(table.calls)), table.starts.astype(np.int64)).take(trips)
-        rows = np.delete(rows.values, rows.starts[1:] - 1)
+        calls = Ragged(np.arange(len(table.calls)), table.starts.astype(np.int64)).take(trips)
+        rows = np.delete(calls.values, calls.starts[1:] - 1)
         rows = rows[table.calls.may_board[rows]]
         places, times = table.calls.platform[rows], table.calls.departure[rows]
         service = _Service(

@@ -186,7 +186,7 @@ class RotationDay:
                 origin=run.places[0] * each_trip,
                 destination=run.places[-1] * each_trip,
                 route=(-1 - each.position) * each_trip,
-                metres=run.metres * each_trip,
+                metres=np.full(len(own), run.metres),
                 successor=-each_trip,
             )
             yield NewTrips(each, run, tasks)

@@ -55,6 +55,8 @@ def _with_links(network: Network, hops: dict[tuple[int, int], Hop], dwell_minute
             added.setdefault((tail, head), ends)
     if not added:
         return replace(network, links=links)
+    assert links.metres is not None and links.platforms is not None
+    assert links.shapes is not None and links.arcs is not None
     minutes, metres, shapes, paths = zip(*(hops[ends] for ends in added.values()), strict=True)
     more = Links(
         ends=np.vstack([links.ends, list(added)]),

@@ -18,7 +18,7 @@ def measure_fit(fitter: Fitter, hop_minutes: Floats, platforms: Platforms) -> Ru
 
     def by_route(minutes: Floats) -> Floats:
         """`minutes` lies beside the runs' hops."""
-        return np.bincount(route[runs.hops.owners], runs.in_period * minutes)
+        return np.bincount(route[runs.hops.owners], runs.in_period * minutes).astype(float)
 
     def error_pct(minutes: Floats) -> float | None:
         return float(100 * abs(by_route(minutes) - stated).sum() / stated.sum()) if fold.any() else None

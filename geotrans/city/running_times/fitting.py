@@ -114,7 +114,8 @@ class Fitter:
         route = np.unique(runs.route, return_inverse=True)[1]
         weights = runs.in_period / np.bincount(route, runs.trips)[route][runs.hops.owners]
         trip = csr_array((weights, (route[runs.hops.owners], runs.hops.values)))
-        stated, timed = np.bincount(route[runs.hops.owners], weights * runs.minutes), trip @ fitted
+        stated = np.bincount(route[runs.hops.owners], weights * runs.minutes).astype(float)
+        timed = trip @ fitted
         edge = np.clip(timed, (1 - _ROUTE_TOLERANCE) * stated, (1 + _ROUTE_TOLERANCE) * stated)
         strays = Equations(
             trip @ self._terms, edge - trip @ self.dwell_minutes, _ROUTE_VARIANCE * (1 + stated)

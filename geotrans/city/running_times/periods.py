@@ -32,12 +32,12 @@ class PeriodRatios:
     def of(self, period: Period) -> Floats:
         """For each platform, the factor on the time of a hop that leaves it."""
         days = DAY_TYPES[period.day_type]
-        then = self._mean_minutes(
+        by_pair = self._mean_minutes(
             self.day if self.day in days else days[len(days) // 2], period.start, period.end
         )
-        both, count = np.isfinite(then + self._design), len(self.platforms.ids)
+        both, count = np.isfinite(by_pair + self._design), len(self.platforms.ids)
         tails = self._pairs[0][both] // count
-        then, design = (np.bincount(tails, minutes[both], count) for minutes in (then, self._design))
+        then, design = (np.bincount(tails, minutes[both], count) for minutes in (by_pair, self._design))
         if not design.any():
             return np.ones(count)
         pooled = self._neighbours @ then + _CITY_WEIGHT_MINUTES * then.sum() / design.sum()

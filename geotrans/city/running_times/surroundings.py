@@ -46,8 +46,8 @@ class Surroundings:
         in_town = classes != RoadClass.MOTORWAY
         for reach in _REACHES_METRES:
             doubt = _PLACE_DOUBT_MINUTES * reach / _REACHES_METRES[-1]
-            taken, expected = (self._sum_near(each * in_town, reach) for each in evidence())
-            factors = factors * np.where(in_town, (taken + doubt) / (expected + doubt), 1)
+            taken_near, expected_near = (self._sum_near(each * in_town, reach) for each in evidence())
+            factors = factors * np.where(in_town, (taken_near + doubt) / (expected_near + doubt), 1)
         return usual * np.clip(factors, *FACTORS)
 
     @cached_property

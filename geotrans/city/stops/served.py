@@ -25,7 +25,7 @@ class Passed(NamedTuple):
     is_open: Flags  # no stop spacing has closed it
 
     def take(self, rows: Flags) -> "Passed":
-        return Passed(*(column[rows] for column in self))
+        return Passed._make(column[rows] for column in self)
 
     @property
     def at_own_stops(self) -> "Passed":

@@ -170,8 +170,8 @@ def _baseline(key: _Key) -> Baseline:
     for pattern in (pattern for line in (*problem.today, *problem.fixed_lines) for pattern in line.patterns):
         wanted[platforms_of(pattern)] = True
     window = Window.of(problem, key.fleet)
-    calls = np.bincount(place[service.hops.tail] + 1, minlength=count + 1)[1:] * wanted[:-1]
-    calls = calls * (window.horizon - window.start) / (60 * service.hours)
+    in_period = np.bincount(place[service.hops.tail] + 1, minlength=count + 1)[1:] * wanted[:-1]
+    calls = in_period.astype(float) * (window.horizon - window.start) / (60 * service.hours)
     riders = Riders.of(problem, platform_walks(problem), window, key.zones, calls)
     hubs, buses = (
         find_hubs(problem, service.buses(), {edge.stop for edge in today.ground.stretches}),
@@ -183,16 +183,17 @@ def _baseline(key: _Key) -> Baseline:
 
     def running(position: int, lines: tuple[Line, ...]) -> Running:
         own = today.line_of == position
-        trips = working_rows(riders, Workings._make(column[own[redesignable]] for column in workings))
+        numbers = np.flatnonzero(own).astype(np.int32)
+        trips = working_rows(riders, Workings._make(np.asarray(each)[own[redesignable]] for each in workings))
         boarded = np.unique(buses.hops.tail[own[buses.hops.trip] & buses.hops.may_board])
         stops = np.concatenate([np.empty(0, np.int32), *(p.stops for line in lines for p in line.patterns)])
         return Running(
-            part=real.part(np.flatnonzero(own), trips),
+            part=real.part(numbers, trips),
             places=catchments.of_points(table.platforms.xy[boarded], stops),
             hours=float(today.hours(today.design)[redesignable[own[redesignable]]].sum())
             / today.design.hours,
             hub_departures=at_hubs @ own.astype(float),
-            departures=_departures(real, np.flatnonzero(own), lines[0]) if position >= 0 else (),
+            departures=_departures(real, numbers, lines[0]) if position >= 0 else (),
         )
 
     lines = tuple(running(position, (line,)) for position, line in enumerate(problem.today))

@@ -33,7 +33,7 @@ def move_end(draw: Drawing, line: TimedLine) -> Change | None:
     else:
         end = draw.near(_cut_stop(draw, draw.arm(tour, far, 0) if draw.flip() else kept), terminal=True)
     new = draw.joined(kept, Arm(stop=end), _headway(draw, line), [line])
-    return new and Change([line], [new])
+    return Change([line], [new]) if new else None
 
 
 def reroute(draw: Drawing, line: TimedLine) -> Change | None:
@@ -50,7 +50,7 @@ def reroute(draw: Drawing, line: TimedLine) -> Change | None:
         else -1
     )
     new = draw.joined(home, far, line.headway, [line], via)
-    return new and Change([line], [new])
+    return Change([line], [new]) if new else None
 
 
 def graft(draw: Drawing, line: TimedLine) -> Change | None:
@@ -70,9 +70,9 @@ def graft(draw: Drawing, line: TimedLine) -> Change | None:
             1 / (1 / line.headway + 1 / other.headway) if draw.flip() else min(line.headway, other.headway)
         )
         new = draw.joined(*arms, headway, [line, other])
-        return new and Change([line, other], [new])
+        return Change([line, other], [new]) if new else None
     new = draw.joined(*arms, _headway(draw, line), [line])
-    return new and Change([line], [new])
+    return Change([line], [new]) if new else None
 
 
 def branch_off(draw: Drawing, line: TimedLine) -> Change | None:
@@ -121,7 +121,7 @@ def run_through(draw: Drawing, line: TimedLine) -> Change | None:
         key=lambda each: len(each.going),
     )
     new = draw.joined(arm, onward, _headway(draw, line, other), [line, other])
-    return new and Change([line, other], [new])
+    return Change([line, other], [new]) if new else None
 
 
 def split(draw: Drawing, line: TimedLine) -> Change | None:
@@ -147,4 +147,4 @@ def new_line(draw: Drawing, line: TimedLine) -> Change | None:
     if tour and draw.random.random() < 0.7:
         far = arm_at(draw.graph, tour, draw.flip(), draw.stop_on(tour) if draw.flip() else home.stop)
     new = draw.joined(home, far, _headway(draw, line), [line])
-    return new and Change([line] * draw.flip(), [new])
+    return Change([line] * draw.flip(), [new]) if new else None

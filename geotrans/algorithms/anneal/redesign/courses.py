@@ -132,7 +132,7 @@ class Surveyor:
             places=catchments.of_platforms(every_call, stops),
             hub_calls=np.sum([catchments.near_hub[each].any(axis=0) for each in calls], axis=0, dtype=float),
             calls=len(every_call),
-            new_calls=np.count_nonzero(catchments.is_new[every_call]),
+            new_calls=int(np.count_nonzero(catchments.is_new[every_call])),
             charge=0.0 if lines else _REDRAWN + sum(map(self._charge, legs)) / len(legs),
         )
 

@@ -62,7 +62,7 @@ def join_pulse(draw: Drawing, line: TimedLine) -> Change | None:
 def change_headway(draw: Drawing, line: TimedLine) -> Change | None:
     steps = (1 + draw.few(2) * (line.headway < 10)) * (1 if draw.flip() else -1)
     other = _at_headway(draw, line, draw.timer.stepped(line.headway, steps))
-    return other and Change([line], [other])
+    return Change([line], [other]) if other else None
 
 
 def trade_buses(draw: Drawing, line: TimedLine) -> Change | None:
@@ -85,7 +85,7 @@ def absorb(draw: Drawing, line: TimedLine) -> Change | None:
     share = line.course.running_minutes / max(other.course.running_minutes, 1e-9)
     wanted = draw.timer.allowed(1 / (1 / other.headway + min(1.5, share) / line.headway))
     merged = _at_headway(draw, replace(other, load=other.load + line.load), wanted)
-    return merged and Change([line, other], [merged])
+    return Change([line, other], [merged]) if merged else None
 
 
 def simplify_route(draw: Drawing, line: TimedLine) -> Change | None:
@@ -97,7 +97,7 @@ def simplify_route(draw: Drawing, line: TimedLine) -> Change | None:
     hours = sum(other.course.running_minutes / other.headway for other in branches)
     headway = draw.timer.allowed(line.course.running_minutes / max(hours, 1e-9))
     merged = _at_headway(draw, replace(line, load=sum(other.load for other in branches)), headway)
-    return merged and Change(branches, [merged])
+    return Change(branches, [merged]) if merged else None
 
 
 def borrow(draw: Drawing, line: TimedLine) -> Change | None:

@@ -98,11 +98,12 @@ class Setup:
         has lost most by that takes the next shorter one.
         """
         draw, scorer, limits, wanted = self.drawing, self.scorer, self._limits(), {}
-        for line in lines:
-            course = draw.surveyor.redrawn(Tour(*map(draw.graph.hops_of, line.patterns)))
-            if course and line.headway_minutes:
-                headway = draw.timer.stepped(line.headway_minutes - 1e-3, 1) or draw.timer.headways[-1]
-                wanted[draw.timer.timed(course, headway, ())] = line.headway_minutes
+        for sketch in lines:
+            out, back = map(draw.graph.hops_of, sketch.patterns)
+            course = draw.surveyor.redrawn(Tour(out, back))
+            if course and sketch.headway_minutes:
+                headway = draw.timer.stepped(sketch.headway_minutes - 1e-3, 1) or draw.timer.headways[-1]
+                wanted[draw.timer.timed(course, headway, ())] = sketch.headway_minutes
         draw.library += wanted
         design = scorer.design([*(line for line in self.start.design.lines if line in draw.held), *wanted])
         for line in sorted(wanted, key=lambda line: wanted[line] / line.headway):

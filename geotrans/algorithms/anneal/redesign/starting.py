@@ -34,7 +34,7 @@ def timed_lines(surveyor: Surveyor, lines: Sequence[Line]) -> list[TimedLine]:
 def _tour(graph: HopGraph, lines: tuple[Line, ...]) -> Tour | None:
     legs = [graph.hops_of(pattern) for line in lines for pattern in line.patterns]
     if len(legs) == 2:
-        return Tour(*legs[:2], is_loop=False)
+        return Tour(legs[0], legs[1])
     return loop_tour(graph, legs[0]) if _is_loop(graph, lines[0]) else None
 
 

@@ -108,7 +108,7 @@ class TimedLine:
         riders, legs, pieces, vehicles, outward = self.baseline.riders, self.course.legs, [], 0, np.empty(0)
         for leg, calling, time in zip(legs, self.course.callings, self.departures, strict=True):
             starts = self._starts(time, riders.window.start - leg.minutes.item(-1), riders.window.horizon)
-            numbers = vehicles + np.arange(len(starts))
+            numbers = vehicles + np.arange(len(starts), dtype=np.int32)
             if legs[0].runs_on and len(outward):  # each goes on from the outward trip that its bus made
                 before = np.searchsorted(outward + legs[0].busy_minutes, starts, "right") - 1
                 numbers = np.where(before >= 0, before, numbers)
