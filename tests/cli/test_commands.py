@@ -141,7 +141,7 @@ def test_rules_that_cannot_be_met_exit_3_with_the_reason():
     ],
 )
 def test_bad_options_exit_2_with_one_message_before_anything_is_loaded(monkeypatch, words, message):
-    monkeypatch.setattr("geotrans.api.loading.load_problem", lambda *_: pytest.fail("It began to load."))
+    monkeypatch.setattr("geotrans.api.demand.load_problem", lambda *_: pytest.fail("It began to load."))
     result = geotrans(*words.split())
     (line,) = errors(result)
     assert (result.exit_code, line[:7]) == (2, "error: ")

@@ -1,25 +1,40 @@
 """The manual's examples run, page by page in an empty folder, with their searches cut short.
 
-A command that needs the network, or a file that the page has not made, is checked only for its flags.
+On a task page every command must run, and the sample town's files stand in for the reader's own. Elsewhere,
+one that needs the network, or a file that the page has not made, is checked only for its flags.
 """
 
 import re
 import shlex
+import shutil
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 import typer
 
 import geotrans
+from geotrans.api.demand import load_problem
 from geotrans.cli.commands import app
+from geotrans.editor.serving import serving
 from tests.api.fixtures import ROOT
 from tests.cli import reference, running
 from tests.plugins.installing import install
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+TASKS = {"editor.md", "plugins.md", "present.md", "qgis.md", "redesign.md", "timetable.md"}
 COMMANDS = typer.main.get_command(app).commands
 SHIPPED = {"mandl", "sample-town"}
+TOWN = ROOT / "data" / "sample_town"
+STAND_INS = {
+    "city.osm.pbf": TOWN / "sample_town.osm.pbf",
+    "feed.zip": TOWN / "sample_town_gtfs.zip",
+    "boardings.csv": TOWN / "sample_town_counts.csv",
+}
+PLANS = ("out/plan.gpkg", "edited.gpkg")
+SEARCH_SECONDS = 0.05
 READ = (
+    "directory",
     "source",
     "sources",
     "routes_file",
@@ -47,12 +62,28 @@ def test_the_python_page_covers_every_public_name():
     assert all(getattr(geotrans, name).__name__ == name for name in geotrans.__all__)
 
 
+@pytest.fixture(scope="module")
+def cities():
+    """Those built from the sample town's files, by all that was given."""
+    return {}
+
+
 @pytest.fixture
-def short_searches(monkeypatch):
+def quickly(monkeypatch, cities):
+    """Searches are short, and a city that another page has built is not built again."""
+
     def short_run(seed, objective, time_limit, iterations, start):
-        return geotrans.Run(seed, objective, 0.3, iterations, start)
+        return geotrans.Run(seed, objective, SEARCH_SECONDS, iterations, start)
+
+    def load_once(source, inputs, assumptions):
+        if str(source) not in ("sample-town", *STAND_INS):
+            return load_problem(source, inputs, assumptions)
+        if (given := repr((source, inputs, assumptions))) not in cities:
+            cities[given] = load_problem(source, inputs, assumptions)
+        return cities[given]
 
     monkeypatch.setattr("geotrans.api.searching.Run", short_run)
+    monkeypatch.setattr("geotrans.api.demand.load_problem", load_once)
     monkeypatch.setattr("geotrans.benchmarking.comparing.kernel_speeds", lambda plan: [])
     monkeypatch.setattr("geotrans.benchmarking.comparing._jobs", lambda *_: [])
     monkeypatch.setattr(
@@ -61,7 +92,7 @@ def short_searches(monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch, short_searches):
+def test_the_examples_run(page, tmp_path, monkeypatch, quickly):
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S):
@@ -73,7 +104,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, short_searches):
             for plugin in re.findall(r"^pip install \./(plugins/\S+)", text, re.M):
                 monkeypatch.syspath_prepend(install(ROOT / plugin, tmp_path / "site"))
             for line in re.findall(r"^(?:\$ )?(?:\S*/)?geotrans ([a-z].*)", text.replace("\\\n", " "), re.M):
-                run_command(shlex.split(line, comments=True))
+                run_command(shlex.split(line, comments=True), is_task=page.name in TASKS)
 
 
 def run_python(code, text, names):
@@ -87,16 +118,30 @@ def run_python(code, text, names):
         exec(code, names)
 
 
-def run_command(words):
+def run_command(words, *, is_task):
     name, *rest = words[: words.index(">")] if ">" in words else words
     given = COMMANDS[name].make_context(name, list(rest)).params  # raises on an unknown flag
-    if name == "edit":  # it serves until it is stopped, and tests/editor runs it
-        return
     values = [given.get(key) or () for key in READ]
     files = [file for value in values for file in (value if isinstance(value, list | tuple) else [value])]
-    if all(map(is_here, files)) and not any(given.get(key) for key in ("place", "bbox", "scheduler")):
+    if is_task:
+        stand_in([file for file in files if not is_here(file)])
+    if not all(map(is_here, files)) or any(given.get(key) for key in ("place", "bbox", "scheduler")):
+        assert not is_task, f"A task page's commands must run anywhere: geotrans {shlex.join(words)}"
+    elif name == "edit":  # the command serves until it is stopped, and its port may be taken
+        with serving(Path(given["directory"]), 0, given["config"]) as address:
+            with build_opener(ProxyHandler({})).open(address) as reply:
+                assert b"</html>" in reply.read()
+    else:
         result = running.geotrans(name, *rest, *(["--seeds", "1"] if name == "bench" else []))
         assert result.exit_code == 0, f"geotrans {shlex.join(words)}\n{result.stderr}"
+
+
+def stand_in(files):
+    for file in STAND_INS.keys() & files:
+        shutil.copy(STAND_INS[file], file)
+    if set(PLANS) <= set(files):
+        geotrans.plan(geotrans.load("sample-town"), max_changes=0, output=Path(PLANS[0]).parent)
+        shutil.copy(*PLANS)
 
 
 def is_here(source):
