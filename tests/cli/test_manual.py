@@ -128,9 +128,9 @@ def run_command(words, *, is_task):
     if not all(map(is_here, files)) or any(given.get(key) for key in ("place", "bbox", "scheduler")):
         assert not is_task, f"A task page's commands must run anywhere: geotrans {shlex.join(words)}"
     elif name == "edit":  # the command serves until it is stopped, and its port may be taken
-        with serving(Path(given["directory"]), 0, given["config"]) as address:
-            with build_opener(ProxyHandler({})).open(address) as reply:
-                assert b"</html>" in reply.read()
+        editor = serving(Path(given["directory"]), 0, given["config"])
+        with editor as address, build_opener(ProxyHandler({})).open(address) as reply:
+            assert b"</html>" in reply.read()
     else:
         result = running.geotrans(name, *rest, *(["--seeds", "1"] if name == "bench" else []))
         assert result.exit_code == 0, f"geotrans {shlex.join(words)}\n{result.stderr}"
