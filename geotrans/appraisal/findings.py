@@ -46,7 +46,7 @@ def _losses(problem: Problem, appraisal: Appraisal, changes: Changes) -> Iterato
         yield (
             f"{changes.residents_losing_stop:.0f}% of the residents within "
             f"{problem.assumptions.coverage_metres:g} m of a bus stop lose it"
-            + (f": {counted(round(people), 'person', 'people')}." if people >= 1 else ".")
+            + (f": about {float(f'{people:.3g}'):,.0f} people." if people >= 2 else ".")
         )
 
 

@@ -14,6 +14,7 @@ class Alterations(NamedTuple):
     dropped: tuple[str, ...]  # a few of the stops
     added: tuple[str, ...]
     unserved: tuple[str, ...]
+    is_feeder: bool = False  # in the plan, only its stretch beyond the study area is run
 
 
 def describe(change: RouteChange, named: Alterations) -> str:
@@ -33,6 +34,8 @@ def _sentences(change: RouteChange, named: Alterations) -> Iterator[str]:
         yield from _replacements(change, named)
     else:
         yield from _alterations(route, change, named)
+    if named.is_feeder:
+        yield "It runs only beyond the study area, to a stop where riders change."
 
 
 def _alterations(route: str, change: RouteChange, named: Alterations) -> Iterator[str]:

@@ -13,6 +13,8 @@ from geotrans.appraisal.sites import SAME_STOP_METRES, BusCalls, Sites
 from geotrans.city.streets.geometry import Indices
 from geotrans.model import Flags, Floats, Route
 from geotrans.model.changes import RouteChange
+from geotrans.model.timetable import SCHOOL_RUN
+from geotrans.service.naming import FEEDER
 
 _SAME_NAME_SHARE = 0.5  # of either route's calls that the other must make, to be the same route
 _RENAMED_SHARE = 0.7  # of both routes' calls, under another name
@@ -20,6 +22,7 @@ _RARE_SHARE = 0.25  # of the calls that a stop loses
 _MINOR_SHARE = 0.1  # of what the chief replacement makes up, below which another is not named
 _MOST_REPLACEMENTS = 4
 _NAMED_STOPS = 3
+_KINDS = {FEEDER: "feeder", SCHOOL_RUN: "school run"}  # by the reason for which a route is kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +90,8 @@ def _successors(today: _Routes, plan: _Routes) -> dict[int, int]:
         before, after = today.route(old), plan.route(new)
         same_name, likeness = _name(before) == _name(after), min(forth[old, new], back[old, new])
         if same_name or likeness >= _RENAMED_SHARE:
-            candidates.append((not same_name, before.id != after.id, -likeness, old, new))
+            order = after.kept_because == FEEDER, not same_name, before.id != after.id, -likeness
+            candidates.append((*order, old, new))
     successor: dict[int, int] = {}
     for *_, old, new in sorted(candidates):
         if old not in successor and new not in successor.values():
@@ -111,7 +115,7 @@ def _change(sites: Sites, today: _Routes, plan: _Routes, old: int | None, new: i
     else:
         status = "kept" if today.trips[old] == plan.trips[new] else "retimed"
     change = RouteChange(
-        name=_name(route),
+        name=_name(route) if before else _told_apart(route),
         long_name=route.long_name,
         status=status,
         text="",
@@ -128,7 +132,11 @@ def _change(sites: Sites, today: _Routes, plan: _Routes, old: int | None, new: i
         replaced_by=_replacements(plan, offered, lost),
     )
     named = Alterations(
-        renamed, _examples(sites, dropped), _examples(sites, added), _examples(sites, unserved)
+        renamed,
+        _examples(sites, dropped),
+        _examples(sites, added),
+        _examples(sites, unserved),
+        is_feeder=after is not None and after.kept_because == FEEDER,
     )
     return replace(change, text=describe(change, named))
 
@@ -150,7 +158,7 @@ def _replacements(plan: _Routes, offered: Floats, lost: Floats) -> tuple[str, ..
         and (made_up := np.minimum(offered, lost).sum(axis=1)).max(initial=0) > least
     ):
         best, least = int(made_up.argmax()), max(least, _MINOR_SHARE * made_up.max())
-        names.append(_name(plan.route(best)))
+        names.append(_told_apart(plan.route(best)))
         lost = (lost - offered[best]).clip(min=0)
         offered = offered * (np.arange(len(offered)) != best)[:, None]
     return tuple(dict.fromkeys(names))
@@ -165,3 +173,9 @@ def _examples(sites: Sites, chosen: Indices) -> tuple[str, ...]:
 
 def _name(route: Route) -> str:
     return route.name or route.long_name or route.id
+
+
+def _told_apart(route: Route) -> str:
+    """A feeder has the name of the route that it is left over from, and a school run is no ordinary bus."""
+    kind = _KINDS.get(route.kept_because.partition(" (")[0])
+    return f"{_name(route)} ({kind})" if kind else _name(route)

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from geotrans.model import Route
+from geotrans.model.timetable import SCHOOL_RUN
+from geotrans.service.naming import FEEDER
 from tests.appraisal.town import NORTH, ROUTES, SOUTH, TODAY, appraised, service, timetable
 
 
@@ -85,3 +87,18 @@ def test_a_rare_bus_is_not_passed_off_as_a_replacement():
     withdrawn = routes_of(*others, routes=routes)[0]
     assert (withdrawn.replaced_by, withdrawn.stops_rarely_served) == (("Often",), 2)
     assert withdrawn.text.endswith("At 2 stops they call less than a quarter as often.")
+
+
+def test_a_feeder_and_a_school_run_are_named_as_such():
+    routes = (*ROUTES, Route("x", "2", kept_because=FEEDER), Route("y", "S", kept_because=SCHOOL_RUN))
+    others = service(1, NORTH), service(2, [0, 1]), service(3, [2, 3], 20)
+    withdrawn, _, feeder, _ = routes_of(*others, routes=routes)
+    assert withdrawn.replaced_by == ("2 (feeder)", "S (school run)")
+    assert feeder.text.startswith("Route 2 (feeder) is new.") and "beyond the study area" in feeder.text
+
+
+def test_a_route_is_continued_by_its_namesake_before_its_feeder():
+    routes = (*ROUTES, Route("x", "1", kept_because=FEEDER))
+    others = service(0, SOUTH[:2]), service(1, NORTH), service(2, SOUTH[1:])
+    routes = (replace(routes[0], id="redrawn"), *routes[1:])
+    assert routes_of(*others, routes=routes)[0].plan_route == "redrawn"
