@@ -1,5 +1,6 @@
 """Lines as steps along the edges that they share: street segments, or straight pieces off the streets."""
 
+import cmath
 from collections.abc import Hashable
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -32,6 +33,7 @@ class Edges:
         self.shapes: list[Floats] = []
         self._network = network
         self._index: dict[Hashable, int] = {}
+        self._followed: dict[Pattern, Stretch] = {}
         self._bearings: list[tuple[complex, complex]] = []  # for each step, at its start and at its end
 
     def shape(self, step: int) -> Floats:
@@ -40,10 +42,15 @@ class Edges:
 
     def turn(self, step: int, following: int) -> float:
         """The angle turned to the left between two steps."""
-        return float(np.angle(self._bearings[following][0] * self._bearings[step][1].conjugate()))
+        return cmath.phase(self._bearings[following][0] * self._bearings[step][1].conjugate())
 
     def follow(self, pattern: Pattern) -> Stretch:
         """A whole pattern, from its first platform to its last."""
+        if pattern not in self._followed:
+            self._followed[pattern] = self._follow(pattern)
+        return self._followed[pattern]
+
+    def _follow(self, pattern: Pattern) -> Stretch:
         network, steps = self._network, list[int]()
         if pattern.shapes is None:
             return Stretch(self.straight(network.stops.xy[pattern.stops]))
@@ -73,7 +80,8 @@ class Edges:
     def _add(self, key: Hashable, shape: Floats) -> None:
         self._index[key] = len(self.shapes)
         self.shapes.append(shape)
-        leaving, arriving = (complex(*(shape[n] - shape[n - 1])) for n in (1, -1))
+        points = shape.tolist()
+        leaving, arriving = (complex(*points[n]) - complex(*points[n - 1]) for n in (1, -1))
         self._bearings += [(leaving, arriving), (-arriving, -leaving)]
 
     def _share(self, step: int, point: Floats) -> float:

@@ -14,7 +14,10 @@ def hop_shape(network: Network, pattern: Pattern, hop: int) -> Floats:
 
 def pattern_shape(network: Network, pattern: Pattern) -> Floats:
     """The polyline of a whole pattern, with no point twice in a row unless it has no length."""
-    points = np.concatenate([hop_shape(network, pattern, hop) for hop in range(len(pattern.minutes))])
+    if pattern.shapes is not None and (pattern.shapes.lengths > 1).all():
+        points = pattern.shapes.values
+    else:
+        points = np.concatenate([hop_shape(network, pattern, hop) for hop in range(len(pattern.minutes))])
     moved = np.append(True, np.diff(points, axis=0).any(axis=1))
     return points[moved] if moved[1:].any() else points[:2]
 

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from geotrans.exporters.edges import Edges, Stretch
-from geotrans.model import Line, Pattern
+from geotrans.model import Line, Pattern, Ragged
 
 # Ways out and back that keep this close, as on a dual carriageway, are drawn as one. Two bundles of lines
 # would lie on top of each other.
@@ -58,7 +58,10 @@ def _stretches(edges: Edges, line: Line, taken: Container[int]) -> list[Stretch]
     if len(line.patterns) == 1 or out.steps == back.steps:
         return [out]
     trunk = _trunk(out, back, taken)
-    return [trunk, *_branches(edges, trunk, out), *_branches(edges, trunk, back)]
+    spine = shapely.LineString(np.concatenate([edges.shape(step) for step in trunk.steps]))
+    shapely.prepare(spine)
+    astray = _astray(edges, spine, {*out.steps, *back.steps} - set(trunk.steps))
+    return [trunk, *_branches(edges, spine, astray, out), *_branches(edges, spine, astray, back)]
 
 
 def _trunk(out: Stretch, back: Stretch, taken: Container[int]) -> Stretch:
@@ -71,22 +74,22 @@ def _trunk(out: Stretch, back: Stretch, taken: Container[int]) -> Stretch:
     return Stretch(steps, first.start, last.end)
 
 
-def _branches(edges: Edges, trunk: Stretch, way: Stretch) -> list[Stretch]:
-    """The parts of a way that stray from the trunk, each tied to it where it leaves and returns."""
-    spine = shapely.LineString(np.concatenate([edges.shape(step) for step in trunk.steps]))
-    shapely.prepare(spine)
+def _astray(edges: Edges, spine: shapely.LineString, steps: set[int]) -> set[int]:
+    """Those with a point that is not on the same street as the trunk."""
+    shapes = Ragged.of_points([edges.shape(step) for step in steps])
+    far = ~shapely.dwithin(spine, shapely.points(shapes.values), _SAME_STREET_METRES)
+    return set(np.array(list(steps))[shapes.owners[far]].tolist())
 
-    def strays(step: int) -> bool:
-        if step in trunk.steps:
-            return False
-        return not shapely.dwithin(spine, shapely.points(edges.shape(step)), _SAME_STREET_METRES).all()
+
+def _branches(edges: Edges, spine: shapely.LineString, strays: set[int], way: Stretch) -> list[Stretch]:
+    """The parts of a way that stray from the trunk, each tied to it where it leaves and returns."""
 
     def tie(point: np.ndarray) -> tuple[int, ...]:
         ends = shapely.get_coordinates(shapely.shortest_line(spine, shapely.Point(point)))
         return edges.straight(ends) if np.ptp(ends, axis=0).max() > 1 else ()
 
     branches, first = [], 0
-    for astray, run in groupby(way.steps, key=strays):
+    for astray, run in groupby(way.steps, key=strays.__contains__):
         steps = tuple(run)
         at_start, at_end = first == 0, first + len(steps) == len(way.steps)
         first += len(steps)
