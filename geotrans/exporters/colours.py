@@ -52,10 +52,10 @@ class Look(NamedTuple):
 # By the longest headway of each, in minutes. Red for the most frequent, as on planners' maps.
 FREQUENCY_LOOKS = {
     10.0: Look("Every 10 min or better", "#8f0d2c", 1.9),
-    15.0: Look("Up to every 15 min", "#e8482c", 1.55),
-    20.0: Look("Up to every 20 min", "#8a4fb5", 1.25),
-    30.0: Look("Up to every 30 min", "#1f6fb2", 1.0),
-    60.0: Look("Up to every hour", "#63bcd9", 0.8),
+    15.0: Look("11 to 15 min", "#e8482c", 1.55),
+    20.0: Look("16 to 20 min", "#8a4fb5", 1.25),
+    30.0: Look("21 to 30 min", "#1f6fb2", 1.0),
+    60.0: Look("31 to 60 min", "#63bcd9", 0.8),
     inf: Look("Less than hourly", "#b7a982", 0.6),
 }
 

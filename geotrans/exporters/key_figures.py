@@ -8,8 +8,10 @@ from geotrans.exporters.numbers import number, percent, roughly
 from geotrans.exporters.verdict import (
     NO_CHANGE,
     PERCEIVED,
+    as_gain_or_loss,
     buses_of,
     changes_of,
+    is_loss,
     people_losing_stop,
     range_of,
 )
@@ -39,12 +41,13 @@ def key_figures(plan: Plan) -> list[KeyFigure]:
 
 
 def _against_today(plan: Plan, changes: Changes) -> Iterator[KeyFigure]:
-    gain, spread = changes.generalised_gain, range_of(plan, PERCEIVED)
+    gain = changes.generalised_gain
+    size, bounds = as_gain_or_loss(gain, range_of(plan, PERCEIVED))
     yield KeyFigure(
-        percent(gain),
-        "gain in perceived travel time",
-        f"Range {percent(spread.low)} to {percent(spread.high)}" if spread else "",
-        "better" if gain >= NO_CHANGE else "worse" if gain <= -NO_CHANGE else "",
+        percent(size),
+        f"{'more' if is_loss(gain) else 'less'} travel time, as riders perceive it",
+        f"Range {percent(bounds[0])} to {percent(bounds[1])}" if bounds else "",
+        "better" if gain >= NO_CHANGE else "worse" if is_loss(gain) else "",
     )
     today = f"Today {number(buses_of(plan.today.metrics))}" if plan.today else ""
     yield KeyFigure(number(buses_of(plan.metrics)), "buses at the peak", today)

@@ -1,6 +1,7 @@
-"""Lines side by side in their lanes, for pictures of one scale."""
+"""Lines side by side in their lanes, for pictures."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -13,19 +14,26 @@ from geotrans.model import Floats, Line, Network
 _BUNDLE_POINTS = 11.0  # lines get thinner where more would share a street than fit in this
 
 
-def line_ribbons(
-    network: Network, lines: Sequence[Line], metres_a_point: float, usual_points: float
-) -> tuple[float, list[list[Floats]]]:
-    """The width in points at which to draw them, and the polylines of each line."""
-    edges = Edges(network)
-    strokes = lay_out(edges, lines)
-    crowds = [abs(lane) + 1 for own in strokes for stroke in own for lane in stroke.lanes]
-    width = max(0.6, min(usual_points, _BUNDLE_POINTS / float(np.percentile(crowds or [1], 95))))
-    lane = width * metres_a_point
-    return width, [
-        [_ribbon(edges, each, metres_a_point, lane) for each in own if each.stands_out(lane)]
-        for own in strokes
-    ]
+class Ribbons(NamedTuple):
+    """Lines that are laid out once, and drawn at any scale."""
+
+    edges: Edges
+    strokes: list[list[Stroke]]
+
+    @classmethod
+    def of(cls, network: Network, lines: Sequence[Line]) -> "Ribbons":
+        edges = Edges(network)
+        return cls(edges, lay_out(edges, lines))
+
+    def at_scale(self, metres_a_point: float, usual_points: float) -> tuple[float, list[list[Floats]]]:
+        """The width in points at which to draw them, and the polylines of each line."""
+        crowds = [abs(lane) + 1 for own in self.strokes for stroke in own for lane in stroke.lanes]
+        width = max(0.6, min(usual_points, _BUNDLE_POINTS / float(np.percentile(crowds or [1], 95))))
+        lane = width * metres_a_point
+        return width, [
+            [_ribbon(self.edges, each, metres_a_point, lane) for each in own if each.stands_out(lane)]
+            for own in self.strokes
+        ]
 
 
 def _ribbon(edges: Edges, stroke: Stroke, spacing: float, width: float) -> Floats:

@@ -53,6 +53,17 @@ def range_of(plan: Plan, figure: str) -> GainRange | None:
     return next((each for each in plan.ranges if each.figure == figure), None)
 
 
+def is_loss(gain: float) -> bool:
+    return gain <= -NO_CHANGE
+
+
+def as_gain_or_loss(gain: float, spread: GainRange | None) -> tuple[float, tuple[float, float] | None]:
+    """A gain and its least and most, turned round where it is told as a loss."""
+    if is_loss(gain):
+        return -gain, (-spread.high, -spread.low) if spread else None
+    return gain, (spread.low, spread.high) if spread else None
+
+
 def buses_of(metrics: Metrics) -> int | None:
     """Those that the timetable needs at once, or else those of the lines."""
     if metrics.peak_vehicles is not None:
@@ -81,7 +92,7 @@ def _against_today(plan: Plan, changes: Changes) -> str:
     gain, spread = changes.generalised_gain, range_of(plan, PERCEIVED)
     if gain >= NO_CHANGE:
         effect = f"cuts perceived travel time by {percent(gain)}"
-    elif gain <= -NO_CHANGE:
+    elif is_loss(gain):
         effect = f"adds {percent(-gain)} to perceived travel time"
     else:
         effect = "leaves perceived travel time as it is"
@@ -106,13 +117,14 @@ def _fleet_change(plan: Plan) -> str:
 
 
 def _gains(plan: Plan, changes: Changes) -> Iterator[str]:
-    def stated(figure: str, gain: float) -> str:
-        spread = range_of(plan, figure)
-        return percent(gain) + (f" ({number(spread.low, 1)} to {number(spread.high, 1)})" if spread else "")
+    def stated(figure: str, gain: float, ending: str = "s") -> str:
+        size, bounds = as_gain_or_loss(gain, range_of(plan, figure))
+        brackets = f" ({number(bounds[0], 1)} to {number(bounds[1], 1)})" if bounds else ""
+        return f"{'lose' if is_loss(gain) else 'gain'}{ending} {percent(size)}{brackets}"
 
-    yield f"The average trip gains {stated(PERCEIVED, changes.generalised_gain)} in perceived time,"
+    yield f"The average trip {stated(PERCEIVED, changes.generalised_gain)} in perceived time,"
     yield f"and {stated(CLOCK, changes.gain)} by the clock."
-    yield f"The trips that a bus serves today gain {stated(SERVED, changes.served_generalised_gain)}."
+    yield f"The trips that a bus serves today {stated(SERVED, changes.served_generalised_gain, '')}."
 
 
 def _cost(plan: Plan) -> str:
@@ -128,6 +140,8 @@ def _cost(plan: Plan) -> str:
     if year.money is not None:
         today = f" (today {money(before.money, currency)})" if before else ""
         text += f" A year costs {money(year.money, currency)}{today}."
+    if any(line.mode == "bus" for line in plan.problem.fixed_lines):
+        text += " That is without the routes left out of the redesign."
     return text
 
 

@@ -33,13 +33,14 @@ def test_the_first_page_has_the_verdict_its_range_the_cost_the_losers_and_the_wa
     )
     assert changes.trips_losing_5_minutes > 1 and plan.warnings
     expect(first.locator(".headline")).to_have_text(verdict_on(plan).headline)
-    figures = changes.generalised_gain, changes.trips_losing_5_minutes, changes.residents_losing_stop
+    assert changes.generalised_gain < 0 and "more travel time" in first.locator(".tiles").inner_text()
+    figures = -changes.generalised_gain, changes.trips_losing_5_minutes, changes.residents_losing_stop
     tiles = first.locator(".tiles b").all_inner_texts()
     assert tiles.pop(1) == str(plan.metrics.peak_vehicles)
     assert tiles == list(map(percent, figures))
     text = first.inner_text()
     for part in (
-        f"{percent(gain.low)} to {percent(gain.high)}",
+        f"{percent(-gain.high)} to {percent(-gain.low)}",
         "A year costs $",
         changes.places_losing[0].name,
     ):

@@ -17,7 +17,7 @@ from geotrans.exporters.figures import figures
 from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.line_table import LineRow, plan_table
 from geotrans.exporters.names import short_names
-from geotrans.exporters.ribbons import line_ribbons
+from geotrans.exporters.ribbons import Ribbons
 from geotrans.model import Floats, Line, Metrics, Network, Plan
 from geotrans.wording import counted
 
@@ -115,7 +115,7 @@ def _draw(axes: Axes, plan: Plan, lines: Sequence[Line], frame: Floats, heading:
 
 def _draw_lines(axes: Axes, network: Network, lines: Sequence[Line], metres_a_point: float) -> None:
     usual = _LINE_POINTS * (1 if network.streets else 1.5)
-    width, ribbons = line_ribbons(network, lines, metres_a_point, usual)
+    width, ribbons = Ribbons.of(network, lines).at_scale(metres_a_point, usual)
     for paths, colour in zip(ribbons, line_colours(lines), strict=True):
         axes.add_collection(
             LineCollection(paths, colors=colour, linewidths=width, capstyle="round", zorder=3)

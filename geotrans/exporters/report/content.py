@@ -15,12 +15,13 @@ from geotrans.exporters.report.week import Weeks
 from geotrans.exporters.route_table import route_table
 from geotrans.exporters.settings import settings_in_words
 from geotrans.exporters.summary import describe, notes_of, warnings_of
-from geotrans.exporters.verdict import changes_nothing, changes_of, verdict_on
+from geotrans.exporters.verdict import Verdict, changes_nothing, changes_of, verdict_on
 from geotrans.model import Plan, Provenance
 from geotrans.model.changes import Changes, StopChange
 
-# The first page has room for so many lines of warnings, of about so many characters.
-_WARNING_LINES, _LINE_CHARACTERS = 15, 105
+# The first page has room for so many lines of verdict and warnings, each of about so many characters.
+_FIRST_PAGE_LINES = 25
+_HEADLINE_CHARACTERS, _VERDICT_CHARACTERS, _WARNING_CHARACTERS = 58, 85, 105
 
 
 def report_content(plan: Plan) -> dict[str, Any]:
@@ -30,12 +31,13 @@ def report_content(plan: Plan) -> dict[str, Any]:
         Weeks(problem.timetable, plan.timetable, problem.day) if plan.timetable and problem.is_city else None
     )
     sheets = route_sheets(ground, routes, todays_routes(plan), weeks)
-    first, further = _for_first_page([*map(_broken, plan.metrics.faults), *warnings_of(plan)])
+    verdict = verdict_on(plan)
+    first, further = _for_first_page(verdict, [*map(_broken, plan.metrics.faults), *warnings_of(plan)])
     return {
         "plan": plan,
         "problem": problem,
         "about": describe(problem) | {"version": version("geotrans"), "day": _day(problem.provenance)},
-        "verdict": verdict_on(plan),
+        "verdict": verdict,
         "key_figures": key_figures(plan),
         "warnings": first,
         "further_warnings": further,
@@ -45,9 +47,8 @@ def report_content(plan: Plan) -> dict[str, Any]:
         "days": [day for day in weeks.of_buses() if day.has_trips] if weeks else [],
         "curve": [(key, figures(plan)[key]) for key in curve_axes(plan) if key in figures(plan)],
         "ground": ground,
-        "route_plate": maps.route_plate(ground, routes)
-        if len(routes) <= maps.MOST_COLOURED_ROUTES or not problem.is_city
-        else None,
+        "route_plate": maps.route_plate(ground, routes),
+        "overview": maps.overview(ground, routes),
         "frequency_plates": maps.frequency_plates(ground) if problem.is_city else [],
         "routes": routes,
         "changes": changes,
@@ -65,12 +66,14 @@ def _broken(fault: str) -> str:
     return f"The plan breaks a rule: {fault}."
 
 
-def _for_first_page(warnings: list[str]) -> tuple[list[str], list[str]]:
+def _for_first_page(verdict: Verdict, warnings: list[str]) -> tuple[list[str], list[str]]:
     """Those that fit it, and the rest."""
-    lines = 0.0
+    parts = verdict.gain, verdict.losers, verdict.cost, verdict.changes
+    lines = 1.6 * (len(verdict.headline) // _HEADLINE_CHARACTERS)
+    lines += sum(1 + len(part) // _VERDICT_CHARACTERS for part in parts)
     for count, warning in enumerate(warnings):
-        lines += 1.25 + len(warning) // _LINE_CHARACTERS
-        if lines > _WARNING_LINES:
+        lines += 1.25 + len(warning) // _WARNING_CHARACTERS
+        if lines > _FIRST_PAGE_LINES:
             return warnings[:count], warnings[count:]
     return warnings, []
 
@@ -88,6 +91,7 @@ def _changed(ground: Ground, changes: Changes) -> dict[str, Any]:
     losing, gaining = maps.winner_plates(ground, appraisal, changes)
     return {
         "plate": maps.change_plate(ground, appraisal, changes),
+        "coverage_plate": maps.coverage_plate(ground, appraisal),
         "losing_plate": losing,
         "gaining_plate": gaining,
         "routes": sorted(changes.routes, key=lambda route: name_order(route.name)),

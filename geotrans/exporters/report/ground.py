@@ -1,8 +1,8 @@
 """What lies beneath every map of a report: water, streets and railways, which the page defines once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import shapely
@@ -12,9 +12,10 @@ from geotrans.exporters.geometry import pattern_shape
 from geotrans.exporters.names import stop_name
 from geotrans.exporters.report.frame import Frame
 from geotrans.exporters.report.picture import INK, WHITE, Picture
+from geotrans.exporters.ribbons import Ribbons
 from geotrans.exporters.verdict import changes_of
 from geotrans.exporters.zone_areas import zone_rings
-from geotrans.model import Floats, Ints, Line, Plan, Ragged, RoadClass
+from geotrans.model import Floats, Ints, Line, Pattern, Plan, Ragged, RoadClass
 
 PAGE_PIXELS = 680  # across the text of A4 and of Letter
 RAIL_COLOUR = "#6f7a85"
@@ -55,7 +56,11 @@ class Ground:
         return above if above.scale > 1.15 * beside.scale else beside
 
     def shapes(self, lines: Sequence[Line]) -> list[Floats]:
-        return [pattern_shape(self.plan.problem.network, each) for line in lines for each in line.patterns]
+        return [self._shape_of(each) for line in lines for each in line.patterns]
+
+    @cached_property
+    def _shape_of(self) -> Callable[[Pattern], Floats]:
+        return cache(partial(pattern_shape, self.plan.problem.network))
 
     @cached_property
     def definitions(self) -> dict[str, str]:
@@ -71,6 +76,10 @@ class Ground:
             "major": frame.path(_merged(streets.shapes, major), 0.15),
             "rail": frame.path(self.shapes(self.railways), 0.15),
         }
+
+    @cached_property
+    def ribbons(self) -> Ribbons:
+        return Ribbons.of(self.plan.problem.network, self.plan.lines)
 
     @cached_property
     def zone_rings(self) -> tuple[list[Floats], Ints]:

@@ -13,15 +13,20 @@ from geotrans.exporters.flows import losing_percent, timetable_gains
 from geotrans.exporters.report.frame import Frame
 from geotrans.exporters.report.ground import PAGE_PIXELS, RAIL_COLOUR, Ground
 from geotrans.exporters.report.picture import INK, WHITE, Picture
-from geotrans.exporters.ribbons import line_ribbons
 from geotrans.model import Floats
 from geotrans.model.appraisal import REACH_MINUTES, Access, Appraisal
 from geotrans.model.changes import Changes, Place
 
-MOST_COLOURED_ROUTES = 40  # more cannot be told apart on a page
 KEPT_COLOUR = "#9aa5b1"
+_MOST_COLOURED_ROUTES = 40  # more cannot be told apart on a page
+_OVERVIEW_PIXELS = 490, 330
 _LINE_PIXELS = 2.2
 _MANY_HOPS = 2000
+_COVERAGE_COLOURS = {
+    "Loses its stop": colours.LOSS_COLOUR,
+    "Gains one": colours.GAIN_COLOUR,
+    "Keeps one": "#dcdfe0",
+}
 _STATUS_ORDER = ("same", "more", "less", "gained", "lost")  # from the bottom up
 
 Classes = Sequence[tuple[float, str, str]]
@@ -45,13 +50,35 @@ class Plate:
     titled: bool = False
 
 
-def route_plate(ground: Ground, routes: Sequence[BusRoute]) -> Plate:
-    """Each route in its colour."""
+def overview(ground: Ground, routes: Sequence[BusRoute]) -> Picture:
+    """The plan in small, for the first page."""
+    plan, (width, height) = ground.plan, _OVERVIEW_PIXELS
+    frame = ground.frame(height, width)
+    if _can_be_coloured(ground, routes):
+        return _by_route(ground, frame, routes)
+    hops = frequency_hops(plan.problem.network, public_buses(plan.problem, plan.lines))
+    return _by_frequency(ground, frame, "The plan, with its most frequent routes in red", hops, 0.9)
+
+
+def route_plate(ground: Ground, routes: Sequence[BusRoute]) -> Plate | None:
+    """Each route in its colour, unless they are too many."""
+    if not _can_be_coloured(ground, routes):
+        return None
+    picture = _by_route(ground, ground.frame(560 if len(routes) <= 14 else 740), routes)
+    kept = public_buses(ground.plan.problem, ())
+    keys = [Key("line", KEPT_COLOUR, "Buses that stay as they are", 1)] * bool(kept)
+    return Plate([picture], keys + _rail_key(ground))
+
+
+def _can_be_coloured(ground: Ground, routes: Sequence[BusRoute]) -> bool:
+    return len(routes) <= _MOST_COLOURED_ROUTES or not ground.plan.problem.is_city
+
+
+def _by_route(ground: Ground, frame: Frame, routes: Sequence[BusRoute]) -> Picture:
     plan, network = ground.plan, ground.plan.problem.network
-    picture = ground.picture(ground.frame(560 if len(routes) <= 14 else 740), "The planned routes")
-    kept = ground.shapes(public_buses(plan.problem, ()))
-    picture.stroke(kept, KEPT_COLOUR, 0.9)
-    width, ribbons = line_ribbons(network, plan.lines, 1 / picture.frame.scale, 3 if network.streets else 4.5)
+    picture = ground.picture(frame, "The planned routes")
+    picture.stroke(ground.shapes(public_buses(plan.problem, ())), KEPT_COLOUR, 0.9)
+    width, ribbons = ground.ribbons.at_scale(1 / frame.scale, 3 if network.streets else 4.5)
     picture.stroke([path for paths in ribbons for path in paths], WHITE, width + 1.6)
     for route in routes:
         picture.stroke([path for at in route.positions for path in ribbons[at]], route.colour, width)
@@ -62,8 +89,7 @@ def route_plate(ground: Ground, routes: Sequence[BusRoute]) -> Plate:
             picture.badge(network.stops.xy[stop], route.name, route.colour, 4 if network.streets else 12)
     if network.streets:
         ground.name_places(picture)
-    keys = [Key("line", KEPT_COLOUR, "Buses that stay as they are", 1)] * bool(kept)
-    return Plate([picture], keys + _rail_key(ground))
+    return picture
 
 
 def frequency_plates(ground: Ground) -> list[Plate]:
@@ -124,9 +150,23 @@ def winner_plates(ground: Ground, appraisal: Appraisal, changes: Changes) -> tup
     )
 
 
+def coverage_plate(ground: Ground, appraisal: Appraisal) -> Plate | None:
+    """The homes that lose their stop or gain one, if there are any."""
+    zones, lived_in = appraisal.zones, ground.plan.problem.demand.zones.population > 0
+    assert zones
+    if not (lived_in & (zones.had_stop != zones.has_stop)).any():
+        return None
+    cases = [zones.loses_stop, zones.has_stop & ~zones.had_stop, zones.has_stop]
+    ranks = np.select([lived_in & case for case in cases], range(len(cases)), -1)
+    frame = ground.frame(380, zones=True)
+    picture = _shaded(ground, frame, "Who loses a stop", ranks, list(_COVERAGE_COLOURS.values()))
+    ground.name_places(picture)
+    return Plate([picture], [Key("area", colour, label) for label, colour in _COVERAGE_COLOURS.items()])
+
+
 def reach_plate(ground: Ground, accesses: dict[str, Access], origin: int) -> Plate:
     """How far one gets from a zone, under each timetable."""
-    frame, pictures = (ground.pair_frame if len(accesses) > 1 else ground.frame)(590, zones=True), []
+    frame, pictures = (ground.pair_frame if len(accesses) > 1 else ground.frame)(700, zones=True), []
     for title, access in accesses.items():
         picture = _shaded(ground, frame, title, access.reach[origin], colours.REACH_COLOURS)
         picture.dots(ground.plan.problem.demand.zones.xy[origin], 7, WHITE, INK, 2.5)

@@ -12,7 +12,7 @@ from geotrans.model.cost import Cost
 _FOR_RIDERS = {
     "timetable_generalised_minutes": "The average trip, with walks and waits weighted as riders feel them.",
     "timetable_minutes": "The average trip by the clock, from setting out to arriving.",
-    "bus_trips": "Riders come and go as the service gets better or worse.",
+    "bus_trips": "An estimate of riders, who come and go as the service gets better or worse.",
     "transfers": "Changes of vehicle.",
     "coverage": "",
     "frequent_coverage": "",
@@ -23,7 +23,7 @@ _FOR_RIDERS = {
 }
 _OF_A_YEAR = {
     "peak_vehicles": "Buses at the peak",
-    "trips": "Trips",
+    "trips": "Departures",
     "bus_hours": "Hours with riders aboard",
     "layover_hours": "Hours resting between trips",
     "empty_hours": "Hours running empty",
