@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @with_keywords(EXPORT)
 def export(plan: Plan, directory: FilePath, **options: Unpack[ExportKeywords]) -> list[Path]:
-    """Write a plan's GeoPackage, map, route text, summary and GTFS feed, and return their paths."""
+    """Write a plan's GeoPackage, map, report, routes, summary, feed and timetables, and return the paths."""
     return write_output(
         plan, build(OutputOptions, convert_all(OUTPUT, {**options, "output": directory})), Watch()
     )
@@ -34,7 +34,7 @@ def summary(plan: Plan) -> dict[str, Any]:
 
 
 def chart(plan: Plan, kind: str = "network") -> "Figure":
-    """A matplotlib figure: "network", "comparison" with today, "front" or "convergence"."""
+    """A matplotlib figure: "network", "comparison" with today, "front", "convergence" or "validation"."""
     from geotrans.exporters.charts import CHARTS
 
     if kind not in CHARTS:

@@ -6,7 +6,6 @@ from functools import partial
 
 from geotrans.algorithms.anneal.parameters import Parameters
 from geotrans.algorithms.anneal.redesign.annealing import ALL_MOVES, ONE_LINE_MOVES, TIMING_MOVES
-from geotrans.algorithms.anneal.redesign.baseline import baseline_of
 from geotrans.algorithms.anneal.redesign.improving import improve
 from geotrans.algorithms.base import Algorithm, Run
 from geotrans.algorithms.running.pool import thread_pool
@@ -38,7 +37,8 @@ def improve_lines(
 
     Lines named in `keep` stay as they are. If that leaves a single route, it is reshaped and none is added.
     With `frequencies_only`, only headways and departures change. A rule that the lines break is broken no
-    further. The fleet and bus-hours are the problem's, or else today's, or else those of the lines.
+    further. The fleet and bus-hours are the problem's, or else today's, or else those of the lines. Where
+    several routes may change, they are brought back within those.
     """
     if untimed := [line.name for line in lines if line.headway_minutes is None]:
         raise InputError(f'Line "{untimed[0]}" has no headway. Give it one.')
@@ -63,11 +63,6 @@ def improve_lines(
         if not watch.stopped():
             raise
         return tuple(lines)
-
-
-def prepare_to_improve(problem: Problem) -> None:
-    """Do now what the first `improve_lines` on a city would spend seconds on."""
-    baseline_of(problem, Parameters().search_zones)
 
 
 def _with_budget(problem: Problem, lines: Sequence[Line], fleet: int | None) -> Rules:

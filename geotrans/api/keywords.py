@@ -93,13 +93,6 @@ class EvaluateKeywords(ExportKeywords, total=False):
     clock_face: bool | None
     clock_face_from: Number | None
     coverage: Number | None
-    max_losing_stop: Number | None
-    max_losing_time: Number | None
-    max_rider_loss: Number | None
-    max_new_stops: Number | None
-    min_hub_service: Number | None
-    hub: Several[Text] | None
-    blank_sheet: bool | None
     headways: Several[Text] | None
     spans: Several[Text] | None
     cost_per_hour: Number | None
@@ -112,6 +105,13 @@ class EvaluateKeywords(ExportKeywords, total=False):
 class PlanKeywords(EvaluateKeywords, total=False):
     keep: Several[Text] | None
     max_changes: Count | None
+    max_losing_stop: Number | None
+    max_losing_time: Number | None
+    max_rider_loss: Number | None
+    max_new_stops: Number | None
+    min_hub_service: Number | None
+    hub: Several[Text] | None
+    blank_sheet: bool | None
     algorithm: Text | None
     objective: Text | None
     time_limit: Number | None
@@ -140,13 +140,6 @@ class BenchKeywords(LoadKeywords, total=False):
     min_headway: Number | None
     max_headway: Number | None
     clock_face: bool | None
-    max_losing_stop: Number | None
-    max_losing_time: Number | None
-    max_rider_loss: Number | None
-    max_new_stops: Number | None
-    min_hub_service: Number | None
-    hub: Several[Text] | None
-    blank_sheet: bool | None
     objective: Text | None
     time_limit: Number | None
     iterations: Count | None

@@ -83,15 +83,27 @@ SERVICE = options_of(Operation, "Service")
 SEARCH = options_of(SearchOptions, "Search")
 OUTPUT = options_of(OutputOptions, "Output")
 
+_OF_A_REDESIGN = (
+    "keep",
+    "max_changes",
+    "max_losing_stop",
+    "max_losing_time",
+    "max_rider_loss",
+    "max_new_stops",
+    "min_hub_service",
+    "hub",
+    "blank_sheet",
+)
+
 # What each function of the API takes.
 LOAD = INPUTS | ASSUMPTIONS
 PLAN = RULES | SERVICE | SEARCH | OUTPUT
-EVALUATE = _without(RULES, "keep", "max_changes") | SERVICE | OUTPUT
+EVALUATE = _without(RULES, *_OF_A_REDESIGN) | SERVICE | OUTPUT
 EXPORT = _without(OUTPUT, "output")
 SAVE = _without(OUTPUT, "format", "tiles")
 BENCH = (
     options_of(BenchOptions, "Bench")
-    | _without(RULES, "routes", "keep", "max_changes", "coverage", "bus_hours", "clock_face_from")
+    | _without(RULES, *_OF_A_REDESIGN, "routes", "coverage", "bus_hours", "clock_face_from")
     | _without(SEARCH, "algorithm", "start", "frequencies_only")
     | SAVE
 )

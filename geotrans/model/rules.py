@@ -20,7 +20,7 @@ class Rules:
     max_detour: float | None = option(
         None, "Most that a route may take, as a multiple of the quickest way between its ends.", least=1
     )
-    fleet: int | None = option(None, "Buses in service.", least=1, most=limits.BUSES)
+    fleet: int | None = option(None, "Buses in service at the busiest time.", least=1, most=limits.BUSES)
     bus_hours: float | None = option(
         None, "Most hours driven in each hour of the period. Default: today's, with today's fleet.", above=0
     )
@@ -32,9 +32,9 @@ class Rules:
     coverage: float | None = option(
         None, "Least percentage of residents near a served stop. Default: today's.", least=0, most=100
     )
-    keep: tuple[str, ...] = option((), "Name of a line, today's or in --start, to keep as it is.")
+    keep: tuple[str, ...] = option((), "Name of a route, today's or in --start, to keep as it is.")
     max_changes: int | None = option(
-        None, "Most lines, today's or in --start, to redraw or drop, and most new ones.", least=0
+        None, "Most routes, today's or in --start, to change or drop, and most new ones.", least=0
     )
     max_losing_stop: float | None = option(
         None,
