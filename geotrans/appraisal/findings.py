@@ -89,7 +89,7 @@ def _new_stops(changes: Changes) -> Iterator[str]:
 
 def _disparity(outcome: GroupOutcome) -> str:
     return (
-        f"People-trips change by {outcome.group.people_trips_change:+.1f}% for the group {outcome.name}, and "
-        f"by {outcome.others.people_trips_change:+.1f}% for everyone else. The gap is over the threshold of "
-        f"{outcome.threshold_points:g} points."
+        f"The buses near home (people-trips) change by {outcome.group.people_trips_change:+.1f}% for the "
+        f"group {outcome.name}, and by {outcome.others.people_trips_change:+.1f}% for everyone else. "
+        f"The gap is over the threshold of {outcome.threshold_points:g} points."
     )

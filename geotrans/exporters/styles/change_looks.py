@@ -24,10 +24,12 @@ _TURNS = {
 
 
 def _lines(statuses: dict[str, Look]) -> list[Element]:
-    classes = [
-        (status, text, [qml.stroke(rgba(colour), 0.55 * size)])
-        for status, (text, colour, size) in statuses.items()
-    ]
+    """Thicker lines, which are the greater changes, lie on top."""
+    sizes, classes = sorted(look.size for look in statuses.values()), []
+    for status, (text, colour, size) in statuses.items():
+        line = qml.stroke(rgba(colour), 0.55 * size)
+        line.set("pass", str(sizes.index(size)))
+        classes.append((status, text, [line]))
     return [qml.categories("status", classes)]
 
 

@@ -50,7 +50,7 @@ function frequencyLayer({ content, plan, today, state, update }) {
     network,
     tab: side === "Today" ? "Today's routes" : "Routes",
     over(sheet) {
-      const width = sheet.sized(ranks.length < 1500 ? 2.2 : 1.3, 4.5);
+      const width = ranks.length < 1500 ? sheet.sized(2.2, 4.5) : sheet.sized(0.9, 3.2);
       network.frequency.shapes ??= polylines(network.frequency);
       network.frequency.shapes.forEach(({ box, points }, i) => {
         if (!sheet.sees(box)) return;
