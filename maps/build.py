@@ -1,4 +1,4 @@
-"""Plan the sample town, and write its interactive map, its report and a picture into this folder.
+"""Plan the sample town, and write its interactive map, its report and a picture of each into this folder.
 
     python maps/build.py
 
@@ -10,7 +10,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from screenshot import screenshot
+from screenshot import report_picture, screenshot
 from xstatic.pkg import leaflet
 
 import geotrans
@@ -38,6 +38,7 @@ def main() -> None:
         screenshot(page, options.into / "sample_town.png")
         linked = with_leaflet_from_the_web(page.read_text(encoding="utf-8"))
         (options.into / "sample_town_map.html").write_text(linked, encoding="utf-8")
+        report_picture(Path(folder, "report.html"), options.into / "report.png")
         shutil.copyfile(Path(folder, "report.html"), options.into / "sample_town_report.html")
         shutil.copy(Path(folder, "timetables.html"), options.into)  # the report links to it
 
