@@ -32,7 +32,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
-_SOURCE_HELP = "mandl, a benchmark folder, an OSM file, a road layer, or a GeoPackage that geotrans wrote."
+_SOURCE_HELP = (
+    "An OSM file, a road layer, a GeoPackage that geotrans wrote, a benchmark folder, sample-town or mandl."
+)
 Source = Annotated[str | None, typer.Argument(metavar="SOURCE", help=_SOURCE_HELP, show_default=False)]
 Config = Annotated[Path | None, typer.Option(help="TOML file of options and assumptions. Flags beat it.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
@@ -58,7 +60,7 @@ def _start(
 @app.command(cls=GroupedHelp)
 @with_flags(OUTPUT)
 def demo(**flags: Any) -> None:
-    """Plan the sample town into geotrans-demo. Needs no network."""
+    """Redesign an invented town's network, into geotrans-demo. Works offline."""
     counts = shipped("sample_town/sample_town_counts.csv")
     _plan(
         {"source": "sample-town", "counts": counts, "time_limit": DEMO_SECONDS, **flags},
@@ -70,7 +72,7 @@ def demo(**flags: Any) -> None:
 @app.command("import", cls=GroupedHelp)
 @with_flags(LOAD | SAVE)
 def import_(source: Source = None, config: Config = None, **flags: Any) -> None:
-    """Build the stop graph and the demand once, into -o FILE.gpkg."""
+    """Build a city once, into -o FILE.gpkg or city.gpkg."""
     job = Job()
 
     def work() -> tuple[Problem, Path]:
@@ -136,7 +138,7 @@ def bench(
     sources: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="SOURCE", help="mandl (the default), folders, or names to download: mumford3."
+            metavar="SOURCE", help="mandl (the default), folders, cities, or names to download, as mumford3."
         ),
     ] = None,
     config: Config = None,
@@ -163,7 +165,7 @@ def _plan(flags: Values, config: Path | None, default_folder: str) -> None:
 
     def show(result: Plan) -> None:
         report.print_plan(result)
-        report.print_folder(Path(values["output"]))
+        report.print_folder(Path(values["output"]), is_city=result.problem.is_city)
 
     if faults := job.run(work, show).metrics.faults:
         complain(f"error: The best plan breaks the rules: {'; '.join(faults)}.")

@@ -61,13 +61,15 @@ _LINE_COLUMNS = (
 def print_problem(problem: Problem, path: Path) -> None:
     """What an import holds, and what was dropped, merged and assumed on the way."""
     print_notes(problem.provenance.notes)
+    buses = [route for route in problem.routes if route.mode == "bus"]
     counts = {
         "stops": len(problem.network.stops),
         "links": len(problem.network.links),
         "zones": len(problem.demand.zones),
         "trips an hour": problem.demand.trips.sum(),
-        "bus lines today": len(problem.today),
-        "rail, tram and ferry lines": len(problem.fixed_lines),
+        "bus routes to redesign": sum(route.redesignable for route in buses),
+        "bus routes that are kept": sum(not route.redesignable for route in buses),
+        "rail, tram and ferry lines": sum(line.mode != "bus" for line in problem.fixed_lines),
     }
     print_table([problem.name, ""], [[label, figure(count)] for label, count in counts.items() if count])
     print_warnings(problem.provenance.warnings)
@@ -84,7 +86,12 @@ def print_plan(plan: Plan) -> None:
         rows = [_cells(metrics, columns) for metrics in points[:-1:step] + points[-1:]]
         if step > 1:
             say(f"{len(rows)} of the {len(points)} plans:")
-        print_table(_labels(columns), rows, text_columns=0)
+        if plan.alternatives_vary == "total_route_time":
+            print_table(_labels(columns), rows, text_columns=0)
+        else:
+            titles = [each.title for each in plan.alternatives[:-1:step] + plan.alternatives[-1:]]
+            rows = [[title, *row] for title, row in zip(titles, rows, strict=True)]
+            print_table(["plan", *_labels(columns)], rows)
     figures = _CITY_FIGURES if plan.problem.is_city else _BENCHMARK_FIGURES
     rows = [_compared(summary, *column) for column in figures if summary["plan"][column[0]] is not None]
     print_table([plan.problem.name, "today", "before", "plan", "change"], rows)
@@ -97,11 +104,13 @@ def print_plan(plan: Plan) -> None:
     print_verdict(summary["verdict"] if plan.problem.is_city else {}, summary["warnings"])
 
 
-def print_folder(folder: Path) -> None:
+def print_folder(folder: Path, *, is_city: bool) -> None:
     """Where the plan lies, and what to do with it."""
     if (folder / "map.html").exists():
         pages = "report.html or map.html" if (folder / "report.html").exists() else "map.html"
         say(f"Written to {folder}. Open {pages} in a browser, or plan.gpkg in QGIS.")
+        if is_city:
+            say(f"To change it by hand, run: geotrans edit {folder}")
     else:
         say(f"Written to {folder}, but for the map. Draw it with: geotrans evaluate SOURCE ROUTES -o DIR")
 
@@ -115,6 +124,8 @@ def print_route_sets(plans: Sequence[Plan]) -> None:
         columns = _headline_figures(plans[0])
         rows = [[plan.title, *_cells(vars(plan.metrics), columns)] for plan in plans]
         print_table(["route set", *_labels(columns)], rows)
+        warnings = (each for plan in plans for each in (*plan.warnings, *plan.problem.provenance.warnings))
+        print_warnings(dict.fromkeys(warnings))
     for plan in plans:
         for fault in plan.metrics.faults:
             say(f"fault: {plan.title}: {fault}" if len(plans) > 1 else f"fault: {fault}")
@@ -122,10 +133,8 @@ def print_route_sets(plans: Sequence[Plan]) -> None:
 
 def print_route_sets_as_json(plans: Sequence[Plan]) -> None:
     """A list with the figures of each set."""
-    summaries = map(geotrans.summary, plans)
-    print_json(
-        [each["plan"] | {key: each[key] for key in ("title", "previous", "notes")} for each in summaries]
-    )
+    others = ("title", "previous", "warnings", "notes")
+    print_json([each["plan"] | {key: each[key] for key in others} for each in map(geotrans.summary, plans)])
 
 
 def print_json(value: Any) -> None:
@@ -148,10 +157,15 @@ def print_notes(notes: Iterable[str]) -> None:
 def _headline_figures(plan: Plan) -> Sequence[Column]:
     if not plan.problem.is_city:
         return _BENCHMARK_FIGURES
+    timetabled = all(each.metrics.peak_vehicles for each in plan.alternatives)
     return (
-        ("door_to_door_minutes", "minutes door to door", 2),
+        ("timetable_generalised_minutes", "perceived", 2),
+        ("door_to_door_minutes", "door to door", 2),
         ("coverage", "coverage %", 1),
-        *_BENCHMARK_FIGURES[-4:],
+        ("trips_losing_5_minutes", "losers %", 1),
+        *_BENCHMARK_FIGURES[-4:-2],
+        ("peak_vehicles" if timetabled else "fleet", "buses", 0),
+        _BENCHMARK_FIGURES[-1],
     )
 
 

@@ -10,7 +10,7 @@ from geotrans.wording import counted
 
 _PARTS = ("gain", "losers", "cost", "changes")  # the least pressing last
 _INDENT = len("warning: ")
-_SPARE_ROWS = 5  # for blank lines, where the files are, and the prompt
+_SPARE_ROWS = 6  # for blank lines, where the files are, how to edit them, and the prompt
 
 
 def print_verdict(verdict: Mapping[str, str], warnings: Sequence[str]) -> None:
