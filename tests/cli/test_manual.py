@@ -17,12 +17,14 @@ import geotrans
 from geotrans.api.demand import load_problem
 from geotrans.cli.commands import app
 from geotrans.editor.serving import serving
+from geotrans.storage import change_layers, schema
 from tests.api.fixtures import ROOT
 from tests.cli import reference, running
 from tests.plugins.installing import install
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-TASKS = {"editor.md", "plugins.md", "present.md", "qgis.md", "redesign.md", "timetable.md"}
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+TASKS = re.findall(r"\(docs/(\S+)\)", README[README.index("| task |") : README.index("| reference |")])
 COMMANDS = typer.main.get_command(app).commands
 SHIPPED = {"mandl", "sample-town"}
 TOWN = ROOT / "data" / "sample_town"
@@ -32,7 +34,7 @@ STAND_INS = {
     "boardings.csv": TOWN / "sample_town_counts.csv",
 }
 PLANS = ("out/plan.gpkg", "edited.gpkg")
-SEARCH_SECONDS = 0.05
+SEARCH_SECONDS, FEW_ITERATIONS = 0.05, 1000
 READ = (
     "directory",
     "source",
@@ -62,6 +64,47 @@ def test_the_python_page_covers_every_public_name():
     assert all(getattr(geotrans, name).__name__ == name for name in geotrans.__all__)
 
 
+def test_the_geopackage_page_covers_every_layer_and_field():
+    page = (ROOT / "docs" / "geopackage.md").read_text(encoding="utf-8")
+    layers = [
+        each for each in (vars(schema) | vars(change_layers)).values() if isinstance(each, schema.Layer)
+    ]
+    assert [name for layer in layers for name in (layer.name, *layer.fields) if f"`{name}`" not in page] == []
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+
+
+def links(page):
+    """The file and the anchor of each link or picture that points into the repository."""
+    for target in re.findall(r"\]\((?!\w+:)([^)]+)\)", prose(page)):
+        file, _, anchor = target.partition("#")
+        yield (page.parent / file).resolve() if file else page.resolve(), anchor
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", prose(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    pages = [*PAGES, ROOT / "maps" / "README.md", *(ROOT / "data").glob("*/README.md")]
+    broken = [
+        (page.name, file.name, anchor)
+        for page in pages
+        for file, anchor in links(page)
+        if not file.exists() or (anchor and anchor not in anchors(file))
+    ]
+    assert broken == []
+
+
+def test_every_page_is_within_two_links_of_the_readme():
+    listed = {file for file, _ in links(PAGES[0]) if file.suffix == ".md"}
+    reached = listed | {file for page in listed for file, _ in links(page)}
+    assert [page.name for page in PAGES[1:] if page.resolve() not in reached] == []
+
+
 @pytest.fixture(scope="module")
 def cities():
     """Those built from the sample town's files, by all that was given."""
@@ -70,10 +113,11 @@ def cities():
 
 @pytest.fixture
 def quickly(monkeypatch, cities):
-    """Searches are short, and a city that another page has built is not built again."""
+    """Searches are short and on one worker, and a city that another page has built is not built again."""
 
     def short_run(seed, objective, time_limit, iterations, start):
-        return geotrans.Run(seed, objective, SEARCH_SECONDS, iterations, start)
+        is_short = iterations is not None and iterations <= FEW_ITERATIONS
+        return geotrans.Run(seed, objective, None if is_short else SEARCH_SECONDS, iterations, start)
 
     def load_once(source, inputs, assumptions):
         if str(source) not in ("sample-town", *STAND_INS):
@@ -83,6 +127,7 @@ def quickly(monkeypatch, cities):
         return cities[given]
 
     monkeypatch.setattr("geotrans.api.searching.Run", short_run)
+    monkeypatch.setattr("geotrans.algorithms.running.pool.usable_cores", lambda: 1)
     monkeypatch.setattr("geotrans.api.demand.load_problem", load_once)
     monkeypatch.setattr("geotrans.benchmarking.comparing.kernel_speeds", lambda plan: [])
     monkeypatch.setattr("geotrans.benchmarking.comparing._jobs", lambda *_: [])
