@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geotrans.city.streets.geometry import norms
 from geotrans.editing.errors import UnmatchedError, near_stop
 from geotrans.editing.joining import Joined, Joiner
 from geotrans.editing.steering import BlockedError, Gate, Pointer
@@ -17,7 +16,7 @@ _TERMINAL_METRES = 250.0  # how much further off a stop may be and still be pref
 def draw_patterns(joiner: Joiner, points: Sequence[Pointer]) -> tuple[Pattern, ...]:
     """Out and back between the stops at the first and last points, or one way round where those are one."""
     first, last = end_stop(joiner, points[0]), end_stop(joiner, points[-1])
-    vias = [joiner.steering.gate_at(point) for point in points[1:-1]]
+    vias = [joiner.via(point) for point in points[1:-1]]
     if first == last and not vias:
         raise UnmatchedError("a route needs two stops or more")
     try:
@@ -39,7 +38,7 @@ def draw_patterns(joiner: Joiner, points: Sequence[Pointer]) -> tuple[Pattern, .
 def open_path(joiner: Joiner, points: Sequence[Pointer]) -> Floats:
     """The streets of an unfinished line, from its first stop to the street at its last point."""
     starts = joiner.on_streets(joiner.ends_at(end_stop(joiner, points[0]), leaving=True))
-    gates = [joiner.gate(starts, leaving=True), *map(joiner.steering.gate_at, points[1:])]
+    gates = [joiner.gate(starts, leaving=True), *map(joiner.via, points[1:])]
     try:
         way = joiner.steering.way(gates)
     except BlockedError as error:
@@ -50,11 +49,9 @@ def open_path(joiner: Joiner, points: Sequence[Pointer]) -> Floats:
 
 def end_stop(joiner: Joiner, pointer: Pointer) -> int:
     """The stop that a pointer is on, or else a near one, and by choice one at which a bus can turn."""
-    stops = joiner.problem.network.stops
-    gaps = norms(stops.xy - pointer.xy)
-    np.minimum.at(gaps, joiner.timer.platforms.stop, norms(joiner.timer.platforms.xy - pointer.xy))
+    stops, gaps = joiner.problem.network.stops, joiner.stop_gaps(pointer.xy)
     reach = max(_FURTHEST_END_METRES, 2 * pointer.slack_metres)
-    on_it = gaps <= min(pointer.slack_metres / 2, _TERMINAL_METRES / 5)
+    on_it = gaps <= pointer.on_stop_metres
     near = np.flatnonzero(gaps <= reach)
     for stop in near[np.argsort((gaps + _TERMINAL_METRES * ~(stops.terminal | on_it))[near])].tolist():
         if joiner.ends_at(stop, leaving=True) and joiner.ends_at(stop, leaving=False):

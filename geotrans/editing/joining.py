@@ -11,16 +11,17 @@ import numpy as np
 
 from geotrans.city.links.patterns import Timer
 from geotrans.city.stops.platforms import facing_pairs, platform_spots
-from geotrans.city.streets.geometry import Indices
+from geotrans.city.streets.geometry import Indices, norms
 from geotrans.editing.calls import calls_along
 from geotrans.editing.errors import UnmatchedError
 from geotrans.editing.rerouting import timer_of
 from geotrans.editing.splicing import joined, part
-from geotrans.editing.steering import BlockedError, Gate, Steering
+from geotrans.editing.steering import BlockedError, Gate, Pointer, Steering
 from geotrans.editing.tracing import StreetPath
-from geotrans.model import Pattern, Problem, Ragged
+from geotrans.model import Floats, Pattern, Problem, Ragged
 
 _OFF_STREET_MINUTES = 1.0  # an end's own platforms beat today's way in across a yard
+_SKIPPING_MINUTES = 3.0  # the longest detour to a stop that was pointed at
 
 
 class Anchor(NamedTuple):
@@ -101,6 +102,24 @@ class Joiner:
         calls = [(0, first), *between, (len(arcs) - 1, last)]
         hops = [arcs[start : end + 1] for (start, _), (end, _) in pairwise(calls)]
         return self.timer.along(np.array([platform for _, platform in calls]), Ragged.of_indices(hops))
+
+    def via(self, pointer: Pointer) -> Gate:
+        """The streets that a pointer may mean. On a stop, it means to call there if the detour is short."""
+        gate, platforms = self.steering.gate_at(pointer), self.timer.platforms
+        gaps = self.stop_gaps(pointer.xy)
+        if gaps.min() > pointer.on_stop_metres:
+            return gate
+        own = platforms.arc[(platforms.stop == gaps.argmin()) & (platforms.replaced_by < 0)]
+        own = own[(own >= 0) & self.timer.router.city.drivable[own]]
+        return Gate(
+            np.append(own, gate.arcs), np.append(np.zeros(len(own)), gate.minutes + _SKIPPING_MINUTES)
+        )
+
+    def stop_gaps(self, xy: Floats) -> Floats:
+        """The metres from a point to each stop, or to the nearest of its platforms."""
+        gaps = norms(self.problem.network.stops.xy - xy)
+        np.minimum.at(gaps, self.timer.platforms.stop, norms(self.timer.platforms.xy - xy))
+        return gaps
 
     def ends_at(self, stop: int, *, leaving: bool) -> list[Anchor]:
         """The ways to leave or reach a stop: its platforms, and today's way where that is off the streets."""

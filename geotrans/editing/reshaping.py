@@ -58,7 +58,7 @@ class Reshaper:
         first, reach = int(np.argmin(gaps)), float(norms(to.xy - held))
         changed, steering = list(self.patterns), self.joiner.steering
         try:
-            lead = self._through(first, holds[first], reach, steering.gate_at(to), self._passed)
+            lead = self._through(first, holds[first], reach, self.joiner.via(to), self._passed)
             changed[first] = lead.pattern
             if only is None and len(holds) == 2 and holds[1 - first].gap_metres <= _BOTH_WAYS_METRES:
                 gate = steering.gate_back(lead.vias[0], to.xy)

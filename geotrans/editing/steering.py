@@ -17,6 +17,7 @@ from geotrans.model import Floats
 
 _SAMPLE_METRES = 15.0
 _FURTHEST_METRES = 120.0  # from a pointer to the street that it means, unless the map is zoomed far out
+_ON_STOP_METRES = 50.0
 _MISSING_MINUTES = 1.5  # what it costs to pass at the edge of the pointer's slack, not through its tip
 _OTHER_SIDE_METRES = 200.0  # how far away the other half of a one-way pair may be
 _PARTING_MINUTES = 3.0  # what it costs for the way back to take another street when it need not
@@ -29,6 +30,11 @@ class Pointer(NamedTuple):
 
     xy: Floats
     slack_metres: float  # how exact the pointing is, which depends on the map's scale
+
+    @property
+    def on_stop_metres(self) -> float:
+        """How near a stop must be for the pointer to be on it."""
+        return min(self.slack_metres / 2, _ON_STOP_METRES)
 
 
 class Gate(NamedTuple):
