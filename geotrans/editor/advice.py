@@ -29,7 +29,7 @@ TASKS = {
     "route": Task("Improve route {route}", 1.5),
     "next": Task("Best next change", 5.0, max_changes=1),
     "buses": Task("Share out the buses", 10.0, frequencies_only=True),
-    "rest": Task("Improve the unlocked routes", 30.0),
+    "rest": Task("Improve {which}", 30.0),
 }
 
 
@@ -50,7 +50,11 @@ class Advice:
 
     @property
     def title(self) -> str:
-        return self.task.title.format(route=self.route)
+        if not self.base.lines:
+            return "Design a network"
+        return self.task.title.format(
+            route=self.route, which="the rest" if self.base.locked else "all routes"
+        )
 
     @property
     def running(self) -> bool:
@@ -82,7 +86,7 @@ class Adviser:
     """One search at a time, on all the cores but one, which is left for the page."""
 
     scorer: Scorer
-    named: Callable[[Lines], Lines]
+    named: Callable[[Lines, Lines], Lines]
     announce: Callable[[], None]
     current: Advice | None = None
     _asked: int = 0
@@ -145,7 +149,8 @@ class Adviser:
         if advice.route and all(line.name != advice.route for line in found):  # however far it has moved
             found = tuple(replace(line, name=advice.route) if not line.name else line for line in found)
         colours = {line.name: line.colour for line in advice.base.lines}
-        found = self.named(tuple(replace(line, colour=colours.get(line.name, "")) for line in found))
+        found = tuple(replace(line, colour=colours.get(line.name, "")) for line in found)
+        found = self.named(found, advice.base.lines)
         routes = by_route(found)
         changes = route_changes(self.scorer.source, advice.base.lines, found)
         return {change.name: routes.get(change.name, ()) for change in changes}

@@ -68,7 +68,7 @@ class Courses:
         points = self._points(edit)
         first = end_stop(self.joiner, points[0])
         if len(points) == 1:
-            return self._shown([], [], [first], [f"From {self._name(first)}"])
+            return self._shown([], [], [first], [f"From {self._name(first)}", *self._no_turning({first})])
         try:
             line = self.drawn(draft, edit)
         except UnmatchedError as error:  # but the last point may yet be one that the line passes through
@@ -82,13 +82,18 @@ class Courses:
         return self._changes(None, line, words)
 
     def _changes(self, before: Line | None, after: Line, words: list[str]) -> dict[str, Any]:
-        """The hops that come and go, with a caution where the line would double back."""
+        """The hops that come and go, with a caution where the line would double back or could not turn."""
         old, new = _hops(before) if before else {}, _hops(after)
         added, lost = [hop for hop in new if hop not in old], [hop for hop in old if hop not in new]
         twice = sorted(_called_twice(after) - (_called_twice(before) if before else set()))
         words = words + [f"Calls twice at {self._name(stop)}" for stop in twice[:1]]
+        words += self._no_turning(_ends(after) - (_ends(before) if before else set()))
         stops = sorted({stop for tail, head, _ in added for stop in (tail, head)})
         return self._shown([new[hop] for hop in added], [old[hop] for hop in lost], stops, words)
+
+    def _no_turning(self, ends: set[int]) -> list[str]:
+        terminal = self.problem.network.stops.terminal
+        return [f"No place to turn at {self._name(stop)}" for stop in sorted(ends) if not terminal[stop]]
 
     def _shown(
         self, paths: list[Floats], lost: list[Floats], stops: list[int], words: list[str]
@@ -139,6 +144,10 @@ def _hops(line: Line) -> dict[tuple[int, int, bytes], Floats]:
         for pattern in line.patterns
         for (tail, head), shape in zip(pairwise(pattern.stops.tolist()), pattern.shapes or (), strict=False)
     }
+
+
+def _ends(line: Line) -> set[int]:
+    return set(line.stops[[0, -1]].tolist())
 
 
 def _called_twice(line: Line) -> set[int]:

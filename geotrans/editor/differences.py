@@ -10,7 +10,7 @@ from geotrans.wording import counted
 
 class RouteChange(NamedTuple):
     name: str
-    kind: str  # "added", "withdrawn", "rerouted" or "retimed"
+    kind: str  # "added", "withdrawn", "rerouted", "retimed", or "shifted" if only its departures move
     words: str
 
 
@@ -38,10 +38,12 @@ def _change(problem: Problem, name: str, old: Lines, new: Lines) -> RouteChange 
     if old == new:
         return None
     if not new:
-        return RouteChange(name, "withdrawn", f"Withdrawn: {long_name(problem.network, old[0])}")
+        return RouteChange(name, "withdrawn", f"Withdrawn: {long_name(problem.network, _main(old))}")
     if not old:
-        return RouteChange(name, "added", f"New: {long_name(problem.network, new[0])}, {_every(new)}")
-    parts = [] if _every(old) == _every(new) else [f"{_every(new)}, not {_every(old).removeprefix('every ')}"]
+        return RouteChange(
+            name, "added", f"New: {long_name(problem.network, _main(new))}, every {_every(new)}"
+        )
+    parts = _service_changed(old, new)
     if {line.headways for line in old} != {line.headways for line in new}:
         parts.append("other headways outside the design period")
     if sorted(map(_course, old)) != sorted(map(_course, new)):
@@ -50,7 +52,7 @@ def _change(problem: Problem, name: str, old: Lines, new: Lines) -> RouteChange 
         ]
         return RouteChange(name, "rerouted", _sentence([*course, *parts]))
     if not parts and [line.departures for line in old] != [line.departures for line in new]:
-        parts = ["leaves at other minutes past the hour"]
+        return RouteChange(name, "shifted", "Leaves at other minutes past the hour")
     return RouteChange(name, "retimed", _sentence(parts)) if parts else None
 
 
@@ -65,9 +67,25 @@ def _new_ends(problem: Problem, old: Lines, new: Lines) -> list[str]:
     return [f"now ends at {' and '.join(names)}"] if names else []
 
 
+def _service_changed(old: Lines, new: Lines) -> list[str]:
+    parts = [] if len(old) == len(new) else [f"{len(new)} branch{'es' * (len(new) > 1)}, not {len(old)}"]
+    if _every(old) != _every(new):
+        return [*parts, f"every {_every(new)}, not {_every(old)}"]
+    return parts or ["other headways on its branches"] * (_headways(old) != _headways(new))
+
+
+def _main(branches: Lines) -> Line:
+    """The one that runs most often, and of those the one with most calls. The page lists the same."""
+    return min(branches, key=lambda line: (line.headway_minutes, -sum(len(p.stops) for p in line.patterns)))
+
+
+def _headways(lines: Lines) -> list[float]:
+    return sorted(round(line.headway_minutes or 0, 1) for line in lines)
+
+
 def _every(lines: Lines) -> str:
-    headways = sorted(round(line.headway_minutes or 0, 1) for line in lines)
-    return f"every {' / '.join(f'{headway:g}' for headway in headways)} min"
+    headways = _headways(lines)
+    return f"{' to '.join(f'{each:g}' for each in sorted({headways[0], headways[-1]}))} min"
 
 
 def _sentence(parts: list[str]) -> str:

@@ -64,9 +64,10 @@ class Edits:
             return of_network[kind](draft, edit)
         return of_line[kind](draft, edit.index("line", len(draft.lines)), edit)
 
-    def named(self, lines: Lines) -> Lines:
-        """A new route takes no name of today's, since riders would take it for the same route."""
-        return labelled(lines, (line.name for line in (*self.problem.today, *self.problem.fixed_lines)))
+    def named(self, lines: Lines, replaced: Lines = ()) -> Lines:
+        """A new route takes no name of today's, or of those `replaced`: it would pass for the same route."""
+        others = (*self.problem.today, *self.problem.fixed_lines, *replaced)
+        return labelled(lines, (line.name for line in others))
 
     def _draw(self, draft: Draft, edit: Fields) -> Edited:
         if len(edit.items("points")) < 2:

@@ -50,12 +50,12 @@ def figure_list(problem: Problem) -> list[Figure]:
     ]  # fmt: skip
     losers = [
         Figure(
-            "losing_trips", "Trips that lose", "Of the trips that a bus serves today.", "%", 1, -1,
-            note="over 5 minutes",
+            "losing_trips", "Trips 5 min slower", "Today's bus trips that take over 5 minutes longer.",
+            "%", 1, -1, note="of today's bus trips",
         ),
         Figure(
-            "losing_stop", "Residents who lose", f"Of those within {metres} of a bus stop today.", "%", 1, -1,
-            note="their stop",
+            "losing_stop", "Lose their stop", f"Of the residents within {metres} of a bus stop today.",
+            "%", 1, -1, note="of residents",
         ),
     ]  # fmt: skip
     return figures + losers * bool(problem.today)
@@ -120,18 +120,18 @@ def broken_rules(plan: Plan, buses: float | None, bus_hours: float | None) -> li
     rules, faults = plan.problem.rules, plan.metrics.faults
     over = fleet_size.timetable_faults(rules, math.ceil(buses or 0), bus_hours or 0)
     budget = [
-        f"Too many bus-hours: {bus_hours:.1f} an hour in the design period, against {rules.bus_hours:.1f}."
+        f"Too many bus-hours: {bus_hours:.1f} in each hour, where the limit is {rules.bus_hours:.1f}."
         if fault.startswith(fleet_size.FAULTS[1])
         else f"Too many buses: {buses:,.0f}, where the fleet is {rules.fleet:,}."
         for fault in over
     ]
-    others = (_with_stop_names(plan, each) for each in faults if not each.startswith(fleet_size.FAULTS))
+    others = (_for_the_page(plan, each) for each in faults if not each.startswith(fleet_size.FAULTS))
     return budget + [f"{each[0].upper()}{each[1:]}." for each in others]
 
 
-def _with_stop_names(plan: Plan, fault: str) -> str:
-    """A page shows no ids."""
-    network = plan.problem.network
+def _for_the_page(plan: Plan, fault: str) -> str:
+    """A page shows no ids, and no stop is called a terminal there."""
+    network, fault = plan.problem.network, fault.replace("off a terminal", "where a bus cannot turn")
 
     def named(found: re.Match[str]) -> str:
         stop = network.stops.index.get(found[1])

@@ -12,6 +12,8 @@ from geotrans.editor.drafts import Draft, Lines
 from geotrans.editor.figures import Reading, broken_rules, line_figures, quick_reading, timetable_readings
 from geotrans.model import Evaluation, Plan, Problem
 
+_MOST_YARDSTICKS = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Score:
@@ -35,7 +37,7 @@ class _Size(NamedTuple):
 class _Yardstick(NamedTuple):
     """A network whose timetable is known. Quick figures for buses and cost move from there."""
 
-    size: _Size
+    lines: Lines
     buses: float
     bus_hours: float
     cost: float | None = None
@@ -45,7 +47,7 @@ class _Yardstick(NamedTuple):
 class Scorer:
     source: Problem
     todays_fleet: int | None = None  # once it is known, for those who cannot wait
-    _yardstick: _Yardstick | None = None
+    _yardsticks: tuple[_Yardstick, ...] = ()  # the latest first
     _todays_cost: float | None = None
 
     @cached_property
@@ -80,24 +82,27 @@ class Scorer:
         plan = complete(quick.plan, ranges=False)
         reading, today = timetable_readings(plan)
         buses, bus_hours = plan.metrics.peak_vehicles or 0, plan.metrics.bus_hours or 0.0
-        self._yardstick = _Yardstick(self._size(plan.lines), buses, bus_hours, reading.values["cost"])
+        known = _Yardstick(plan.lines, buses, bus_hours, reading.values["cost"])
+        self._yardsticks = (known, *self._yardsticks)[:_MOST_YARDSTICKS]
         self._todays_cost = today.values["cost"] if today else None
         faults = broken_rules(plan, buses, bus_hours)
         return Score("timetable", quick.quick, reading, today, faults, line_figures(plan), plan=plan)
 
     def _estimate(self, lines: Lines) -> tuple[float, float, float | None]:
         """Buses, bus-hours in each hour, and the cost of a year."""
-        size, known = self._size(lines), self._yardstick
-        if known is None and self.today:
-            metrics = self.today.metrics
-            known = _Yardstick(
-                self._size(self.problem.today), metrics.peak_vehicles or 0, metrics.bus_hours or 0
-            )
-        if known is None or not lines or not known.size.bus_hours:
+        size, known = self._size(lines), self._nearest(lines)
+        if known is None or not lines or not (before := self._size(known.lines)).bus_hours:
             return round(size.buses), size.bus_hours, None if lines else 0.0
-        growth = size.bus_hours / known.size.bus_hours
-        buses = max(1, round(known.buses + size.buses - known.size.buses))
+        growth = size.bus_hours / before.bus_hours
+        buses = max(1, round(known.buses + size.buses - before.buses))
         return buses, known.bus_hours * growth, known.cost and known.cost * growth
+
+    def _nearest(self, lines: Lines) -> _Yardstick | None:
+        """The latest timetable may be another scenario's, or that of an offer which was rejected."""
+        if self._yardsticks:
+            return min(self._yardsticks, key=lambda known: len(set(lines) ^ set(known.lines)))
+        metrics = self.today.metrics if self.today else None
+        return metrics and _Yardstick(self.problem.today, metrics.peak_vehicles or 0, metrics.bus_hours or 0)
 
     def _size(self, lines: Lines) -> _Size:
         timed = [(line, line.headway_minutes) for line in lines if line.headway_minutes]

@@ -25,7 +25,7 @@ from geotrans.exporters.webmap.plane import Plane
 from geotrans.model import Problem
 from geotrans.model.periods import day_type_of
 
-_CHANGED_SINCE_TODAY = {"added": "new", "rerouted": "rerouted", "retimed": "retimed"}
+_CHANGED_SINCE_TODAY = {"added": "new", "rerouted": "rerouted", "retimed": "retimed", "shifted": "retimed"}
 
 
 class View(NamedTuple):
@@ -64,6 +64,7 @@ class Views:
             "period": " \N{MIDDLE DOT} ".join(filter(None, [hours, source.date])),
             "designHours": f"{day_type_of(problem.day).title()}s, {hours}",
             "busStops": np.union1d(on_streets, links.ends).astype(int).tolist(),
+            "terminals": np.flatnonzero(problem.network.stops.terminal).tolist(),
             "keptRoutes": [(each.name, each.kept_because) for each in routes if each.kept_because],
             "figures": [figure._asdict() for figure in figure_list(problem)],
             "periods": period_rows(problem),

@@ -27,6 +27,7 @@ function introduceOffer(advice) {
 
 // After an offer for one route, work on that route goes on.
 async function settleOffer(action, { number, route }) {
+  boards.pointer.pointOut([]);
   if ((await act(action, { number })) && route !== null && ui.line === null)
     chooseLine(shownLines().find(({ name }) => name === route));
 }
@@ -93,22 +94,27 @@ function adviceTasks() {
   );
 }
 
-function offerDetails(advice) {
-  const [offered, now] = [advice.score, state.scenario.score];
-  const [after, before] =
-    offered?.stage === now?.stage ? [offered?.values, now?.values] : [offered?.quick, now?.quick];
-  const effects = city.figures
-    .filter(({ key }) => after?.[key] != null && before?.[key] != null && after[key] !== before[key])
-    .map((figure) =>
-      tag("div", {}, figure.label, " ", figureChange(figure, after[figure.key], before[figure.key])),
-    );
-  return [
-    changeList(advice.changes, networks.get(advice.network).lines, shownLines()),
+// What accepting would do to each figure. Like is compared with like, until both have a timetable.
+function offerEffects(offered, now) {
+  if (!offered?.quick || !now?.quick) return offered?.error ?? now?.error ?? "Working out the figures…";
+  const exact = offered.stage === "timetable" && now.stage === "timetable";
+  const comparable = ({ values, quick }) => (exact ? values : { ...values, minutes: quick.minutes });
+  const [after, before] = [offered, now].map(comparable);
+  const row = (figure) =>
     tag(
       "div",
-      { class: "effects", "aria-label": "Against the network as it is" },
-      after && before ? effects : "Working out the figures…",
-    ),
+      {},
+      figure.label,
+      tag("span", {}, !exact && "≈ ", figureChange(figure, after[figure.key], before[figure.key])),
+    );
+  const rows = city.figures.filter((each) => shownChange(each, after[each.key], before[each.key])).map(row);
+  return [tag("b", {}, "Against the network as it is now"), rows.length ? rows : "No figure moves."];
+}
+
+function offerDetails(advice) {
+  return [
+    changeList(advice.changes, networks.get(advice.network).lines, shownLines()),
+    tag("div", { class: "effects" }, offerEffects(advice.score, state.scenario.score)),
     tag(
       "div",
       { class: "actions" },
@@ -125,14 +131,15 @@ function changeList(changes, after, before) {
     const lines = [...after, ...before].filter((line) => line.name === name);
     return tag(
       "li",
-      {},
+      pointingOut(after.includes(lines[0]) ? lines.filter((line) => after.includes(line)) : lines),
       button([routeBadge(lines[0]), tag("span", { class: "grow" }, words)], () => boards.main.fit(lines), {
         class: "change",
       }),
     );
   }
+  const rank = ({ kind }) => ["added", "rerouted", "withdrawn", "retimed", "shifted"].indexOf(kind);
   const ordered = changes.toSorted(
-    (a, b) => a.kind.localeCompare(b.kind) || a.name.localeCompare(b.name, "en", { numeric: true }),
+    (a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name, "en", { numeric: true }),
   );
   return tag("ul", { class: "changes" }, ordered.map(row));
 }

@@ -8,7 +8,7 @@ class Board {
     map.setMinZoom(Math.min(10, map.getZoom() - 2));
     map.zoomControl.setPosition("topright");
     map.attributionControl.setPrefix(false).addAttribution(element("span", {}, city.credits).innerHTML);
-    L.control.scale().addTo(map);
+    L.control.scale({ imperial: false }).addTo(map);
     this.legend = element("div", { class: "legend", id: `${id}-legend` });
     Object.assign(L.control({ position: "bottomright" }), { onAdd: () => this.legend }).addTo(map);
     [this.base, this.top, this.hand] = ["base", "top", "hand"].map((name) => new Sheet(map, `${id}-${name}`));
@@ -33,7 +33,7 @@ class Board {
   fit(lines) {
     const bounds = latLngBounds(boxOfLines(city, lines));
     this.map.fitBounds(bounds, {
-      paddingTopLeft: [50, 70],
+      paddingTopLeft: [50, 105],
       paddingBottomRight: [50, 70],
       maxZoom: 16,
       animate: false,
@@ -139,8 +139,8 @@ function renderMaps() {
   showBeside(state.beside && scene(state.beside));
   if (offer) {
     const changed = offer.changes.map(({ name }) => name);
-    const moved = offer.changes.filter(({ kind }) => kind !== "retimed").map(({ name }) => name);
-    const ghosts = shownLines().filter(({ name }) => moved.includes(name));
+    const moved = offer.changes.filter(({ kind }) => ["rerouted", "withdrawn"].includes(kind));
+    const ghosts = shownLines().filter((line) => moved.some(({ name }) => name === line.name));
     boards.main.display({ ...scene(offer), changed, ghosts, ghostLabel: "As it is now" });
   } else {
     const gains = layers.gains ? notableGains(latestScore()) : null;

@@ -7,9 +7,9 @@ class Drawing {
 
   hint() {
     const steps = [
-      "Click where the route begins.",
-      "Click the streets that it should take, then where it ends.",
-      "Click on, or finish. Click the first point for a loop.",
+      `Click the stop where the route begins. ${TERMINAL_HINT}`,
+      "Click the streets that it should take, then the stop where it ends.",
+      "Keep clicking, or finish at the last point. A click on the first makes a loop.",
     ];
     return [
       tag("p", {}, steps[Math.min(2, this.points.length)]),

@@ -25,18 +25,23 @@ function figureValue(figure, score) {
 }
 
 // How far a figure is from another: in percent where it is an amount, or else in its own unit.
+// It is empty where the two are the same as far as they are shown.
+function shownChange(figure, value, before) {
+  if (value == null || before == null) return "";
+  const [change, decimals, unit] =
+    figure.relative && before !== 0
+      ? [(100 * (value - before)) / before, 1, "%"]
+      : [value - before, figure.decimals, figure.unit === "%" ? " points" : ""];
+  return Number(change.toFixed(decimals)) ? `${signed(change, decimals)}${unit}` : "";
+}
+
 function figureChange(figure, value, before, suffix = "") {
   if (value == null || before == null) return null;
-  const relative = figure.relative && before !== 0;
-  const [change, decimals] = relative
-    ? [(100 * (value - before)) / before, 1]
-    : [value - before, figure.decimals];
-  const sign = Math.sign(Number(change.toFixed(decimals)));
-  const verdict = sign * figure.better > 0 ? "better" : sign * figure.better < 0 ? "worse" : "level";
-  const unit = relative ? "%" : figure.unit === "%" ? " points" : "";
+  const change = shownChange(figure, value, before);
+  const gain = change ? (value - before) * figure.better : 0;
   return [
-    tag("span", { class: verdict }, sign ? `${signed(change, decimals)}${unit}` : "same"),
-    suffix && ` ${sign ? "on" : "as"} ${suffix}`,
+    tag("span", { class: gain > 0 ? "better" : gain < 0 ? "worse" : "level" }, change || "same"),
+    suffix && ` ${change ? "on" : "as"} ${suffix}`,
   ];
 }
 
@@ -72,6 +77,7 @@ function figureStrip() {
       { class: "status", "data-stage": current?.stage ?? "working" },
       offer && tag("b", {}, "If you accept"),
       stageLabel(current),
+      !score && tag("span", { class: "quiet late" }, "The first run compiles, which can take a minute or two."),
       tag("span", { class: "grow" }),
       score?.values &&
         tag("span", { class: score.faults.length ? "worse" : "quiet" }, faultCount(score.faults.length)),
@@ -92,14 +98,8 @@ function figureStrip() {
 function faultList() {
   const score = shownOffer()?.score ?? latestScore();
   const faults = [score?.error, ...(score?.faults ?? [])].filter(Boolean);
-  return (
-    faults.length > 0 &&
-    tag(
-      "ul",
-      {},
-      faults.map((text) => tag("li", {}, text)),
-    )
-  );
+  const items = faults.map((text) => tag("li", {}, text));
+  return faults.length > 0 && [shownOffer()?.score && tag("b", {}, "If you accept"), tag("ul", {}, items)];
 }
 
 function faultCount(count) {

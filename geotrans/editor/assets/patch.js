@@ -1,6 +1,6 @@
 // Redrawing a part of the page in place. Figures arrive at any moment, and must not swallow a click or a word.
 
-const HANDLERS = ["onclick", "onchange", "oninput", "onkeydown", "onblur"];
+const HANDLERS = ["onclick", "onchange", "oninput", "onkeydown", "onblur", "onmouseenter", "onmouseleave"];
 
 function patch(id, ...children) {
   patchChildren(document.getElementById(id), element("div", {}, children));

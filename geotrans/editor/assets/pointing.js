@@ -4,11 +4,12 @@ const SLACK_PIXELS = 12;
 const DRAG_PIXELS = 5;
 const HANDLE_PIXELS = 9;
 const STOPS_FROM_ZOOM = 12.5;
+const TERMINAL_HINT = "A bus can turn at the dark stops.";
 
 class Pointing {
   constructor(board) {
     const { map } = board;
-    Object.assign(this, { board, map, drawing: null, drag: null, shown: null, hover: null });
+    Object.assign(this, { board, map, drawing: null, drag: null, shown: null, hover: null, lit: [] });
     this.previews = new Previews((answer) => this.showPreview(answer));
     this.popup = L.popup({
       closeButton: false,
@@ -40,7 +41,7 @@ class Pointing {
     this.popup.close();
     this.board.tooltip.close();
     this.map.dragging.enable();
-    Object.assign(this, { drawing: null, drag: null, shown: null, hover: null });
+    Object.assign(this, { drawing: null, drag: null, shown: null, hover: null, lit: [] });
     this.paint();
     if (busy) render();
     return busy;
@@ -48,13 +49,21 @@ class Pointing {
 
   hint() {
     if (this.drawing) return this.drawing.hint();
-    if (!chosenLine()) return null;
+    const passive = (text) => tag("p", { class: "passive" }, text);
+    if (this.choosesAnEnd()) return passive(TERMINAL_HINT);
+    if (shownOffer()) return passive("This is the optimiser's offer. Nothing changes until you accept it.");
+    if (!shownLines().length) return passive("Press N to draw a route.");
+    if (!chosenLine()) return passive("Click a route to change it, or press N to draw a new one.");
     const ends = isLoop(chosenLine()) ? "" : ", or an end to extend or trim it";
-    return tag(
-      "p",
-      { class: "passive" },
-      `Drag the route to another street${ends}. Click a stop to add or drop it.`,
-    );
+    return passive(`Drag the route to another street${ends}. Click a stop to add or drop it.`);
+  }
+
+  choosesAnEnd() {
+    return Boolean(this.drawing || (this.drag?.moved && this.drag.grip.kind === "move_end"));
+  }
+
+  pointOut(lines) {
+    Object.assign(this, { lit: lines }).paint();
   }
 
   // A place as the server takes it: Web Mercator, with the metres that a few pixels cover.
@@ -110,8 +119,11 @@ class Pointing {
 
   pull(event) {
     const { drag } = this;
-    drag.moved ||= drag.from.distanceTo(this.map.mouseEventToContainerPoint(event)) >= DRAG_PIXELS;
-    if (!drag.moved) return;
+    if (!drag.moved) {
+      if (drag.from.distanceTo(this.map.mouseEventToContainerPoint(event)) < DRAG_PIXELS) return;
+      drag.moved = true;
+      patch("hint", this.hint());
+    }
     this.popup.close();
     this.hover = this.map.mouseEventToLatLng(event);
     const only = event.shiftKey ? ui.direction : null;
@@ -133,6 +145,7 @@ class Pointing {
   }
 
   move(event) {
+    if (this.lit.length) this.pointOut([]); // its row may have gone before the pointer left it
     if (this.drawing) return this.drawing.move(event);
     const [grip, stop] = [this.gripAt(event.containerPoint), this.stopAt(event.containerPoint)];
     let cursor = grip?.kind === "move_end" || (grip && stop === null) ? "move" : "pointer";
@@ -187,8 +200,10 @@ class Pointing {
     const [sheet, line] = [this.board.hand, chosenLine()];
     sheet.clear();
     if (this.drawing) this.map.getContainer().dataset.cursor = "crosshair";
+    for (const lit of this.lit) paintLit(sheet, lit);
     if (!line && !this.drawing) return;
     if (this.drawing || sheet.zoom >= STOPS_FROM_ZOOM) paintOtherStops(sheet, line);
+    if (this.choosesAnEnd()) paintTerminals(sheet);
     const colour = line?.colour ?? ACCENT;
     const shown = this.shown?.paths ? this.shown : this.drawing?.settled;
     if (shown) paintPreview(sheet, shown, colour);
@@ -226,6 +241,13 @@ function stopActions(line, stop) {
   ].filter(Boolean);
 }
 
+function paintLit(sheet, line) {
+  const paths = centreLines(sheet, city, [line]);
+  sheet.stroke(paths, "#fff", sheet.sized(12, 15));
+  sheet.stroke(paths, INK, sheet.sized(7, 9));
+  sheet.stroke(paths, line.colour, sheet.sized(4.5, 6.5));
+}
+
 function paintOtherStops(sheet, line) {
   const own = new Set(line?.patterns.flat());
   const radius = sheet.sized(1.4, 4);
@@ -234,6 +256,11 @@ function paintOtherStops(sheet, line) {
     if (!own.has(stop) && x > 0 && y > 0 && x < sheet.width && y < sheet.height)
       sheet.disc([x, y], radius, "#fff", "#7d8893", 1.2);
   }
+}
+
+function paintTerminals(sheet) {
+  for (const stop of city.terminals)
+    sheet.disc(sheet.place(city.stops.xy, stop), sheet.sized(2.2, 5), "#4a5663", "#fff", 1);
 }
 
 // The stretches that an edit would add, and those that it would take away, which are washed out.

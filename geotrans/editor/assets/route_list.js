@@ -92,9 +92,18 @@ function keptList() {
   );
 }
 
-// The branch that runs most often stands for its route.
+// The branch that runs most often, and of those the one with most calls, stands for its route.
 function mainBranch(branches) {
-  return branches.toSorted((a, b) => a.headway_minutes - b.headway_minutes || b.minutes - a.minutes)[0];
+  const calls = (line) => line.patterns.flat().length;
+  return branches.toSorted((a, b) => a.headway_minutes - b.headway_minutes || calls(b) - calls(a))[0];
+}
+
+// The handlers by which a row lights up its lines on the map.
+function pointingOut(lines) {
+  return {
+    onmouseenter: () => boards.pointer.pointOut(lines),
+    onmouseleave: () => boards.pointer.pointOut([]),
+  };
 }
 
 function routeRow(branches) {
@@ -117,8 +126,12 @@ function routeRow(branches) {
   ];
   return tag(
     "div",
-    { class: "route" },
-    button(content, () => chooseLine(line, true), { class: "grow", "aria-label": `Route ${line.name}` }),
+    { class: "route", ...pointingOut(branches) },
+    button(content, () => chooseLine(line, true), {
+      class: "grow",
+      "aria-label": `Route ${line.name}`,
+      title: line.longName,
+    }),
     lockButton(line),
   );
 }
@@ -127,7 +140,7 @@ function withdrawnRow(branches) {
   const line = mainBranch(branches);
   return tag(
     "div",
-    { class: "route withdrawn" },
+    { class: "route withdrawn", ...pointingOut(branches) },
     tag("bdi", { class: "badge" }, line.name),
     tag("span", { class: "grow" }, nameText(line.longName)),
     button("Restore", () => edit({ kind: "restore", name: line.name }), {

@@ -74,6 +74,8 @@ function receive(fresh) {
   polylines(fresh.edges).forEach((edge, i) => (city.edges[fresh.edges.first + i] = edge));
   for (const [key, packed] of Object.entries(fresh.networks)) {
     const lines = packed.map((line, index) => ({ ...unpackLine(city, line), index }));
+    for (const branches of routesOf(lines))
+      for (const line of branches) line.siblings = branches.filter((other) => other !== line);
     if (!networks.has(key)) networks.set(key, { key, lines });
   }
   const forThisView = fresh.asked.scenario === ui.scenario && fresh.asked.beside === ui.beside;

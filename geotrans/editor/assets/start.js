@@ -25,6 +25,7 @@ async function start() {
   ui.exportSeen = state.export.status === "running" ? null : state.export.number;
   boards.pointer = new Pointing(boards.main);
   render();
+  boards.main.map.invalidateSize({ pan: false }); // the figures have taken their room
   if (place.length === 3 && place.every(Number.isFinite))
     boards.main.map.setView(place.slice(1), place[0], { animate: false });
   else boards.main.fit(shownLines());
