@@ -40,7 +40,6 @@ _CITY_FIGURES = (
     ("coverage", "% of residents near a stop", 1),
     ("frequent_coverage", "% near frequent service", 1),
     ("jobs_within_45_minutes", "jobs within 45 minutes", 0),
-    ("residents_losing_5_minutes", "% of residents losing over 5 minutes", 1),
     ("routes", "routes", 0),
     ("fleet", "buses, line by line", 1),
     ("peak_vehicles", "buses at the peak, by timetable", 0),

@@ -53,6 +53,7 @@ def test_plan_writes_its_folder_and_evaluate_agrees_with_it():
     assert list(Path("geotrans-plan").glob("*.csv"))
     (scored,) = json.loads(geotrans("evaluate", "mandl", "geotrans-plan/routes.txt", "--json").stdout)
     assert written.items() <= scored.items()
+    assert scored.keys() - written.keys() == {"title", "previous", "warnings", "notes"}
 
 
 def test_demo_plans_the_sample_town_into_its_own_folder(monkeypatch):
@@ -61,6 +62,11 @@ def test_demo_plans_the_sample_town_into_its_own_folder(monkeypatch):
     assert (result.exit_code, "minutes door to door" in result.stdout) == (0, True)
     assert summary("geotrans-demo")["plan"]["coverage"] > 50
     assert Path("geotrans-demo", "gtfs.zip").exists()
+
+
+def test_a_sweep_names_each_plan_in_its_table():
+    printed = geotrans("plan", "mandl", *DICE, "--fleet", "60,40").stdout
+    assert re.findall(r"^(\d+) buses .* (\d+)\.0$", printed, re.M) == [("40", "40"), ("60", "60")]
 
 
 def test_flags_beat_the_config_file():
