@@ -1,6 +1,7 @@
 """The commands. Each gathers its options, calls the API and prints."""
 
 import io
+import os
 import sys
 from dataclasses import asdict
 from pathlib import Path
@@ -22,6 +23,7 @@ from geotrans.cli.terminal import complain, say
 from geotrans.model import Plan, Problem
 from geotrans.shipped import shipped
 
+_OF_A_PLAN = ("plan.gpkg", ".geotrans.json")
 DEMO_SECONDS = 6
 
 app = typer.Typer(
@@ -80,7 +82,7 @@ def import_(source: Source = None, config: Config = None, **flags: Any) -> None:
 
         # A config file's output is the folder of its plans, so only the flag can name this file.
         path, force = Path(flags.pop("output") or "city.gpkg"), bool(flags.pop("force"))
-        values = gather(SOURCE | LOAD, {"source": source, **flags}, config)
+        values = gather(SOURCE | LOAD, _with_source(source, flags), config)
         check_package_path(path, force)
         problem = _load(job, values)
         job.tell(Progress("writing"))
@@ -93,7 +95,7 @@ def import_(source: Source = None, config: Config = None, **flags: Any) -> None:
 @with_flags(LOAD | PLAN)
 def plan(source: Source = None, config: Config = None, **flags: Any) -> None:
     """Design routes and frequencies, into -o DIR or geotrans-plan."""
-    _plan({"source": source, **flags}, config, "geotrans-plan")
+    _plan(_with_source(source, flags), config, "geotrans-plan")
 
 
 @app.command(cls=GroupedHelp)
@@ -115,7 +117,7 @@ def evaluate(
     def work() -> list[Plan]:
         from geotrans.api.exporting import check_output
 
-        values = gather(SOURCE | LOAD | EVALUATE, {"source": source, **flags}, config)
+        values = gather(SOURCE | LOAD | EVALUATE, _with_source(source, flags), config)
         values["output"] = flags["output"]  # a config file's is the folder of its plans
         if routes_file is None or not values.keys() & {"source", "place", "bbox"}:
             raise geotrans.InputError("Give a source and routes: geotrans evaluate SOURCE ROUTES.")
@@ -151,6 +153,14 @@ def bench(
         lambda: geotrans.bench(*sources or (), config=config, progress=job.tell, stop=job.stopped, **flags),
         (lambda comparison: report.print_json(asdict(comparison))) if json else print_comparison,
     )
+
+
+def _with_source(source: str | None, flags: Values) -> Values:
+    """A plan's folder stands for its GeoPackage, as it does for `edit`."""
+    # Path.is_file would raise on a folder that cannot be read, which the loader reports better.
+    if source and not flags["layer"] and all(os.path.isfile(Path(source, name)) for name in _OF_A_PLAN):  # noqa: PTH113
+        source = str(Path(source, _OF_A_PLAN[0]))
+    return {"source": source, **flags}
 
 
 def _plan(flags: Values, config: Path | None, default_folder: str) -> None:

@@ -92,6 +92,7 @@ def test_evaluate_reports_what_an_edit_changed():
     geotrans("plan", "mandl", *DICE, "-o", "out")
     edit("out/plan.gpkg", "DELETE FROM routes WHERE name = '6'")
     result = geotrans("evaluate", "out/plan.gpkg", "out/plan.gpkg", "-o", "again")
+    assert geotrans("evaluate", "out", "out/plan.gpkg").stdout == result.stdout
     assert re.search(r"routes +6 +5 +-1", result.stdout)
     assert summary("again")["previous"]["att"] == summary("out")["plan"]["att"]
     assert "edited" in errors(geotrans("plan", "mandl", *DICE, "-o", "out"))[0]
