@@ -31,16 +31,20 @@ class EditorSeconds(NamedTuple):
     improve_route: float
 
 
-def editor_seconds(plan: Plan, routes: int) -> EditorSeconds:
-    """Drag some routes aside, in a copy of the city, and ask for each to be improved."""
-    problem = plan.problem
-    lines = draft_of(problem, problem.today or plan.lines).lines
+def editor_seconds(source: Problem | Plan, routes: int = 5) -> EditorSeconds:
+    """Drag some routes aside, in a copy of the city, and ask for each to be improved.
+
+    They are today's routes or, where there are none, the plan's.
+    """
+    problem = source.problem if isinstance(source, Plan) else source
+    plan = source if isinstance(source, Plan) and not problem.today else None
+    lines = draft_of(problem, plan.lines if plan else problem.today).lines
     drags = list(_drags(problem, lines, routes))
     with TemporaryDirectory(prefix="geotrans-") as folder:
-        if problem.today:
-            write_problem(problem, Path(folder, "plan.gpkg"))
-        else:
+        if plan:
             write_plan_package(plan, Path(folder, "plan.gpkg"))
+        else:
+            write_problem(problem, Path(folder, "plan.gpkg"))
         with serving(Path(folder)) as address:
             client = EditorClient(address)
             client.settled_score()

@@ -12,8 +12,7 @@ from geotrans.core.compiled.processors import usable_cores
 from geotrans.editor.differences import route_changes
 from geotrans.editor.drafts import Draft, Lines, Scenario, by_route
 from geotrans.editor.errors import RefusedError
-from geotrans.editor.scoreboard import explain
-from geotrans.editor.scoring import Scorer
+from geotrans.editor.scoreboard import Scoreboard, explain
 
 _PROGRESS_STEPS = 40
 
@@ -85,7 +84,7 @@ class Advice:
 class Adviser:
     """One search at a time, on all the cores but one, which is left for the page."""
 
-    scorer: Scorer
+    scoreboard: Scoreboard
     named: Callable[[Lines, Lines], Lines]
     announce: Callable[[], None]
     current: Advice | None = None
@@ -95,7 +94,8 @@ class Adviser:
         """Search for a moment, so that the first request finds the city set up and the kernels loaded."""
         if draft.lines and not self._asked:
             others = by_route(draft.lines).keys() - {draft.lines[0].name}
-            improve_lines(self.scorer.problem_for(draft), draft.lines, keep=others, time_limit=0.01)
+            problem = self.scoreboard.scorer.problem_for(draft)
+            improve_lines(problem, self.scoreboard.timed_lines(draft), keep=others, time_limit=0.01)
 
     def ask(self, scenario: Scenario, task: Task, route: str | None = None) -> Advice:
         if self.current and self.current.running:
@@ -131,7 +131,8 @@ class Adviser:
             if _rough(shown) != _rough(progress):
                 self.announce()
 
-        problem, task, lines = self.scorer.problem_for(advice.base), advice.task, advice.base.lines
+        problem, task = self.scoreboard.scorer.problem_for(advice.base), advice.task
+        lines = self.scoreboard.timed_lines(advice.base)  # timing a large city's again would take seconds
         options: dict[str, Any] = {
             "time_limit": task.seconds,
             "seed": advice.number,  # so that asking again tries other ideas
@@ -142,7 +143,9 @@ class Adviser:
         if not lines:
             return plan(problem, **options).lines
         limits: dict[str, Any] = {"max_changes": task.max_changes, "frequencies_only": task.frequencies_only}
-        return improve_lines(problem, lines, keep=sorted(advice.kept), **limits, **options)
+        found = improve_lines(problem, lines, keep=sorted(advice.kept), **limits, **options)
+        originals = dict(zip(lines, advice.base.lines, strict=True))
+        return tuple(originals.get(line, line) for line in found)
 
     def _changed_routes(self, advice: Advice, found: Lines) -> dict[str, Lines]:
         """A route keeps its colour, and one that is new gets a name and a colour."""
@@ -152,7 +155,7 @@ class Adviser:
         found = tuple(replace(line, colour=colours.get(line.name, "")) for line in found)
         found = self.named(found, advice.base.lines)
         routes = by_route(found)
-        changes = route_changes(self.scorer.source, advice.base.lines, found)
+        changes = route_changes(self.scoreboard.scorer.source, advice.base.lines, found)
         return {change.name: routes.get(change.name, ()) for change in changes}
 
 

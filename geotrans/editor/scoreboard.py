@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from threading import Condition, Lock, Thread
 
-from geotrans.editor.drafts import Draft
+from geotrans.editor.drafts import Draft, Lines
 from geotrans.editor.scoring import Score, Scorer
 from geotrans.errors import GeotransError
 from geotrans.model import Plan
@@ -53,6 +53,11 @@ class Scoreboard:
     def first_timetabled(self) -> Draft | None:
         """Wait until some draft has all its figures. None if the board is closed first."""
         return self._next(lambda score: score is not None and score.stage == "timetable")
+
+    def timed_lines(self, draft: Draft) -> Lines:
+        """The draft's lines, with the departures that its timetable gave them if that is ready."""
+        score = self._scores.get(_key(draft))
+        return score.plan.lines if score and score.plan else draft.lines
 
     def plan(self, draft: Draft) -> Plan:
         """The completed plan whose figures the page shows. This waits for it."""

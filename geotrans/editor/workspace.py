@@ -39,14 +39,14 @@ class Workspace:
     @classmethod
     def of(cls, opened: Opened) -> "Workspace":
         """A workspace whose background work has begun. Close it."""
-        edits, bulletin, scorer = Edits(opened.problem), Bulletin(), Scorer(opened.problem)
-        scoreboard = Scoreboard(scorer, bulletin.post)
+        edits, bulletin = Edits(opened.problem), Bulletin()
+        scoreboard = Scoreboard(Scorer(opened.problem), bulletin.post)
         workspace = cls(
             opened,
             edits,
             bulletin,
             scoreboard,
-            Adviser(scorer, edits.named, bulletin.post),
+            Adviser(scoreboard, edits.named, bulletin.post),
             Exports(opened.journal.path.parent, scoreboard, bulletin.post),
             {scenario.id: scenario for scenario in opened.scenarios},
         )
