@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from geotrans.appraisal.coverage import PeriodService, covered_zones, near_pairs
@@ -54,15 +55,11 @@ def _weekly_buses(problem: Problem, timetable: Timetable) -> Floats:
     """A trip counts once for a zone, however many of its stops lie near."""
     calls, trips, zones = timetable.calls, timetable.trips, problem.demand.zones
     counted = np.array([route.mode == "bus" and route.public for route in timetable.routes], np.bool_)
-    boarded = np.where(calls.may_board, calls.platform, -1)
-    weekly: dict[bytes, int] = {}
-    runs = (trips.days.sum(axis=1) * counted[trips.route]).tolist()
-    for platforms, times in zip(np.split(boarded, timetable.starts[1:])[:-1], runs, strict=True):
-        pattern = platforms[:-1].tobytes()
-        weekly[pattern] = weekly.get(pattern, 0) + times
+    boarded = calls.may_board.copy()
+    boarded[timetable.starts[1:] - 1] = False
+    shape = len(trips), len(timetable.platforms)
+    cells = calls.trip[boarded], calls.platform[boarded]
+    boards_at = csr_array((np.ones(boarded.sum(), np.bool_), cells), shape=shape)
     zones_of = near_pairs(timetable.platforms.xy, zones.xy, problem.assumptions.coverage_metres)
-    buses = np.zeros(len(zones))
-    for pattern, times in weekly.items():
-        platforms = np.frombuffer(pattern, boarded.dtype)
-        buses[np.unique(zones_of[platforms[platforms >= 0]].indices)] += times
-    return buses
+    runs = (trips.days.sum(axis=1) * counted[trips.route]).astype(np.float64)
+    return runs @ (boards_at @ zones_of)

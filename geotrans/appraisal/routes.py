@@ -53,13 +53,13 @@ class _Routes:
     def trips(self) -> list[list[tuple[Any, ...]]]:
         """For each route, its trips in a form that is equal where riders would find no difference."""
         table = self.calls.timetable
-        sites = np.split(self.calls.site[table.calls.platform], table.starts[1:-1])
+        sites, starts = self.calls.site[table.calls.platform], table.starts.tolist()
         ends = np.rint(60 * np.column_stack([table.departures, table.arrivals])).tolist()
         trips: list[list[tuple[Any, ...]]] = [[] for _ in table.routes]
         for trip, (route, days) in enumerate(
             zip(table.trips.route.tolist(), table.trips.days.tolist(), strict=True)
         ):
-            made = (*ends[trip], hash(sites[trip].tobytes()))
+            made = (*ends[trip], hash(sites[starts[trip] : starts[trip + 1]].tobytes()))
             trips[route] += [(day, *made) for day, runs in enumerate(days) if runs]
         return [sorted(each) for each in trips]
 
