@@ -11,6 +11,7 @@ from pyproj import Transformer
 import geotrans
 from geotrans.api import completing
 from geotrans.exporters.gtfs import write_gtfs
+from geotrans.exporters.report import write_report
 from geotrans.exporters.webmap import write_map
 from geotrans.model import Line, Provenance
 from tests.exporters.plans import HOSTILE, benchmark_plan, city_plan, made_up_evaluation, with_trips
@@ -99,7 +100,10 @@ CITIES = {
 
 
 @pytest.mark.parametrize("city", CITIES)
-def test_a_citys_feed_is_valid_and_reads_back_as_the_plan_and_its_map_is_small(city, tmp_path):
+def test_a_citys_feed_is_valid_and_reads_back_as_the_plan_and_its_pages_are_small(
+    city, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(completing, "ranged", lambda plan: plan)  # slow, and no part of a feed
     plan = geotrans.plan(CITIES[city](), iterations=1000, seed=1, workers=1, coverage=0)
     valid_feed(plan, tmp_path / "gtfs.zip")
     (again,) = geotrans.evaluate(plan.problem, tmp_path / "gtfs.zip")
@@ -107,3 +111,5 @@ def test_a_citys_feed_is_valid_and_reads_back_as_the_plan_and_its_map_is_small(c
     assert (again.metrics.routes, again.metrics.faults) == (plan.metrics.routes, plan.metrics.faults)
     write_map(plan, tmp_path / "map.html")
     assert (tmp_path / "map.html").stat().st_size < 8_000_000
+    write_report(plan, tmp_path / "report.html")
+    assert (tmp_path / "report.html").stat().st_size < 8_000_000
