@@ -67,6 +67,7 @@ def test_every_chapter_is_there_and_each_route_has_its_sheet(open_report):
     routes = cut_back().problem.demand.validation.by_route.names
     expect(page.locator(".scatter").first.locator("circle")).to_have_count(len(routes))
     assert page.locator("script").count() == 0
+    expect(page.locator("#losers .keys").first).to_contain_text("Loses its stop")
 
 
 def test_today_against_itself_shows_no_change_no_loser_and_no_gap(open_report):
@@ -86,6 +87,15 @@ def test_the_first_page_is_one_page_however_many_the_warnings(open_report, paper
     assert {each.strip() for each in warnings} <= set(page.locator("#verdict li").all_inner_texts())
     page.add_style_tag(content=".chapter, .further { display: none }")
     assert pages(page, paper) == 1
+
+
+def test_the_first_page_has_a_map_unless_the_warnings_need_its_room(open_report):
+    many = tuple(f"Give --counts file {n}. " * 14 for n in range(4))
+    for warnings, shown in (((), True), (many, False)):
+        page = open_report(replace(cut_back(), warnings=warnings))
+        page.emulate_media(media="print")
+        expect(page.locator("#verdict .map")).to_be_visible(visible=shown)
+    expect(page.locator("#verdict .advice code").first).to_have_text("--counts")
 
 
 def test_it_prints_with_a_page_or_more_for_each_chapter_and_fits_a_phone(open_report):

@@ -158,7 +158,7 @@ def coverage_plate(ground: Ground, appraisal: Appraisal) -> Plate | None:
         return None
     cases = [zones.loses_stop, zones.has_stop & ~zones.had_stop, zones.has_stop]
     ranks = np.select([lived_in & case for case in cases], range(len(cases)), -1)
-    frame = ground.frame(380, zones=True)
+    frame = ground.frame(360, zones=True)
     picture = _shaded(ground, frame, "Who loses a stop", ranks, list(_COVERAGE_COLOURS.values()))
     ground.name_places(picture)
     return Plate([picture], [Key("area", colour, label) for label, colour in _COVERAGE_COLOURS.items()])
@@ -166,11 +166,13 @@ def coverage_plate(ground: Ground, appraisal: Appraisal) -> Plate | None:
 
 def reach_plate(ground: Ground, accesses: dict[str, Access], origin: int) -> Plate:
     """How far one gets from a zone, under each timetable."""
-    frame, pictures = (ground.pair_frame if len(accesses) > 1 else ground.frame)(700, zones=True), []
+    frame, pictures = (ground.pair_frame if len(accesses) > 1 else ground.frame)(590, zones=True), []
+    start = ground.plan.problem.demand.zones.xy[origin]
     for title, access in accesses.items():
         picture = _shaded(ground, frame, title, access.reach[origin], colours.REACH_COLOURS)
-        picture.dots(ground.plan.problem.demand.zones.xy[origin], 7, WHITE, INK, 2.5)
+        picture.keep_clear(start)
         ground.name_places(picture)
+        picture.dots(start, 7, WHITE, INK, 2.5)
         pictures.append(picture)
     bands = zip(colours.REACH_COLOURS, REACH_MINUTES, strict=True)
     keys = [Key("area", colour, f"Within {minutes} min") for colour, minutes in bands]

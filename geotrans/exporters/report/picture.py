@@ -80,9 +80,13 @@ class Picture:
 
     def number(self, point: Floats, text: str) -> None:
         """A short text on a point, whatever lies there."""
+        self._write(self.keep_clear(point), text, INK, "tag")
+
+    def keep_clear(self, point: Floats) -> tuple[float, float]:
+        """Keep later labels off a point, and give its pixel."""
         x, y = self.frame.pixels(point)[0]
         self._taken.append((x, y, 20, 20))
-        self._write((x, y), text, INK, "tag")
+        return x, y
 
     def scale_bar(self) -> None:
         """For a frame in metres."""
