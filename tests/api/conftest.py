@@ -1,3 +1,3 @@
-from tests.api.fixtures import dice, mandl, town
+from tests.api.fixtures import bare_town, dice, mandl, town
 
-__all__ = ["dice", "mandl", "town"]
+__all__ = ["bare_town", "dice", "mandl", "town"]

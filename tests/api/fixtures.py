@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import geotrans
+from geotrans.shipped import shipped
 from tests.algorithms.published.dice import install
 
 ROOT = Path(__file__).parents[2]
@@ -19,6 +20,12 @@ def mandl():
 @pytest.fixture(scope="session")
 def town():
     return geotrans.load("sample-town")
+
+
+@pytest.fixture(scope="session")
+def bare_town():
+    """The sample town without its timetable."""
+    return geotrans.load(shipped("sample_town/sample_town.osm.pbf"))
 
 
 @pytest.fixture

@@ -1,4 +1,3 @@
-import math
 from dataclasses import replace
 
 import pytest
@@ -14,18 +13,18 @@ QUICK = {"iterations": 300, "workers": 1}
 
 
 @pytest.fixture(scope="module")
-def first_plan(town):
-    return geotrans.plan(town, **QUICK)
+def first_plan(bare_town):
+    return geotrans.plan(bare_town, **QUICK)
 
 
 @pytest.fixture(scope="module")
-def served_town(town, first_plan):
+def served_town(bare_town, first_plan):
     """The town with a timetable: the first plan's lines, a little less frequent."""
     today = [
         replace(line, headway_minutes=line.headway_minutes * 1.07, buses=line.buses / 1.07)
         for line in first_plan.lines
     ]
-    return replace(town, today=tuple(today))
+    return replace(bare_town, today=tuple(today))
 
 
 def test_without_a_fleet_one_is_chosen_and_the_plan_says_so(first_plan):
@@ -40,7 +39,7 @@ def test_fleet_and_coverage_default_to_todays_and_kept_lines_stay(served_town):
     kept = served_town.today[1]
     plan = geotrans.plan(served_town, keep=kept.name, **QUICK)
     rules, today = plan.problem.rules, plan.today.metrics
-    assert (rules.fleet, rules.coverage) == (math.floor(today.fleet), today.coverage)
+    assert (rules.fleet, rules.coverage) == (today.peak_vehicles, today.coverage)
     (same,) = (line for line in plan.lines if line.name == kept.name)
     assert (same.stops.tolist(), same.headway_minutes) == (kept.stops.tolist(), kept.headway_minutes)
     assert len({line.name for line in plan.lines}) == len(plan.lines)
@@ -58,12 +57,12 @@ def test_frequencies_only_takes_todays_routes(served_town):
     assert plan.metrics.wait_minutes < plan.today.metrics.wait_minutes
 
 
-def test_routes_without_headways_get_buses_before_they_are_scored(town, first_plan):
+def test_routes_without_headways_get_buses_before_they_are_scored(bare_town, first_plan):
     bare = [replace(line, headway_minutes=None, buses=None) for line in first_plan.lines]
-    (scored,) = geotrans.evaluate(town, bare, fleet=70)
+    (scored,) = geotrans.evaluate(bare_town, bare, fleet=70)
     assert scored.metrics.fleet == 70
     assert any("70 buses were shared out" in note for note in scored.notes)
-    assert geotrans.evaluate(town, first_plan)[0].metrics == first_plan.metrics
+    assert geotrans.evaluate(bare_town, first_plan)[0].metrics == first_plan.metrics
 
 
 @pytest.mark.parametrize(("headways", "longest"), [([], 30), ([10, 20], 30), ([10, 45, 120], 45), ([60], 60)])
@@ -79,12 +78,14 @@ def test_long_headways_today_bring_a_caution(served_town, headway, warned):
     assert any("timed" in text for text in cautions(replace(served_town, today=today))) == warned
 
 
-def test_an_interrupted_search_keeps_its_own_buses_to_save_time(town, monkeypatch):
+def test_an_interrupted_search_keeps_its_own_buses_to_save_time(bare_town, monkeypatch):
     seen, allotted = [], []
     allot = finishing.allot_buses
-    monkeypatch.setattr(finishing, "allot_buses", lambda *given: allotted.append(given[1]) or allot(*given))
+    monkeypatch.setattr(
+        finishing, "allot_buses", lambda *given, **named: allotted.append(given[1]) or allot(*given, **named)
+    )
     plan = geotrans.plan(
-        town,
+        bare_town,
         fleet=40,
         time_limit=600,
         workers=1,

@@ -72,7 +72,8 @@ def test_todays_buses_keep_to_the_streets_and_their_stops_are_open_to_new_lines(
 def test_porto_alegre_keeps_its_hexagons_and_its_railway():
     problem = city("porto_alegre")
     assert 1200 < len(problem.demand.zones) <= 1227
-    assert {line.mode for line in problem.fixed_lines} == {"rail"}
+    assert {line.mode for line in problem.today} == {"bus"}
+    assert {line.mode for line in problem.fixed_lines} == {"rail", "bus"}  # those mainly out of town
 
 
 def test_roanoke_is_the_same_city_in_gmns():

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from geotrans.core.estimate.city_sweep import UNREACHED, CitySweep, city_sweep_of, door_to_door, set_route
 from geotrans.core.graph.route_arrays import Routes, route_at
-from geotrans.core.graph.stop_graph import Graph, round_trip_minutes
+from geotrans.core.graph.stop_graph import Graph
 from geotrans.core.moves.workspace import Workspace
+from geotrans.core.rules.headways import cycle_of
 from geotrans.core.rules.rule import Service
 from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Problem
@@ -87,8 +88,8 @@ def _headway(graph: Graph, service: Service, routes: Routes) -> float:
         return 0.0
     minutes = 0.0
     for slot in range(len(routes.lengths)):
-        minutes += round_trip_minutes(graph, route_at(routes, slot))
-    return max(service.min_headway, service.cycle_factor * minutes / service.fleet)
+        minutes += cycle_of(graph, service, route_at(routes, slot))
+    return max(service.min_headway, minutes / service.fleet)
 
 
 @hot

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
@@ -10,6 +11,7 @@ from geotrans.model import Floats, Ints, Problem, Walks
 
 _CIRCUITY = 1.3  # of a walk along streets, against the straight line
 _LLOYD_ROUNDS = 12
+_HUB_SHARE = 0.15
 
 
 class Merger(NamedTuple):
@@ -44,12 +46,14 @@ def group_zones(problem: Problem, most: int) -> Groups:
     return Groups(members, csr_array((share, (groups, zones)), shape=shape))
 
 
-def busy_stops(problem: Problem) -> Ints:
-    """Stops in proportion to the trips that begin and end near them."""
+def busy_stops(problem: Problem, hubs: NDArray[np.intp]) -> Ints:
+    """Stops in proportion to the trips that begin and end near them, but for a share that goes to hubs."""
     demand, stops = problem.demand, len(problem.network.stops)
     zone, stop = demand.connectors.ends.T
     activity = (demand.trips.sum(axis=0) + demand.trips.sum(axis=1))[zone] / np.bincount(zone)[zone]
-    running = np.cumsum(np.bincount(stop, activity, stops) + 1e-12)
+    odds = np.bincount(stop, activity, stops) + 1e-12
+    odds[hubs] += _HUB_SHARE * odds.sum() / max(1, len(hubs))
+    running = np.cumsum(odds)
     return np.searchsorted(running, (np.arange(8 * stops) + 0.5) / (8 * stops) * running[-1]).astype(np.int32)
 
 

@@ -26,6 +26,7 @@ class Graph(NamedTuple):
     starts: Ints  # (stops + 1,) a stop's links are starts[stop] up to starts[stop + 1]
     heads: Ints  # (links,) the stop that each leads to
     minutes: Floats  # (links,)
+    turn_minutes: Floats  # (links,) from the end of each to the start of its opposite, where a line ends so
     terminal: Flags  # (stops,)
     required: Flags  # (stops,)
     quickest: NDArray[np.float32]  # (stops, stops) minutes along links, whatever the berths; inf if no way
@@ -81,6 +82,7 @@ def graph_of(network: Network) -> Graph:
         starts=np.searchsorted(tails, np.arange(count + 1)).astype(np.int32),
         heads=heads,
         minutes=links.minutes[forth],
+        turn_minutes=_turn_minutes(network, forth, back),
         terminal=network.stops.terminal.copy(),
         required=network.stops.required.copy(),
         quickest=_quickest(two_way_minutes(network)),
@@ -133,6 +135,13 @@ def _berths(platforms: Ints, forth: NDArray[np.int64], back: NDArray[np.int64]) 
         np.unique(np.vstack([leaving, entering]), axis=0, return_inverse=True)[1].astype(np.int32).ravel()
     )
     return berths[: len(forth)], berths[len(forth) :]
+
+
+def _turn_minutes(network: Network, forth: NDArray[np.int64], back: NDArray[np.int64]) -> Floats:
+    if (platforms := network.links.platforms) is None:
+        return np.zeros(len(forth))
+    minutes = np.array(list(map(network.turn_between, platforms[forth, 1], platforms[back, 0])), float)
+    return np.nan_to_num(minutes, posinf=0.0)
 
 
 def _junctions(network: Network, chosen: NDArray[np.int64]) -> Ragged:

@@ -14,14 +14,13 @@ from geotrans.core.graph.stop_graph import (
     bounds_of,
     graph_of,
     new_marks,
-    round_trip_minutes,
 )
 from geotrans.core.moves.stop_moves import draft_width
 from geotrans.core.rules.connectivity import count_gaps
 from geotrans.core.rules.coverage_counts import Cover, cover_of, serve
 from geotrans.core.rules.duplicates import is_duplicate
 from geotrans.core.rules.feasibility import is_valid, total_breach
-from geotrans.core.rules.headways import fewest_buses
+from geotrans.core.rules.headways import cycle_of, fewest_buses
 from geotrans.core.rules.rule import Service, service_of
 from geotrans.core.rules.terminals import check_terminals
 from geotrans.errors import InfeasibleError, InputError
@@ -118,7 +117,7 @@ def drop(routes: Routes, slot: int) -> None:
 @inlined
 def least_buses(graph: Graph, service: Service, route: Ints) -> int:
     """The buses that run a route at the longest headway allowed."""
-    cycle_minutes = service.cycle_factor * round_trip_minutes(graph, route)
+    cycle_minutes = cycle_of(graph, service, route)
     return fewest_buses(cycle_minutes, service.max_headway, service.clock_face) if len(route) else 0
 
 

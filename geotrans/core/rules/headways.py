@@ -3,10 +3,27 @@
 import math
 from collections.abc import Iterator
 
-from geotrans.core.rules.rule import SLACK, Review, Rule, listed, outside
+from geotrans.core.graph.stop_graph import Graph
+from geotrans.core.rules.rule import SLACK, Review, Rule, Service, listed, outside
 from geotrans.jit import hot
+from geotrans.model import Ints
 
 _ROUNDING = 1e-9  # keeps a cycle of 30.000000001 minutes from missing the half hour
+
+
+@hot
+def cycle_of(graph: Graph, service: Service, route: Ints) -> float:
+    """A two-way route's running time, layovers and turns, as `Problem.cycle_minutes` counts them."""
+    if len(route) < 2:
+        return 0.0
+    out = back = 0.0
+    for position in range(1, len(route)):
+        out += graph.minutes[graph.link[route[position - 1], route[position]]]
+        back += graph.minutes[graph.link[route[position], route[position - 1]]]
+    share, least = service.layover_share, service.min_layover_minutes
+    turns = graph.turn_minutes[graph.link[route[-2], route[-1]]]
+    turns += graph.turn_minutes[graph.link[route[1], route[0]]]
+    return out + back + max(least, share * out) + max(least, share * back) + turns
 
 
 @hot

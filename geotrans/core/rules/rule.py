@@ -21,7 +21,8 @@ class Service(NamedTuple):
     coverage: float
     min_routes: int
     max_routes: int
-    cycle_factor: float  # cycle time over running time
+    layover_share: float
+    min_layover_minutes: float
     min_headway: float
     max_headway: float
     clock_face: bool
@@ -72,7 +73,8 @@ def service_of(problem: Problem) -> Service:
         coverage=float(rules.coverage or 0),
         min_routes=rules.min_routes or 1,
         max_routes=rules.max_routes or 2**31,
-        cycle_factor=1.0 + problem.assumptions.layover_share,
+        layover_share=float(problem.assumptions.layover_share),
+        min_layover_minutes=float(problem.assumptions.min_layover_minutes),
         min_headway=float(rules.min_headway or 0),
         max_headway=float(rules.max_headway or "inf"),
         clock_face=rules.clock_face,

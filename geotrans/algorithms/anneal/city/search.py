@@ -7,6 +7,7 @@ from itertools import chain, compress
 import numpy as np
 
 from geotrans.algorithms.anneal.budget import Budget
+from geotrans.algorithms.anneal.city.hub_counts import HubNeeds
 from geotrans.algorithms.anneal.city.infeasibility import check_rules
 from geotrans.algorithms.anneal.city.loop import anneal_city
 from geotrans.algorithms.anneal.city.setup import adopt, city_of, split_start
@@ -53,12 +54,17 @@ class CitySearch:
 
     @classmethod
     def of(
-        cls, problem: Problem, parameters: Parameters, budget: Budget, start: Sequence[Line]
+        cls,
+        problem: Problem,
+        parameters: Parameters,
+        budget: Budget,
+        start: Sequence[Line],
+        hubs: HubNeeds | None = None,
     ) -> "CitySearch":
         """Ready to run, with its loop compiled."""
         kept, existing, free = split_start(problem, start)
         check_rules(problem, budget.run.objective, kept, existing)
-        city = city_of(problem, parameters, budget.run.seed, kept, existing)
+        city = city_of(problem, parameters, budget.run.seed, kept, existing, hubs)
         left_out = adopt(problem, city, free)
         notes = (f"{left_out} of the starting lines break the rules and were left out.",) if left_out else ()
         search = cls(problem, parameters, budget, city, kept, existing, notes)
@@ -78,6 +84,10 @@ class CitySearch:
             return self._cool(0.0, share)
         for progress in self.budget.until(share):
             self._slice(_COOLING.heat(progress), novelty=_NOVELTY)
+        return self.nearest()
+
+    def nearest(self) -> Solution:
+        """The best network within the rules, or else the one that stands."""
         return self._solution(self.city.best if np.isfinite(self.city.tally.best_cost) else self.city.now)
 
     def _stages(self, prices: Sequence[float]) -> Iterator[Solution]:
@@ -172,6 +182,6 @@ class CitySearch:
     def _line(self, design: Design, slot: int) -> Line:
         service, routes, buses = self.city.service, design.routes, int(design.buses[slot])
         line = self.problem.network.line(routes.stops[slot, : routes.lengths[slot]])
-        cycle = line.cycle_minutes(self.problem.assumptions.layover_share)
+        cycle = self.problem.cycle_minutes(line)
         headway = headway_of(cycle, buses, service.min_headway, service.clock_face)
         return replace(line, buses=buses, headway_minutes=headway)

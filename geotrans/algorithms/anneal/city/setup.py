@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geotrans.algorithms.anneal.city.hub_counts import HubNeeds, hub_counts_of
 from geotrans.algorithms.anneal.city.loop import DRAFTS
 from geotrans.algorithms.anneal.city.shape import shapes_of
 from geotrans.algorithms.anneal.city.state import (
@@ -39,6 +40,7 @@ from geotrans.model import Ints, Line, Problem
 
 _MAX_STOPS = 100  # where the rules name none; the shape charge keeps routes far shorter
 _TOLERATED_MINUTES = 3.0  # a smaller loss is within the error of the sweep
+_HUB_MINUTES = 1.0  # on the mean trip, for a hub that has none of the departures that it needs
 _STOPS_A_LINE = 5  # a network with more lines than one for every so many stops is not worth the room
 
 
@@ -65,7 +67,12 @@ def buses_of(problem: Problem, lines: Sequence[Line]) -> float:
 
 
 def city_of(
-    problem: Problem, parameters: Parameters, seed: int, kept: list[Line], existing: list[list[Line]]
+    problem: Problem,
+    parameters: Parameters,
+    seed: int,
+    kept: list[Line],
+    existing: list[list[Line]],
+    needs: HubNeeds | None,
 ) -> City:
     """The search with no new line yet. Its tally lacks the riders' minutes."""
     rules, network, graph = problem.rules, problem.network, graph_of(problem.network)
@@ -84,6 +91,7 @@ def city_of(
     cover = cover_of(problem, bus_lines)
     cover.totals.buses, cover.totals.routes = buses_of(problem, bus_lines), len(bus_lines)
     uncovered = parameters.coverage_weight if rules.coverage is None else 0.0
+    hubs = hub_counts_of(needs, len(network.stops))
     first_row = 2 * slots + sum(len(line.patterns) for line in steady)
 
     def design() -> Design:
@@ -99,16 +107,19 @@ def city_of(
         service=service_of(problem),
         # The larger the fleet, the less a minute of running time adds to the mean wait.
         weights=Weights(
-            shape=felt * parameters.shape_weight / rules.fleet, uncovered=float(felt * uncovered)
+            shape=felt * parameters.shape_weight / rules.fleet,
+            uncovered=float(felt * uncovered),
+            hub=felt * _HUB_MINUTES,
         ),
         existing=_existing(problem, existing, first_row, sweep.patterns.lengths.copy()),
-        busy_stops=busy_stops(problem),
+        busy_stops=busy_stops(problem, np.flatnonzero(np.diff(hubs.starts))),
         sweep=sweep,
         tables=city_saving_tables_of(sweep),
         cover=cover,
+        hubs=hubs,
         now=design(),
         best=design(),
-        tally=new_record(Tally, bus_price=8 / rules.fleet, best_cost=np.inf),
+        tally=new_record(Tally, hubs_lacking=len(hubs.needed), bus_price=8 / rules.fleet, best_cost=np.inf),
         prices=np.array([penalty.first_price for penalty in PENALTIES]),
         scale=new_record(TemperatureScale),
         drafts=pack([], DRAFTS, draft_width(bounds)),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geotrans.algorithms.anneal.city.hub_counts import HubCounts, count_departures
 from geotrans.algorithms.anneal.city.shape import Shapes, shape_minutes
 from geotrans.algorithms.anneal.temperature import TemperatureScale
 from geotrans.core.compiled.random import Random
@@ -17,10 +18,10 @@ from geotrans.core.estimate.city_saving import CitySavingTables
 from geotrans.core.estimate.city_sweep import CitySweep, set_route
 from geotrans.core.graph.quickest_paths import Paths
 from geotrans.core.graph.route_arrays import Routes, copy_routes, put, route_at
-from geotrans.core.graph.stop_graph import Bounds, Graph, Marks, round_trip_minutes, route_minutes
+from geotrans.core.graph.stop_graph import Bounds, Graph, Marks, route_minutes
 from geotrans.core.rules.coverage_counts import Cover, serve
 from geotrans.core.rules.feasibility import PENALTIES, breach_of
-from geotrans.core.rules.headways import fewest_buses, headway_of
+from geotrans.core.rules.headways import cycle_of, fewest_buses, headway_of
 from geotrans.core.rules.rule import Service
 from geotrans.jit import hot, inlined
 from geotrans.model import Floats, Ints
@@ -34,6 +35,7 @@ class Weights(NamedTuple):
 
     shape: float  # a minute that `shape_minutes` charges
     uncovered: float  # a percent of residents not covered
+    hub: float  # a hub that has none of the departures that it needs
 
 
 class Tally:
@@ -41,6 +43,7 @@ class Tally:
 
     rider_minutes: float
     charges: float  # for the lines' shapes and route time
+    hubs_lacking: float  # the shares of their departures, summed
     bus_price: float
     route_price: float  # of a minute of route time
     best_cost: float  # inf until a network has met every rule
@@ -80,6 +83,7 @@ class City(NamedTuple):
     sweep: CitySweep
     tables: CitySavingTables
     cover: Cover
+    hubs: HubCounts
     now: Design
     best: Design
     tally: Tally
@@ -93,7 +97,7 @@ class City(NamedTuple):
 
 @inlined
 def cycle_minutes(city: City, route: Ints) -> float:
-    return city.service.cycle_factor * round_trip_minutes(city.graph, route)
+    return cycle_of(city.graph, city.service, route)
 
 
 @inlined
@@ -115,8 +119,8 @@ def count_line(city: City, slot: int, route: Ints, buses: int, change: int) -> N
         tally.charges += change * charge
         city.cover.totals.buses += change * buses
         city.cover.totals.routes += change
-        if change > 0:
-            headway = headway_of(cycle_minutes(city, route), buses, service.min_headway, service.clock_face)
+        headway = headway_of(cycle_minutes(city, route), buses, service.min_headway, service.clock_face)
+        tally.hubs_lacking = count_departures(city.hubs, route, change * 60 / headway)
     set_route(city.graph, city.sweep, slot, route[: len(route) * (change > 0)], headway)
 
 
@@ -148,7 +152,8 @@ def toggle(city: City, line: int) -> None:
 
 @inlined
 def _charges(city: City) -> float:
-    return city.tally.charges + city.weights.uncovered * (100 - city.cover.totals.covered)
+    uncovered = city.weights.uncovered * (100 - city.cover.totals.covered)
+    return city.tally.charges + uncovered + city.weights.hub * city.tally.hubs_lacking
 
 
 @inlined

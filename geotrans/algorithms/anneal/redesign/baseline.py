@@ -20,7 +20,7 @@ from geotrans.appraisal.walks import platform_walks
 from geotrans.core.estimate.sweep import Table
 from geotrans.core.routing.router import route
 from geotrans.core.rules.coverage import coverage, served_stops
-from geotrans.model import Floats, Ints, Line, Pattern, Problem, Rules, Timetable
+from geotrans.model import Flags, Floats, Ints, Line, Pattern, Problem, Rules, Timetable
 from geotrans.service.assumed import with_timetable
 from geotrans.service.ground import SAME_TERMINUS_METRES
 from geotrans.service.outside import NO_STRETCH, Edge
@@ -71,6 +71,17 @@ class Baseline:
         inside = np.flatnonzero(places.in_network >= 0)[::-1]
         place[places.in_network[inside]] = inside
         return place
+
+    @cached_property
+    def stops_at_hubs(self) -> Flags:
+        """(stops, hubs) where a new line's departures count, whichever way it runs."""
+        network, near = self.problem.network, self.catchments.near_hub
+        if not network.platforms or network.links.platforms is None:
+            return near
+        linked = np.unique(network.links.platforms)
+        shares, stop = np.zeros((len(network.stops), near.shape[1])), network.platforms.stop[linked]
+        np.add.at(shares, stop, near[linked] / np.bincount(stop)[stop, None])
+        return shares > np.maximum(0, shares.max(axis=0) - 1e-6)
 
     @cached_property
     def travellers(self) -> Travellers:

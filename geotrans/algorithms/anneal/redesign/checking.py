@@ -52,7 +52,9 @@ def check(
     buses = PeriodService.of(problem, draft.timetable).buses()
     departures = hubs.departures_of(buses).sum(axis=1)
     figures[figure.NEW_STOPS] = _calls_at_new_stops(baseline, buses)
-    figures[figure.HUB_CUT] = figure.hub_cut(100 * departures / hubs.departures, rules)
+    # A feeder's departures do not take riders on from a gateway, and the search leaves them out.
+    cut = figure.hub_cut(100 * departures / hubs.departures, rules)
+    figures[figure.HUB_CUT] = max(cut, figures[figure.HUB_CUT])
     figures[figure.LOSING_STOP] = residents_losing_stop(problem, draft.timetable)
     travellers = baseline.travellers
     journeys = travellers.journeys(draft.timetable, workers=1)

@@ -118,7 +118,8 @@ class Drawing:
 
     @cached_property
     def _busy(self) -> list[int]:
-        return busy_stops(self.surveyor.baseline.problem).tolist()
+        baseline = self.surveyor.baseline
+        return busy_stops(baseline.problem, np.flatnonzero(baseline.stops_at_hubs.any(axis=1))).tolist()
 
     def _nearest(self, among: Flags) -> list[list[int]]:
         xy, stops = self.graph.network.stops.xy, np.flatnonzero(among)

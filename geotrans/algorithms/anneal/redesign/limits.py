@@ -55,12 +55,17 @@ def limit_of(rules: Rules, name: str) -> float | None:
     return given if given is not None or is_dropped else DEFAULTS[name]
 
 
+def is_given(rules: Rules, name: str) -> bool:
+    """Whether the user asked for one of the `DEFAULTS`, which then never gives way."""
+    return getattr(rules, name) is not None or (name == "min_hub_service" and bool(rules.hub))
+
+
 def _limits(rules: Rules) -> dict[int, Limit]:
     def rule(bound: float | None, width: float, price: float) -> Limit:
         return Limit(np.inf if bound is None else bound, width, price, firm=True)
 
     def default(name: str, width: float, price: float, *, margin: float = 0.0, sign: int = 1) -> Limit:
-        bound, firm = limit_of(rules, name), getattr(rules, name) is not None
+        bound, firm = limit_of(rules, name), is_given(rules, name)
         return (
             Limit(np.inf, width, price, firm)
             if bound is None

@@ -95,7 +95,7 @@ def _sketcher(
         rules = replace(rules, coverage=None)
     start = kept if budget.run.start == problem.today else budget.run.start
     try:
-        sketcher = CitySearch.of(replace(problem, rules=rules), parameters, budget, start)
+        sketcher = CitySearch.of(replace(problem, rules=rules), parameters, budget, start, setup.hub_needs())
     except InfeasibleError:
         if is_only:
             raise
@@ -110,7 +110,7 @@ def _sketch(sketcher: CitySearch, share: float, is_only: bool, is_needed: bool) 
     except InfeasibleError:
         if is_only:
             raise
-        return ()
+        return sketcher.nearest().lines
 
 
 def _most_promising(chain: Chain, starts: Sequence[Annealer], cooling: Cooling, scale: float) -> Annealer:

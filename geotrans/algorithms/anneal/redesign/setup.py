@@ -4,17 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from random import Random
 
+from geotrans.algorithms.anneal.city.hub_counts import HubNeeds
 from geotrans.algorithms.anneal.parameters import Parameters
 from geotrans.algorithms.anneal.redesign.annealing import ALL_MOVES, Annealer, Move
 from geotrans.algorithms.anneal.redesign.baseline import Baseline, baseline_of
 from geotrans.algorithms.anneal.redesign.courses import Course, Surveyor
 from geotrans.algorithms.anneal.redesign.drawing import Drawing
 from geotrans.algorithms.anneal.redesign.hop_graph import HopGraph
-from geotrans.algorithms.anneal.redesign.limits import BUSES, HOURS, Limits
+from geotrans.algorithms.anneal.redesign.limits import BUSES, HOURS, Limits, limit_of
 from geotrans.algorithms.anneal.redesign.naming import plan_lines
 from geotrans.algorithms.anneal.redesign.scoring import Change, Scored, Scorer
 from geotrans.algorithms.anneal.redesign.starting import timed_lines
-from geotrans.algorithms.anneal.redesign.timed_lines import TimedLine
+from geotrans.algorithms.anneal.redesign.timed_lines import HUBS, TimedLine
 from geotrans.algorithms.anneal.redesign.timing import Timer
 from geotrans.algorithms.anneal.redesign.tours import Tour
 from geotrans.core.frequency.ladder import REGULAR_HEADWAY_MINUTES, allowed_headways
@@ -22,6 +23,8 @@ from geotrans.errors import InfeasibleError
 from geotrans.model import Line, Problem
 from geotrans.service.changes import Changes
 from geotrans.service.rotations import is_pinned
+
+_HUB_MARGIN = 1.1  # since a sketch's headways are rounded up
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +94,12 @@ class Setup:
             as_branches=not self.problem.rules.min_routes,
         )
 
+    def hub_needs(self) -> HubNeeds:
+        """The departures that a sketch must give each hub."""
+        baseline, share = self.baseline, (limit_of(self.scorer.rules, "min_hub_service") or 0) / 100
+        kept = self.scorer.design(self._held_lines).totals[HUBS:]
+        return HubNeeds(baseline.stops_at_hubs, _HUB_MARGIN * share * baseline.hubs.departures - kept)
+
     def sketched(self, lines: Sequence[Line]) -> Scored:
         """The kept lines and these, which run both ways along links and join the library.
 
@@ -105,7 +114,7 @@ class Setup:
                 headway = draw.timer.stepped(sketch.headway_minutes - 1e-3, 1) or draw.timer.headways[-1]
                 wanted[draw.timer.timed(course, headway, ())] = sketch.headway_minutes
         draw.library += wanted
-        design = scorer.design([*(line for line in self.start.design.lines if line in draw.held), *wanted])
+        design = scorer.design([*self._held_lines, *wanted])
         for line in sorted(wanted, key=lambda line: wanted[line] / line.headway):
             if shorter := draw.timer.stepped(line.headway, -1):
                 richer = design.changed(Change([line], [draw.timer.timed(line.course, shorter, ())]))
@@ -113,6 +122,10 @@ class Setup:
                     richer if (limits.over(scorer.figures(richer))[[BUSES, HOURS]] <= 0).all() else design
                 )
         return scorer.whole(design)
+
+    @property
+    def _held_lines(self) -> list[TimedLine]:
+        return [line for line in self.start.design.lines if line in self.drawing.held]
 
     def _limits(self) -> Limits:
         return Limits.of(self.scorer.rules, self.baseline.coverage)

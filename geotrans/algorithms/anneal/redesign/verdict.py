@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from geotrans.algorithms.anneal.redesign import limits as figure
 from geotrans.algorithms.anneal.redesign.checking import Checked
-from geotrans.algorithms.anneal.redesign.limits import Limits, limit_of
+from geotrans.algorithms.anneal.redesign.limits import DEFAULTS, Limits, is_given, limit_of
 from geotrans.algorithms.anneal.redesign.setup import Setup
 from geotrans.errors import InfeasibleError
 from geotrans.model.options import flag_of
@@ -54,9 +54,12 @@ def refuse_if_broken(setup: Setup, limits: Limits, checked: Checked) -> None:
     causes = [text for place, text in wording.items() if over[place]]
     causes += [f"broke a limit: {text}" for text in _broken_limits(setup, checked, given=True)]
     if causes:
+        own = [f"{flag_of(name)} is {limit_of(rules, name):g}" for name in DEFAULTS if is_given(rules, name)]
+        held = [text for text in own if not any(text in cause for cause in causes)]
+        where = f", where {' and '.join(held)}" if held else ""
         raise InfeasibleError(
-            f"No network was found for {rules.fleet} buses: the best one tried {' and '.join(causes)}. "
-            "Raise --fleet or --max-headway, or loosen the rule named."
+            f"No network was found for {rules.fleet} buses: the best one tried {' and '.join(causes)}"
+            f"{where}. Raise --fleet or --max-headway, or loosen the rule named."
         )
 
 
@@ -65,7 +68,7 @@ def _broken_limits(setup: Setup, checked: Checked, *, given: bool = False) -> It
     rules = setup.scorer.rules
     for place, (name, text) in _LIMITS.items():
         bound, value = limit_of(rules, name), checked.figures[place]
-        if bound is None or (getattr(rules, name) is not None) != given:
+        if bound is None or is_given(rules, name) != given:
             continue
         if value - (-bound if place == figure.HUB_CUT else bound) > _SLACK:
             yield f"{text.format(value)}, where {flag_of(name)} is {bound:g}"
