@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from geotrans.city.links.drivable import PathCheck
-from geotrans.city.links.own_times import extra_minutes
 from geotrans.city.links.patterns import Hop, hops_of
+from geotrans.city.running_times.steps import StepTimes
+from geotrans.city.stops.platforms import platform_spots
 from geotrans.city.stops.served import ServedPlatforms
 from geotrans.city.streets.geometry import Indices
 from geotrans.city.streets.router import Router
@@ -22,7 +23,7 @@ def with_todays_buses(problem: Problem) -> Problem:
     loops[todays_ends(problem)[:, 1]] = 0
     network = replace(network, platforms=replace(platforms, loop_minutes=loops))
     hops = hops_of(problem.today + problem.fixed_lines)
-    return replace(problem, network=_with_links(network, hops, problem.assumptions.dwell_minutes))
+    return replace(problem, network=_with_links(network, hops, StepTimes(problem)))
 
 
 def todays_ends(problem: Problem) -> Indices:
@@ -37,14 +38,14 @@ def todays_ends(problem: Problem) -> Indices:
     return np.array(ends, int).reshape(-1, 2)
 
 
-def _with_links(network: Network, hops: dict[tuple[int, int], Hop], dwell_minutes: float) -> Network:
+def _with_links(network: Network, hops: dict[tuple[int, int], Hop], steps: StepTimes) -> Network:
     links, streets, platforms = network.links, network.streets, network.platforms
     assert streets and platforms and links.metres is not None and links.platforms is not None
     assert links.shapes is not None and links.arcs is not None
     router = Router(streets)
     served = ServedPlatforms(router, platforms)
     open_hops = _calling_everywhere(served, hops)
-    links = replace(links, minutes=links.minutes + extra_minutes(links, hops, served, dwell_minutes))
+    links = replace(links, minutes=np.maximum(links.minutes, _step_by_step(links, served, steps)))
     links = replace(links, minutes=_at_todays_times(links, hops, set(open_hops)))
     check, added = PathCheck.of(router.city), dict[tuple[int, int], tuple[int, int]]()
     for ends in open_hops:
@@ -68,6 +69,20 @@ def _with_links(network: Network, hops: dict[tuple[int, int], Hop], dwell_minute
     )
     banned = np.vstack([network.banned_turns, check.banned_turns(more, first_new=len(links))])
     return replace(network, links=more, banned_turns=banned)
+
+
+def _step_by_step(links: Links, served: ServedPlatforms, times: StepTimes) -> Floats:
+    assert links.platforms is not None and links.arcs is not None
+    start, end = (platform_spots(served.platforms).take(rows) for rows in links.platforms.T)
+    driving, passed = (
+        served.router.minutes(links.arcs, start, end),
+        served.passed(links.arcs, links.platforms),
+    )
+    steps = times.along(links.platforms, driving, passed)
+    closed = passed.take(~passed.is_open).by_hop(len(links))
+    return (
+        np.bincount(steps.hop, steps.minutes, len(links)) - times.problem.assumptions.dwell_minutes * closed
+    )
 
 
 def _at_todays_times(

@@ -13,10 +13,11 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
 from geotrans.city.running_times.periods import PeriodRatios
+from geotrans.city.running_times.steps import StepTimes
 from geotrans.city.stops.ends import find_loops
 from geotrans.city.stops.platforms import platform_spots
 from geotrans.city.stops.served import Passed, ServedPlatforms
-from geotrans.city.streets.geometry import Indices, norms, ranks
+from geotrans.city.streets.geometry import Indices, norms
 from geotrans.city.streets.router import Router
 from geotrans.city.walking import CIRCUITY
 from geotrans.errors import InputError
@@ -145,11 +146,18 @@ class RunningTimes:
         assert pattern.arcs is not None
         dwell, between = self.problem.assumptions.dwell_minutes, passed.by_hop(len(ends))
         start, end = (platform_spots(self._platforms).take(rows) for rows in ends.T)
-        needed = self._router.minutes(pattern.arcs, start, end) + dwell * (between + 1)
+        driving = self._router.minutes(pattern.arcs, start, end)
+        needed, steps = driving + dwell * (between + 1), self._steps.along(ends, driving, passed)
         calls_more = passed.take(~passed.is_own).by_hop(len(ends)) > 0
         minutes = np.where(calls_more, np.maximum(needed, pattern.minutes), pattern.minutes)
-        share = (passed.minutes + dwell * (ranks(between) + 1)) / np.maximum(needed[passed.hop], 1e-9)
+        totals = np.bincount(steps.hop, steps.minutes, len(ends))
+        reached = np.delete(steps.minutes.cumsum(), np.cumsum(between + 1) - 1)  # each call on the way
+        share = (reached - (totals.cumsum() - totals)[passed.hop]) / np.maximum(totals[passed.hop], 1e-9)
         return minutes, share * minutes[passed.hop]
+
+    @cached_property
+    def _steps(self) -> StepTimes:
+        return StepTimes(self.problem)
 
     def _calls_at_all_stops(self, ends: tuple[int, int], minutes: float, route: str) -> bool:
         """Whether a hop calls at the stops between its ends. One timed as quicker than its link does not."""
