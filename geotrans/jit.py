@@ -6,14 +6,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from numba import njit, types
-from numba.extending import intrinsic
+from numba.core.registry import CPUDispatcher
+from numba.extending import intrinsic, typeof_impl
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
+_TWINS: dict[CPUDispatcher, CPUDispatcher] = {}
 _IMPORT = re.compile(r"^from geotrans\.((?:core|algorithms)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -54,7 +57,24 @@ def _compile(function: Function, **options: Any) -> Function:
         "no_cfunc_wrapper": True,
         "forceinline": False,
     } | options
-    decorator: Any = njit  # its stubs lack the options above
+    compiled = _dispatcher(function, options)
+    if "inline" not in options:
+        # Kernels call a twin that Python cannot: unpacking a large named tuple takes long to compile.
+        twin = FunctionType(
+            function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
+        )
+        twin.__qualname__ = f"{function.__qualname__}_in_kernels"
+        _TWINS[compiled] = _dispatcher(twin, options | {"no_cpython_wrapper": True})
+    return cast(Function, compiled)
+
+
+@typeof_impl.register(CPUDispatcher)
+def _type_in_kernels(dispatcher: CPUDispatcher, _: object) -> types.Dispatcher:
+    return types.Dispatcher(_TWINS.get(dispatcher, dispatcher))
+
+
+def _dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> CPUDispatcher:
+    decorator: Any = njit  # its stubs lack these options
     try:
         compiled = decorator(cache=True, **options)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache is writable
@@ -66,7 +86,7 @@ def _compile(function: Function, **options: Any) -> Function:
     # Numba notices a change to a kernel's own file, but not to the kernels that it inlined from others.
     with suppress(AttributeError, OSError):
         compiled._cache._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename))
-    return cast(Function, compiled)
+    return compiled
 
 
 def _widened(kind: Any) -> Any:
