@@ -78,16 +78,15 @@ class CitySearch:
         return tuple(self._stages(self._route_prices()))
 
     def sketch(self, share: float, *, insist: bool) -> Solution:
-        """The riders' best network by this share of the run. Unless one insists, it may break a rule."""
+        """The riders' best network by this share of the run, or else one that breaks a rule.
+
+        Where one insists, it goes on for a while until the rules are met.
+        """
         self._construct()
-        if insist:
-            return self._cool(0.0, share)
         for progress in self.budget.until(share):
             self._slice(_COOLING.heat(progress), novelty=_NOVELTY)
-        return self.nearest()
-
-    def nearest(self) -> Solution:
-        """The best network within the rules, or else the one that stands."""
+        if insist:
+            self._reach_rules()
         return self._solution(self.city.best if np.isfinite(self.city.tally.best_cost) else self.city.now)
 
     def _stages(self, prices: Sequence[float]) -> Iterator[Solution]:

@@ -18,7 +18,7 @@ from geotrans.appraisal import Travellers
 from geotrans.appraisal.coverage import PeriodService
 from geotrans.appraisal.walks import platform_walks
 from geotrans.core.estimate.sweep import Table
-from geotrans.core.routing.router import route
+from geotrans.core.routing.router import Journeys, route
 from geotrans.core.rules.coverage import coverage, served_stops
 from geotrans.model import Flags, Floats, Ints, Line, Pattern, Problem, Rules, Timetable
 from geotrans.service.assumed import with_timetable
@@ -86,6 +86,11 @@ class Baseline:
     @cached_property
     def travellers(self) -> Travellers:
         return Travellers.of(self.problem, _CHECKED_DESTINATIONS)
+
+    @cached_property
+    def travellers_today(self) -> Journeys:
+        """By the router. Where no bus runs today, they walk or take the train."""
+        return self.travellers.today or self.travellers.journeys(self.timetabler.today.timetable)
 
     @cached_property
     def reference(self) -> Reference:

@@ -58,9 +58,9 @@ def check(
     figures[figure.LOSING_STOP] = residents_losing_stop(problem, draft.timetable)
     travellers = baseline.travellers
     journeys = travellers.journeys(draft.timetable, workers=1)
-    if not (problem.today and travellers.today):
+    if not problem.today:
         return Checked(lines, 100 * travellers.mean(journeys.generalised_minutes) / baseline.minutes, figures)
-    gains = travellers.gains(travellers.today, journeys)
+    gains = travellers.gains(baseline.travellers_today, journeys)
     figures[figure.LOSING_TIME] = gains.losing_5_minutes
     if baseline.reference.served.any():
         figures[figure.RIDER_LOSS] = scored.design.rider_margin - gains.generalised_served

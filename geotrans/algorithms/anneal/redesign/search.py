@@ -43,16 +43,18 @@ def search_riders(problem: Problem, parameters: Parameters, run: Run) -> Outcome
     _keep_fallbacks(chain, starts)
     is_needed = all(each.standing(each.best).breach for each in starts)
     sketcher = _sketcher(setup, parameters, budget, kept, is_only=not starts, is_needed=is_needed)
+    _ = setup.baseline.travellers_today  # which compiles the router before the clock starts
     budget.start(default_seconds(problem))
     is_big = setup.baseline.riders.window.is_coarse
     if sketcher:
         is_main = rules.max_changes is None and (is_big or is_needed)
         share = scale * (_MAIN_SKETCH if is_main else _SKETCH)
-        sketch = setup.sketched(
-            [line for line in _sketch(sketcher, share, not starts, is_needed) if line not in kept]
-        )
+        lines = sketcher.sketch(share, insist=is_needed).lines
+        sketch = setup.sketched([line for line in lines if line not in kept])
         starts += [setup.annealer(sketch)] if rules.max_changes is None and sketch.design.lines else []
     if not starts:
+        if run.interrupted():
+            raise KeyboardInterrupt
         raise InfeasibleError(
             f"No network was found for {rules.fleet} buses. Raise --fleet, or loosen the rules."
         )
@@ -102,15 +104,6 @@ def _sketcher(
         return None
     sketcher.reports = is_only
     return sketcher
-
-
-def _sketch(sketcher: CitySearch, share: float, is_only: bool, is_needed: bool) -> Sequence[Line]:
-    try:
-        return sketcher.sketch(share, insist=is_needed).lines
-    except InfeasibleError:
-        if is_only:
-            raise
-        return sketcher.nearest().lines
 
 
 def _most_promising(chain: Chain, starts: Sequence[Annealer], cooling: Cooling, scale: float) -> Annealer:

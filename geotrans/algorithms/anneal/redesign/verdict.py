@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from geotrans.algorithms.anneal.redesign import limits as figure
 from geotrans.algorithms.anneal.redesign.checking import Checked
 from geotrans.algorithms.anneal.redesign.limits import DEFAULTS, Limits, is_given, limit_of
 from geotrans.algorithms.anneal.redesign.setup import Setup
+from geotrans.core.rules.coverage import served_stops
 from geotrans.errors import InfeasibleError
 from geotrans.model.options import flag_of
 from geotrans.wording import Caution
@@ -44,11 +47,13 @@ def refuse_if_broken(setup: Setup, limits: Limits, checked: Checked) -> None:
     """Where the best network breaks a rule, or a limit that the user set. Too little room is only marked."""
     rules, figures = setup.problem.rules, checked.figures
     over = (figures - limits.bounds > _SLACK) & limits.firm
+    stops = setup.problem.network.stops
+    missed = np.flatnonzero(stops.required & ~served_stops(setup.problem, checked.lines))
     wording = {
         figure.BUSES: f"needed {figures[figure.BUSES]:.0f} buses",
         figure.HOURS: f"drove {figures[figure.HOURS]:.1f} hours in each hour (see --bus-hours)",
         figure.UNCOVERED: f"covered {-figures[figure.UNCOVERED]:.1f}% of residents (see --coverage)",
-        figure.UNSERVED: "left a required stop unserved",
+        figure.UNSERVED: f"missed required stop {', '.join(stops.ids[stop] for stop in missed[:5])}",
         figure.ROUTES: "had too few or too many routes within the bounds on each",
     }
     causes = [text for place, text in wording.items() if over[place]]

@@ -25,7 +25,7 @@ def town():
 
 @pytest.fixture(scope="module")
 def plan(town):
-    return geotrans.plan(town, workers=1, iterations=100_000)
+    return geotrans.plan(town, workers=1, iterations=200_000)
 
 
 @pytest.fixture
