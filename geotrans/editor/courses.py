@@ -60,7 +60,8 @@ class Courses:
         before = draft.lines[edit.index("line", len(draft.lines))]
         after = self.reshaped(before, edit)
         longer = self.problem.cycle_minutes(after) - self.problem.cycle_minutes(before)
-        words = [f"Round trip {longer:+z.1f} min", *stops_changed((before,), (after,))]
+        change = f"{longer:+z.1f}".replace("-", "\N{MINUS SIGN}")
+        words = [f"Round trip {change} min", *stops_changed((before,), (after,))]
         moved = [stop for stop in after.stops[[0, -1]].tolist() if stop not in before.stops[[0, -1]]]
         return self._changes(before, after, [*(f"Ends at {self._name(stop)}" for stop in moved), *words])
 

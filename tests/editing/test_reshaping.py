@@ -126,3 +126,14 @@ def test_parts_keep_where_riders_may_board_and_lose_a_through_run_that_is_cut(li
     assert again.may_board.tolist() == [True, True, True, *whole.may_board[3:]]
     assert (again.stops.tolist(), again.continues_as) == (line.stops.tolist(), "b")
     assert (part(whole, 0, 2).id, part(whole, 0, 2).continues_as) == ("a", "")
+
+
+def test_a_via_point_on_a_stop_calls_there_however_far_the_map_is_zoomed_out(joiner, line):
+    xy, called = joiner.problem.network.stops.xy, {0: 0, 1: 0}
+    gaps = shapely.distance(path(line.patterns[0]), shapely.points(xy))
+    near = np.flatnonzero((gaps > 100) & (gaps < 300))
+    for stop in near.tolist():
+        for off_it in (0, 1):
+            points = xy[line.stops[0]], xy[stop] + 70 * off_it, xy[line.stops[-1]]
+            called[off_it] += stop in draw_patterns(joiner, [Pointer(each, 300) for each in points])[0].stops
+    assert called[0] == len(near) > called[1]

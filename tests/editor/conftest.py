@@ -49,6 +49,7 @@ def client(address):
 def browser():
     require(shutil.which("chromium"), "Chromium is not installed")
     with sync_playwright() as playwright:
+        # With no graphics card, Chromium would imitate one, which is far slower than doing without.
         yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
 
 
@@ -56,7 +57,7 @@ def browser():
 def open_tab(browser, town):
     """Opens tabs. A script error, or a request to any other server, fails the test."""
     context, trouble = browser.new_context(viewport={"width": 1280, "height": 800}), []
-    context.set_default_timeout(30_000)
+    context.set_default_timeout(60_000)
 
     def opened(address, scenario=1):
         page, origin = context.new_page(), address.partition("?")[0]

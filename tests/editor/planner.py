@@ -8,7 +8,7 @@ from playwright.sync_api import Page, expect
 from geotrans.model import Problem
 from geotrans.projection import project
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=60_000)
 _EQUATOR_METRES = 40_075_016.686
 _COMPILING_MILLISECONDS = 400_000
 

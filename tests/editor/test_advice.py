@@ -1,6 +1,7 @@
 """The optimiser as a partner, in Chromium."""
 
 import re
+from dataclasses import replace
 from threading import Event
 
 import pytest
@@ -74,6 +75,27 @@ def test_locked_routes_are_left_alone_by_each_task(client, open_tab):
         if task == "Best next change":
             assert len(routes) <= 2  # one that is withdrawn may make way for one that is new
         planner.button("Reject").click()
+
+
+def test_sharing_out_the_buses_brings_the_network_back_within_its_budget(client):
+    spoil(client, "2", kind="service", headway=6)
+    assert any("Too many" in fault for fault in client.settled_score()["faults"])
+    client.act("advise", task="buses")
+    assert client.finished_advice()["status"] == "ready"
+    assert client.settled_score("advice")["faults"] == []
+    client.act("reject")
+
+
+def test_an_offered_route_does_not_take_the_name_of_one_that_it_replaces(client, monkeypatch):
+    def another(problem, lines, **_):
+        return (*lines[:-1], replace(lines[0], name="", route="", colour=""))
+
+    spoil(client, "8", kind="copy")
+    monkeypatch.setattr("geotrans.editor.advice.improve_lines", another)
+    client.act("advise", task="rest")
+    changes = client.finished_advice()["changes"]
+    assert {(each["name"], each["kind"]) for each in changes} == {("9", "withdrawn"), ("10", "added")}
+    client.act("reject")
 
 
 def test_a_search_shows_progress_and_can_be_stopped_while_editing_goes_on(planner, town, monkeypatch):

@@ -91,7 +91,7 @@ def test_an_impossible_edit_is_refused_with_its_reason_and_changes_nothing(plann
     assert client.post("state")["state"]["scenario"]["revision"] == 0
 
 
-def test_a_route_is_renamed_recoloured_deleted_and_restored(planner):
+def test_a_route_is_renamed_recoloured_deleted_restored_and_copied(planner):
     page = planner.page
     planner.choose("3")
     page.keyboard.press("F2")
@@ -112,6 +112,12 @@ def test_a_route_is_renamed_recoloured_deleted_and_restored(planner):
     expect(planner.box("Route name")).to_have_value("3")
     planner.press("Escape")
     expect(planner.routes()).to_have_text(list("12345678"))
+
+    planner.choose("6")
+    stops = planner.stops()
+    planner.button("Copy route").click()
+    expect(planner.box("Route name")).to_have_value("9")
+    assert planner.stops() == stops
 
 
 def test_headways_and_buses_are_set_by_period(planner, client):

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 import geotrans
@@ -125,7 +126,12 @@ def test_a_second_tab_follows_the_first_and_cannot_overwrite_it(planner, open_ta
     expect(other.alert()).to_contain_text("Another tab changed this scenario first")
     assert other.stops() == planner.stops() == before
 
+    place = planner.pixel(town.network.stops.xy[line.stops[4]])
     planner.page.reload()
+    planner.figures()
+    assert planner.pixel(town.network.stops.xy[line.stops[4]]) == pytest.approx(place, abs=2)
+    planner.pick("2")  # the route is where the address says that it is
+    planner.press("Escape")
     planner.choose("2")
     expect(planner.box("Minutes between buses")).to_have_value("12")
     planner.press("Control+z")

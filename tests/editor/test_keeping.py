@@ -1,6 +1,7 @@
 """Nothing is lost: after a kill, a full disk, or a change to the city's file."""
 
 import os
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -66,6 +67,17 @@ def test_the_command_prints_its_address_and_ends_cleanly_on_ctrl_c(folder):
         assert address.startswith("http://127.0.0.1:")
         process.send_signal(signal.SIGINT)
         assert process.wait(30) == 0 and "Traceback" not in process.stderr.read()
+
+
+def test_a_plan_of_the_first_format_can_be_edited(tmp_path):
+    source = ROOT / "tests" / "loaders" / "geopackage" / "sample_town_v1.gpkg"
+    with serving(Path(shutil.copy(source, tmp_path))) as address:
+        client = EditorClient(address)
+        client.act("edit", edit={"kind": "service", "line": 0, "headway": 20})
+        score = client.wait(lambda state: (state["scenario"]["score"] or {}).get("before"))["scenario"][
+            "score"
+        ]
+    assert score["values"]["riders"] < score["before"]["riders"]
 
 
 def test_an_edit_that_cannot_be_saved_is_refused_and_the_next_is_saved(folder, monkeypatch):

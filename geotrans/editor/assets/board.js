@@ -84,13 +84,14 @@ class Board {
   }
 
   legendRows() {
-    const { gains, ghosts, ghostLabel, demand, faded, changed } = this.scene;
+    const { network, gains, ghosts, ghostLabel, demand, faded, changed } = this.scene;
+    const others = (faded || changed) && network.lines.some(({ name }) => !changed?.includes(name));
     const dots = `repeating-linear-gradient(90deg, ${GHOST_COLOUR} 0 3px, #fff 3px 7px)`;
     const swatch = ([, colour, label]) => element("i", { style: `background: ${colour}`, title: label });
     const steps = city.gainClasses.map(([bound]) => bound).filter((bound) => bound !== null);
     return [
       ghosts?.length > 0 && lineKey(dots, 3, ghostLabel),
-      Boolean(faded || changed) && lineKey(FADED_COLOUR, 3, "Other routes"),
+      Boolean(others) && lineKey(FADED_COLOUR, 3, "Other routes"),
       city.kept.length > 0 && lineKey(KEPT_COLOUR, 1.5, "Buses that stay as they are"),
       demand && demandLayer(city).legend(),
       gains && [

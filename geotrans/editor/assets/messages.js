@@ -56,6 +56,7 @@ function exportResult({ status, name, folder, files, error }) {
     tag("a", { href: address(`exported/${file}`), target: "_blank", class: "link" }, label);
   return [
     tag("p", {}, nameText(name), " was exported to ", tag("code", {}, folder)),
+    shownOffer() && tag("p", {}, "It is without the optimiser's offer, which you have not accepted."),
     tag(
       "p",
       {},
