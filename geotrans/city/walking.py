@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from geotrans.city.streets.contraction import contracted
 from geotrans.city.streets.geometry import Indices, Spots, StreetMap
 from geotrans.city.streets.pieces import main_pieces
+from geotrans.city.streets.shortest import shortest_trees
 from geotrans.model import Assumptions, Flags, Floats, Ints, Stops, Streets, Walks, Zones
 
 CIRCUITY = 1.3  # of a walk or drive along unknown streets, over the straight line
@@ -81,7 +82,7 @@ class Footpaths(NamedTuple):
             if self.graph is None:
                 yield rows, direct
             else:
-                metres = dijkstra(self.graph, indices=rows, limit=limit_metres)[:, : len(self.xy)]
+                metres = shortest_trees(self.graph, rows, limit_metres).costs[:, : len(self.xy)]
                 metres = metres + self.gaps + self.gaps[rows, None]
                 yield rows, np.where(direct < CIRCUITY * _CROSSING_METRES, np.minimum(direct, metres), metres)
 
@@ -111,7 +112,7 @@ class Footpaths(NamedTuple):
         assert self.graph is not None
         reached = np.isfinite(dijkstra(self.graph, indices=sources, limit=limit_metres, min_only=True))
         node = np.cumsum(reached) - 1
-        metres = dijkstra(self.graph[reached][:, reached], indices=node[sources], limit=limit_metres)
+        metres = shortest_trees(self.graph[reached][:, reached], node[sources], limit_metres).costs
         along = np.where(reached[targets], metres[row, node[targets]], np.inf)
         return along + self.gaps[sources[row]] + self.gaps[targets]
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from geotrans.api.improving import improve_lines
 from geotrans.api.planning import plan
 from geotrans.api.progress import Progress
-from geotrans.core.compiled.processors import usable_cores
 from geotrans.editor.differences import route_changes
 from geotrans.editor.drafts import Draft, Lines, Scenario, by_route
 from geotrans.editor.errors import RefusedError
 from geotrans.editor.scoreboard import Scoreboard, explain
+from geotrans.processors import usable_cores
 
 _PROGRESS_STEPS = 40
 

@@ -9,7 +9,7 @@ from threading import Event
 from typing import NamedTuple, Protocol
 
 from geotrans.algorithms.base import Solution
-from geotrans.core.compiled.processors import usable_cores
+from geotrans.processors import usable_cores
 
 
 class Update(NamedTuple):

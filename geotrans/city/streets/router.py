@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from geotrans.city.streets.geometry import Indices, Spots, StreetMap, norms
+from geotrans.city.streets.shortest import shortest_trees
 from geotrans.city.streets.turns import TurnGraph, build_turn_graph
 from geotrans.model import Floats, Ragged, Streets
 
@@ -88,10 +89,7 @@ class Router:
             columns[states] = np.arange(len(states))
             size = max(_BATCH_CELLS // len(states), 1)
             for sources in (tile[first : first + size] for first in range(0, len(tile), size)):
-                starts = columns[roots[sources]]
-                costs, parents = dijkstra(
-                    graph, indices=starts, limit=limit_minutes, return_predecessors=True
-                )
+                costs, parents = shortest_trees(graph, columns[roots[sources]], limit_minutes)
                 yield Trees(sources, costs, parents, states, columns)
 
     def _tiles(self, arcs: Indices) -> list[Indices]:

@@ -13,8 +13,8 @@ from geotrans.core.assignment.response import Response, ordinary_response, respo
 from geotrans.core.assignment.sampling import sample_destinations
 from geotrans.core.assignment.strategies import Riders, Strategies, Volumes, load_strategies
 from geotrans.core.assignment.transit import Cost, Supply, blocks_of, build_supply
-from geotrans.core.compiled.processors import usable_cores
 from geotrans.model import Demand, Flags, Floats, Ints, Line, Problem
+from geotrans.processors import usable_cores
 
 
 class ZoneTotals(NamedTuple):

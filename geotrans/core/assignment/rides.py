@@ -13,9 +13,9 @@ from geotrans.core.assignment.response import bus_share
 from geotrans.core.assignment.sampling import sample_destinations
 from geotrans.core.assignment.strategies import Footpaths, Strategies, Transit, attracts
 from geotrans.core.assignment.transit import Supply, blocks_of, build_supply
-from geotrans.core.compiled.processors import usable_cores
 from geotrans.jit import hot
 from geotrans.model import Floats, Ints, Line, Problem
+from geotrans.processors import usable_cores
 
 _NEGLIGIBLE = 1e-9
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from geotrans.core.compiled.processors import usable_cores
 from geotrans.core.compiled.vectors import aligned, lane_count
 from geotrans.core.routing.boardings import (
     CLOCK,
@@ -25,6 +24,7 @@ from geotrans.core.routing.boardings import (
 from geotrans.core.routing.connections import Connections, connections_of
 from geotrans.core.routing.scan import Choices, CostsToGo, Hops, Totals, scan, set_out
 from geotrans.model import Floats, Ints, Timetable, Walks
+from geotrans.processors import usable_cores
 
 STEP_MINUTES = 5.0
 LANES = lane_count(np.uint16)

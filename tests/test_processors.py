@@ -1,4 +1,4 @@
-from geotrans.core.compiled.processors import usable_cores
+from geotrans.processors import usable_cores
 
 
 def test_a_containers_quota_caps_the_cores(tmp_path):
