@@ -101,8 +101,10 @@ class Scorer:
         """The latest timetable may be another scenario's, or that of an offer which was rejected."""
         if self._yardsticks:
             return min(self._yardsticks, key=lambda known: len(set(lines) ^ set(known.lines)))
-        metrics = self.today.metrics if self.today else None
-        return metrics and _Yardstick(self.problem.today, metrics.peak_vehicles or 0, metrics.bus_hours or 0)
+        if self.today is None:
+            return None
+        metrics = self.today.metrics
+        return _Yardstick(self.problem.today, metrics.peak_vehicles or 0, metrics.bus_hours or 0)
 
     def _size(self, lines: Lines) -> _Size:
         timed = [(line, line.headway_minutes) for line in lines if line.headway_minutes]

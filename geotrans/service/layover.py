@@ -38,7 +38,7 @@ def with_todays_layover(problem: Problem, given: Collection[str]) -> Problem:
     after = replace(before, **lower)
     note = (
         f"Today's buses rest less than is usual, so layover is {after.layover_share:.0%} of running time and "
-        f"at least {after.min_layover_minutes:g} minutes. "
+        f"at least {after.min_layover_minutes:g} min. "
         "Set layover_share and min_layover_minutes to change it."
     )
     scale = (1 + after.layover_share) / (1 + before.layover_share)

@@ -52,7 +52,8 @@ def remarks(week: Week, asked: Sequence[Line]) -> Iterator[str]:
         todays += days * sum(float(today.hours(period)[trips].sum()) for period in schedule.periods)
     if todays and planned > (1 + _NOTICEABLE) * todays:
         yield Caution(
-            f"Over the week the plan drives {planned / todays - 1:.1%} more bus-hours than today's routes do."
+            f"Over the week the plan drives {planned / todays - 1:.1%} more bus-hours inside the study area "
+            "than today's routes do."
         )
 
 
