@@ -3,7 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from importlib.util import find_spec
+from importlib.metadata import distributions
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,11 @@ _LEAST_SECONDS = 0.25  # on Windows, the processor clock ticks only every 15.6 m
 _BARRED_MINUTES = 1e6
 
 
+def has_peer() -> bool:
+    """Whether AequilibraE 1 is installed. Version 2 takes over Ctrl-C, and loads only on the main thread."""
+    return any(each.version.startswith("1.") for each in distributions(name="aequilibrae"))
+
+
 def assignment_seconds(problem: Problem, lines: Sequence[Line]) -> dict[str, float]:
     """Processor seconds for one whole assignment on one core, by "geotrans" and, if installed, "AequilibraE".
 
@@ -25,7 +30,7 @@ def assignment_seconds(problem: Problem, lines: Sequence[Line]) -> dict[str, flo
     """
     flows = assign(problem, lines, cost="clock")
     seconds = {"geotrans": least_seconds(lambda: assign(problem, lines, cost="clock", workers=1))}
-    if find_spec("aequilibrae"):
+    if has_peer():
         seconds["AequilibraE"] = least_seconds(peer_assignment(problem, lines, flows).run)
     return seconds
 

@@ -1,11 +1,10 @@
 from dataclasses import replace
-from importlib.util import find_spec
 
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geotrans.benchmarking.assignment_speed import assignment_seconds, peer_assignment
+from geotrans.benchmarking.assignment_speed import assignment_seconds, has_peer, peer_assignment
 from geotrans.core.assignment.assign import assign
 from geotrans.loaders.load import load_problem
 from geotrans.model.inputs import Inputs
@@ -14,7 +13,7 @@ from tests.support import require, shared
 
 
 def assert_agrees_with_aequilibrae(problem, lines):
-    require(find_spec("aequilibrae"), "AequilibraE is not installed")
+    require(has_peer(), "AequilibraE 1 is not installed")
     flows = assign(problem, lines, cost="clock")
     peer = peer_assignment(problem, lines, flows, costs=True)
     peer.run()
@@ -58,5 +57,5 @@ def test_agrees_with_aequilibrae_on_monaco():
 
 
 def test_both_programs_are_timed():
-    require(find_spec("aequilibrae"), "AequilibraE is not installed")
+    require(has_peer(), "AequilibraE 1 is not installed")
     assert list(assignment_seconds(*random_city(6))) == ["geotrans", "AequilibraE"]
