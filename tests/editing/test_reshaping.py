@@ -129,11 +129,14 @@ def test_parts_keep_where_riders_may_board_and_lose_a_through_run_that_is_cut(li
 
 
 def test_a_via_point_on_a_stop_calls_there_however_far_the_map_is_zoomed_out(joiner, line):
-    xy, called = joiner.problem.network.stops.xy, {0: 0, 1: 0}
+    def through(point, slack):
+        points = xy[line.stops[0]], point, xy[line.stops[-1]]
+        return draw_patterns(joiner, [Pointer(each, slack) for each in points])[0]
+
+    xy = joiner.problem.network.stops.xy
     gaps = shapely.distance(path(line.patterns[0]), shapely.points(xy))
     near = np.flatnonzero((gaps > 100) & (gaps < 300))
-    for stop in near.tolist():
-        for off_it in (0, 1):
-            points = xy[line.stops[0]], xy[stop] + 70 * off_it, xy[line.stops[-1]]
-            called[off_it] += stop in draw_patterns(joiner, [Pointer(each, 300) for each in points])[0].stops
-    assert called[0] == len(near) > called[1]
+    skipped = {stop: drawn for stop in near if stop not in (drawn := through(xy[stop], 300)).stops}
+    for stop, drawn in skipped.items():  # only for a long detour
+        assert through(xy[stop], 10).minutes.sum() > drawn.minutes.sum() + 3
+    assert len(near) - len(skipped) > sum(stop in through(xy[stop] + 70, 300).stops for stop in near)

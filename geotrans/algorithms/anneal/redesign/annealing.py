@@ -44,6 +44,7 @@ SAVING_MOVES: dict[Move, float] = {
     course_moves.move_end: 4,
 }
 _PAIRING, _PAIRING_TRIES = 0.3, 4
+_THINNING = 0.25  # of the candidates, until one fits the buses and hours. The default limits do not bar them.
 _PROPOSALS = 30  # in a row that come to nothing, and count as a candidate
 _MEMORY = 0.01  # how far one candidate moves a running figure
 
@@ -74,9 +75,11 @@ class Annealer:
         limits, random = self.limits, self.drawing.random
         self.drawing.follow(self.now.design.lines)
         energy, best = self._energy(self.now), self.standing(self.best)
+        is_stuck = limits.overspends(self.best.figures)
         for _ in range(candidates):
-            walls = limits.walls(self.now.figures)
-            if not (proposal := self._propose(walls)):
+            thins = is_stuck and limits.overspends(self.now.figures) and random.random() < _THINNING
+            walls = limits.walls(self.now.figures, firm_only=thins)
+            if not (proposal := self._propose(walls, thins=thins)):
                 continue
             ceiling = energy - heat * self.median_rise * math.log(1 - random.random())
             scored = self.scorer.score(*proposal)
@@ -105,14 +108,14 @@ class Annealer:
         self._losers_swing += _MEMORY * (abs(scored.figures[LOSING_TIME] - before) - self._losers_swing)
         return True
 
-    def _propose(self, walls: Floats) -> tuple[Design, Floats] | None:
+    def _propose(self, walls: Floats, *, thins: bool) -> tuple[Design, Floats] | None:
         """A network within the walls, with the figures that need no scan.
 
         A change that drives too many hours is now and then paired with one that saves them.
         """
         draw, scorer = self.drawing, self.scorer
         for _ in range(_PROPOSALS if draw.free else 0):
-            if not (change := self._change(self.moves)):
+            if not (change := service_moves.thin_out(draw) if thins else self._change(self.moves)):
                 continue
             design = self.now.design.changed(change)
             if design.totals[HOURS] > walls[limit.HOURS] and draw.random.random() < _PAIRING:

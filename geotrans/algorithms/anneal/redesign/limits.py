@@ -123,10 +123,14 @@ class Limits:
         beyond = np.maximum(inside - self.widths, 0)
         return float(self.prices @ (worth * inside * inside / (2 * self.widths) + (1 - worth) * beyond))
 
-    def walls(self, figures: Floats) -> Floats:
+    def walls(self, figures: Floats, *, firm_only: bool = False) -> Floats:
         """The figures that no step from these may exceed."""
         overstep = _OVERSTEP * max(0.0, 1 - self.progress / _STRICT_FROM)
-        return np.maximum(self.bounds - self.gaps + overstep * self.widths, figures) + _SLACK
+        walls = np.maximum(self.bounds - self.gaps + overstep * self.widths, figures) + _SLACK
+        return np.where(self.firm, walls, np.inf) if firm_only else walls
+
+    def overspends(self, figures: Floats) -> bool:
+        return bool((self.over(figures)[[BUSES, HOURS]] > _SLACK).any())
 
     def standing(self, cost: float, over: Floats) -> "Standing":
         breaches = np.where(over > _SLACK, over, 0) * self.first_prices

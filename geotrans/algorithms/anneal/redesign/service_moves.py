@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from geotrans.algorithms.anneal.redesign.drawing import Drawing
 from geotrans.algorithms.anneal.redesign.scoring import Change
-from geotrans.algorithms.anneal.redesign.timed_lines import TimedLine
+from geotrans.algorithms.anneal.redesign.timed_lines import HOURS, TimedLine
 
 
 def _at_headway(draw: Drawing, line: TimedLine, headway: float | None) -> TimedLine | None:
@@ -63,6 +63,14 @@ def change_headway(draw: Drawing, line: TimedLine) -> Change | None:
     steps = (1 + draw.few(2) * (line.headway < 10)) * (1 if draw.flip() else -1)
     other = _at_headway(draw, line, draw.timer.stepped(line.headway, steps))
     return Change([line], [other]) if other else None
+
+
+def thin_out(draw: Drawing) -> Change | None:
+    """Run a line much less often: mostly one that takes many hours."""
+    (line,) = draw.random.choices(draw.free, [each.totals[HOURS] + 1e-9 for each in draw.free])
+    headway = draw.timer.allowed(line.headway * draw.random.uniform(1, 3))
+    thinner = _at_headway(draw, line, headway) if headway > line.headway else None
+    return Change([line], [thinner]) if thinner else None
 
 
 def trade_buses(draw: Drawing, line: TimedLine) -> Change | None:

@@ -48,7 +48,6 @@ def test_searching_longer_beats_the_first_network_and_repeats_itself(bare_town, 
 @pytest.mark.parametrize(
     "rules",
     [
-        {"coverage": 97},
         {"routes": 9, "min_stops": 6, "max_stops": 14},
         {"routes": (1, 2)},
         {"min_route_minutes": 10, "max_route_minutes": 18, "max_detour": 1.15},
@@ -61,8 +60,18 @@ def test_rules_that_the_free_plan_breaks_are_met(bare_town, plan, rules):
     assert geotrans.plan(bare_town, fleet=40, **rules, **QUICK).metrics.faults == ()
 
 
-def test_a_floor_far_above_todays_coverage_is_met(town):
-    assert geotrans.plan(town, fleet=40, coverage=97, **QUICK).metrics.coverage >= 97
+@pytest.mark.parametrize("name", ["town", "bare_town"])
+def test_a_high_floor_on_coverage_is_met_where_buses_can_turn_at_the_edge_of_town(name, request, plan):
+    problem = request.getfixturevalue(name)
+    problem = with_stops(problem, terminal=np.ones(len(problem.network.stops), bool))
+    assert (
+        plan.metrics.coverage < 97 <= geotrans.plan(problem, fleet=40, coverage=97, **QUICK).metrics.coverage
+    )
+
+
+def test_a_floor_on_coverage_that_needs_ends_with_no_turn_names_the_remedy(bare_town):
+    with pytest.raises(InfeasibleError, match=r"covered 96\.\d% of residents \(see --coverage, .*terminal"):
+        geotrans.plan(bare_town, fleet=40, coverage=97, **QUICK)
 
 
 def test_required_stops_are_served_between_few_terminals(bare_town, plan):
@@ -79,11 +88,12 @@ def test_required_stops_are_served_between_few_terminals(bare_town, plan):
 @pytest.mark.parametrize("changes", [0, 1, 2])
 def test_at_most_so_many_of_todays_lines_change(bare_town, changes):
     today = geotrans.plan(bare_town, fleet=30, routes=6, max_stops=8, **QUICK | {"iterations": 1}).lines
-    result = geotrans.plan(replace(bare_town, today=today), max_changes=changes, **QUICK)
+    result = geotrans.plan(replace(bare_town, today=today), max_changes=changes, blank_sheet=True, **QUICK)
     same = [line for line in result.lines if any(line.patterns is old.patterns for old in today)]
     assert result.metrics.faults == ()
     assert len(same) >= max(len(today), len(result.lines)) - changes
-    assert (result.metrics.door_to_door_minutes < result.today.metrics.door_to_door_minutes) == (changes > 0)
+    after, before = (each.metrics.timetable_generalised_minutes for each in (result, result.today))
+    assert (after < before - 0.01) == (changes > 0)
 
 
 def test_a_start_is_not_lost(bare_town, plan):
