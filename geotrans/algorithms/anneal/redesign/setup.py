@@ -13,14 +13,15 @@ from geotrans.algorithms.anneal.redesign.drawing import Drawing
 from geotrans.algorithms.anneal.redesign.hop_graph import HopGraph
 from geotrans.algorithms.anneal.redesign.limits import BUSES, HOURS, Limits, limit_of
 from geotrans.algorithms.anneal.redesign.naming import plan_lines
-from geotrans.algorithms.anneal.redesign.scoring import Change, Scored, Scorer
+from geotrans.algorithms.anneal.redesign.scoring import Change, Design, Scored, Scorer
 from geotrans.algorithms.anneal.redesign.starting import timed_lines
+from geotrans.algorithms.anneal.redesign.timed_lines import HOURS as LINE_HOURS
 from geotrans.algorithms.anneal.redesign.timed_lines import HUBS, TimedLine
 from geotrans.algorithms.anneal.redesign.timing import Timer
 from geotrans.algorithms.anneal.redesign.tours import Tour
 from geotrans.core.frequency.ladder import REGULAR_HEADWAY_MINUTES, allowed_headways
 from geotrans.errors import InfeasibleError
-from geotrans.model import Line, Problem
+from geotrans.model import Floats, Line, Problem
 from geotrans.service.changes import Changes
 from geotrans.service.rotations import is_pinned
 
@@ -96,15 +97,14 @@ class Setup:
 
     def hub_needs(self) -> HubNeeds:
         """The departures that a sketch must give each hub."""
-        baseline, share = self.baseline, (limit_of(self.scorer.rules, "min_hub_service") or 0) / 100
         kept = self.scorer.design(self._held_lines).totals[HUBS:]
-        return HubNeeds(baseline.stops_at_hubs, _HUB_MARGIN * share * baseline.hubs.departures - kept)
+        return HubNeeds(self.baseline.stops_at_hubs, _HUB_MARGIN * self._hub_floors - kept)
 
     def sketched(self, lines: Sequence[Line]) -> Scored:
         """The kept lines and these, which run both ways along links and join the library.
 
-        Each takes the next longer of the allowed headways. Then, while buses and hours last, the line that
-        has lost most by that takes the next shorter one.
+        Each takes the next longer of the allowed headways, and today's lines serve the hubs that they miss.
+        Then, while buses and hours last, the line that has lost most headway takes the next shorter one.
         """
         draw, scorer, limits, wanted = self.drawing, self.scorer, self._limits(), {}
         for sketch in lines:
@@ -114,7 +114,7 @@ class Setup:
                 headway = draw.timer.stepped(sketch.headway_minutes - 1e-3, 1) or draw.timer.headways[-1]
                 wanted[draw.timer.timed(course, headway, ())] = sketch.headway_minutes
         draw.library += wanted
-        design = scorer.design([*self._held_lines, *wanted])
+        design = self._serving_hubs(scorer.design([*self._held_lines, *wanted]))
         for line in sorted(wanted, key=lambda line: wanted[line] / line.headway):
             if shorter := draw.timer.stepped(line.headway, -1):
                 richer = design.changed(Change([line], [draw.timer.timed(line.course, shorter, ())]))
@@ -122,6 +122,33 @@ class Setup:
                     richer if (limits.over(scorer.figures(richer))[[BUSES, HOURS]] <= 0).all() else design
                 )
         return scorer.whole(design)
+
+    def _serving_hubs(self, design: Design) -> Design:
+        """For each hub that is short, the one of today's lines that makes up for it in the fewest hours.
+
+        Two-way lines along links cannot reach every place that today's do.
+        """
+        spare = [line for line in (*self.drawing.library, *self.drawing.models) if line.real]
+        for hub, floor in enumerate(self._hub_floors):
+            if (short := floor - design.totals[HUBS + hub]) > 1e-6:
+                offers = {each: line for line in spare for each in self._making_up(line, hub, short)}
+                if offers:
+                    cheapest = min(offers, key=lambda each: each.totals[LINE_HOURS])
+                    design = design.changed(Change((), [cheapest]))
+                    spare.remove(offers[cheapest])
+        return design
+
+    def _making_up(self, line: TimedLine, hub: int, departures: float) -> Iterator[TimedLine]:
+        """The line as it is, and as seldom as will do, where those give a hub so many departures an hour."""
+        course, timer = line.course, self.drawing.timer
+        if line.totals[HUBS + hub] >= departures:
+            yield line
+        if course.tour and (headway := timer.stepped(60 * course.hub_calls[hub] / departures + 1e-3, -1)):
+            yield timer.timed(course, headway, [line])
+
+    @property
+    def _hub_floors(self) -> Floats:
+        return (limit_of(self.scorer.rules, "min_hub_service") or 0) / 100 * self.baseline.hubs.departures
 
     @property
     def _held_lines(self) -> list[TimedLine]:

@@ -49,11 +49,11 @@ def refuse_if_broken(setup: Setup, limits: Limits, checked: Checked) -> None:
     over = (figures - limits.bounds > _SLACK) & limits.firm
     stops = setup.problem.network.stops
     missed = np.flatnonzero(stops.required & ~served_stops(setup.problem, checked.lines))
-    more_ends = "" if stops.terminal.all() else ", or let lines end at more stops with `terminal` in --stops"
+    ends = "" if stops.terminal.all() else ", or let lines end at more stops with `terminal` in --stops"
     wording = {
         figure.BUSES: f"needed {figures[figure.BUSES]:.0f} buses",
         figure.HOURS: f"drove {figures[figure.HOURS]:.1f} hours in each hour (see --bus-hours)",
-        figure.UNCOVERED: f"covered {-figures[figure.UNCOVERED]:.1f}% of residents (see --coverage{more_ends})",
+        figure.UNCOVERED: f"covered {-figures[figure.UNCOVERED]:.1f}% of residents (see --coverage{ends})",
         figure.UNSERVED: f"missed required stop {', '.join(stops.ids[stop] for stop in missed[:5])}",
         figure.ROUTES: "had too few or too many routes within the bounds on each",
     }
