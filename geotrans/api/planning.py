@@ -22,6 +22,7 @@ from geotrans.api.signatures import with_keywords
 from geotrans.core.frequency.fleet import suggest_fleet
 from geotrans.core.rules.hubs import named_hubs
 from geotrans.errors import InfeasibleError, InputError
+from geotrans.memory import return_free_memory
 from geotrans.model import Line, Plan, Problem, Rules
 from geotrans.model.operation import Operation
 
@@ -56,6 +57,7 @@ def plan(
     else:
         setup = setup_for_search(problem, values, method, notes)
         warm_up(setup)
+    return_free_memory()
     with open_pool(method.options) as pool:
         searcher = Searcher(pool, watch, None if output.output is None else Path(output.output))
         fleets = values.get("fleet", ())
@@ -65,6 +67,7 @@ def plan(
             else _design(searcher, setup, method)
         )
     result = replace(result, notes=(*notes, *result.notes, *cautions(problem)))
+    return_free_memory()
     write_or_rescue(result, output, watch)
     return result
 

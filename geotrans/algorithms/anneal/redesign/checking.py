@@ -16,6 +16,7 @@ from geotrans.algorithms.anneal.redesign.timed_lines import TimedLine
 from geotrans.appraisal import residents_losing_stop
 from geotrans.appraisal.coverage import PeriodService
 from geotrans.core.assignment.assign import assign
+from geotrans.memory import return_free_memory
 from geotrans.model import Floats, Line, Rules
 
 _FEW_ZONES = 300  # with fewer, a timetable can happen to suit the router's five-minute steps
@@ -57,6 +58,7 @@ def check(
     figures[figure.HUB_CUT] = max(cut, figures[figure.HUB_CUT])
     figures[figure.LOSING_STOP] = residents_losing_stop(problem, draft.timetable)
     travellers = baseline.travellers
+    return_free_memory()
     journeys = travellers.journeys(draft.timetable, workers=1)
     if not problem.today:
         return Checked(lines, 100 * travellers.mean(journeys.generalised_minutes) / baseline.minutes, figures)
