@@ -26,7 +26,8 @@ class Catchments(NamedTuple):
     by_platform: Flags  # (platforms, places of the first kind)
     by_stop: Flags  # (stops, other places)
     weights: Floats  # (3, places) percent of the residents who had a stop, percent of all, and stops
-    near_hub: Flags  # (platforms, hubs)
+    near_hub: Flags  # (platforms, hubs), as is the next
+    away_from_hub: Flags
     is_new: Flags  # (platforms,)
 
     @classmethod
@@ -46,7 +47,12 @@ class Catchments(NamedTuple):
             near_pairs(xy, zones.xy[had], metres).toarray(),
             near_pairs(xy, hubs.xy, HUB_METRES).toarray(),
         )
-        return cls(zones.xy[had], metres, by_platform, by_stop, weights, near_hub, is_new)
+        return cls(zones.xy[had], metres, by_platform, by_stop, weights, near_hub, hubs.away(xy), is_new)
+
+    def hub_calls(self, legs: Sequence[Sequence[int]]) -> Floats:
+        """By hub, how many of a line's legs call there. None count unless it also goes somewhere else."""
+        calling = np.sum([self.near_hub[platforms].any(axis=0) for platforms in legs], axis=0, dtype=float)
+        return calling * self.away_from_hub[np.concatenate(legs)].any(axis=0)
 
     def of_platforms(self, platforms: Sequence[int], stops: Sequence[int]) -> Counts:
         """1 for each place that a line covers."""

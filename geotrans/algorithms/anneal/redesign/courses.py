@@ -130,7 +130,7 @@ class Surveyor:
             lines=lines,
             stops=frozenset(stops),
             places=catchments.of_platforms(every_call, stops),
-            hub_calls=np.sum([catchments.near_hub[each].any(axis=0) for each in calls], axis=0, dtype=float),
+            hub_calls=catchments.hub_calls(calls),
             calls=len(every_call),
             new_calls=int(np.count_nonzero(catchments.is_new[every_call])),
             charge=0.0 if lines else _REDRAWN + sum(map(self._charge, legs)) / len(legs),

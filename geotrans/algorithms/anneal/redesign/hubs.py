@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from geotrans.appraisal.coverage import PeriodService, near_pairs
 from geotrans.core.rules.hubs import named_hubs
-from geotrans.model import Floats, Problem
+from geotrans.model import Flags, Floats, Problem
 
 HUB_METRES = 200.0
+_AWAY_METRES = 1000.0  # a line that stays nearer takes nobody further than they would walk
 _NEAR_ZONES_METRES = 800.0
 _AS_BUSY = 0.9  # of the busiest place's departures: any such place could be called the hub
 _MINOR_HUB, _ROUTES_ENDING = (
@@ -34,6 +36,11 @@ class Hubs(NamedTuple):
     def departures_of(self, service: PeriodService) -> csr_array:
         """(hubs, trips) what each trip adds to a hub's departures an hour."""
         return _trips_near(service, self.xy) / service.hours
+
+    def away(self, xy: Floats) -> Flags:
+        """(points, hubs) those of a network that are a ride away. A line must reach one to serve the hub."""
+        metres = cdist(xy, self.xy)
+        return metres >= np.minimum(_AWAY_METRES, metres.max(axis=0) / 2)
 
 
 def find_hubs(problem: Problem, buses: PeriodService, gateways: Collection[int]) -> Hubs:

@@ -98,7 +98,8 @@ class Setup:
     def hub_needs(self) -> HubNeeds:
         """The departures that a sketch must give each hub."""
         kept = self.scorer.design(self._held_lines).totals[HUBS:]
-        return HubNeeds(self.baseline.stops_at_hubs, _HUB_MARGIN * self._hub_floors - kept)
+        away = self.baseline.hubs.away(self.problem.network.stops.xy)
+        return HubNeeds(self.baseline.stops_at_hubs, away, _HUB_MARGIN * self._hub_floors - kept)
 
     def sketched(self, lines: Sequence[Line]) -> Scored:
         """The kept lines and these, which run both ways along links and join the library.

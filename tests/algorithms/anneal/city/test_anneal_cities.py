@@ -133,10 +133,13 @@ def test_the_search_and_the_timetable_agree_on_a_cycle(bare_town, plan):
 def test_a_line_leaves_a_hub_once_each_way_and_once_where_it_ends():
     near = np.zeros((6, 3), bool)
     near[0, 0] = near[2, 1] = near[3, 1] = near[5, 2] = True
-    counts, route = hub_counts_of(HubNeeds(near, np.array([8.0, 16.0, 1.0])), 6), np.arange(5, dtype=np.int32)
+    needs, route = HubNeeds(near, ~near, np.array([8.0, 16.0, 1.0])), np.arange(5, dtype=np.int32)
+    counts = hub_counts_of(needs, 6)
     assert count_departures(counts, route, 4.0) == 0.5 + 0.5 + 1
     assert counts.given.tolist() == [4, 8, 0]
     assert count_departures(counts, route, -4.0) == 3
+    count_departures(counts, route[2:4], 4.0)
+    assert counts.given.tolist() == [0, 0, 0], "a shuttle within a hub does not serve it"
 
 
 def test_turns_and_detours_are_charged():

@@ -105,6 +105,20 @@ def test_a_named_hub_gets_service(town):
         geotrans.plan(town, hub="Nowhere", **QUICK)
 
 
+def test_only_a_line_that_leaves_the_neighbourhood_serves_a_hub(setup):
+    catchments, xy = setup.baseline.catchments, setup.drawing.graph.xy
+    metres = np.hypot(*(xy - setup.baseline.hubs.xy[0]).T)
+    at_hub, nearby, far = metres.argmin(), np.abs(metres - 500).argmin(), metres.argmax()
+    assert catchments.hub_calls([[at_hub, nearby], [nearby, at_hub]])[0] == 0
+    assert catchments.hub_calls([[at_hub, far], [far, at_hub]])[0] == 2
+
+
+def test_todays_lines_serve_a_hub_that_the_sketch_misses(setup):
+    sketch = setup.sketched([])
+    assert 0 < len(sketch.design.lines) < len(setup.start.design.lines)
+    assert -sketch.figures[limits.HUB_CUT] >= 40
+
+
 def test_a_front_runs_from_no_change_to_a_blank_sheet(town):
     result = geotrans.plan(town, objective="change", **QUICK)
     front = {each.title: each for each in result.alternatives}
