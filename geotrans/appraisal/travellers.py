@@ -1,12 +1,14 @@
 """A city's trips, ready to be routed through any number of timetables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from geotrans.appraisal.walks import PlatformWalks, platform_walks
+from geotrans.city.walking import CIRCUITY
 from geotrans.core.assignment.sampling import MOST_DESTINATIONS, sample_destinations
 from geotrans.core.routing.router import Journeys, Matrix, Preferences, Query, route
 from geotrans.errors import InputError
@@ -36,6 +38,7 @@ class Travellers:
     trips: Matrix  # (origins, destinations) an hour
     walk_minutes: Matrix
     walks: PlatformWalks
+    on_streets: bool = True
 
     @classmethod
     def of(cls, problem: Problem, destinations: int = MOST_DESTINATIONS) -> "Travellers":
@@ -48,11 +51,22 @@ class Travellers:
         on_foot = demand.walk_minutes[:, chosen].clip(max=problem.assumptions.max_trip_minutes)
         return cls(problem, chosen, zones_each, trips, on_foot.astype(np.float32), platform_walks(problem))
 
+    def off_the_map(self) -> "Travellers":
+        """The same trips, if every walk is a fixed factor of the straight line whatever the streets."""
+        xy, assumed = self.problem.demand.zones.xy, self.problem.assumptions
+        minutes = CIRCUITY * cdist(xy, xy[self.destinations]) / (assumed.walk_kmh * 1000 / 60)
+        return replace(
+            self,
+            walk_minutes=minutes.clip(max=assumed.max_trip_minutes).astype(np.float32),
+            walks=platform_walks(self.problem, on_streets=False),
+            on_streets=False,
+        )
+
     def query(self, timetable: Timetable) -> tuple[Query, Ints]:
         """What to ask the router, and the place of each of the timetable's platforms."""
         problem, walks, assumed = self.problem, self.walks, self.problem.assumptions
         if (place := walks.places_of(timetable)) is None:
-            walks = platform_walks(problem, timetable)
+            walks = platform_walks(problem, timetable, on_streets=self.on_streets)
             place = walks.places_of(timetable)
         assert place is not None
         query = Query(

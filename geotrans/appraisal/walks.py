@@ -30,11 +30,14 @@ class PlatformWalks:
         return place.astype(np.int32) if (self.spots[place] == wanted).all() else None
 
 
-def platform_walks(problem: Problem, other: Timetable | None = None) -> PlatformWalks:
+def platform_walks(
+    problem: Problem, other: Timetable | None = None, *, on_streets: bool = True
+) -> PlatformWalks:
     """Walks to the platforms of the network, of today's timetable and of another. They are found once."""
     tables = (problem.network.platforms, *(each.platforms for each in (problem.timetable, other) if each))
     spots = np.unique(np.concatenate([_spots(platforms.xy) for platforms in tables if platforms]))
-    return _find(problem.network.streets, problem.demand.zones, spots.tobytes(), problem.assumptions)
+    streets = problem.network.streets if on_streets else None
+    return _find(streets, problem.demand.zones, spots.tobytes(), problem.assumptions)
 
 
 def _spots(xy: Floats) -> Spots:

@@ -88,6 +88,10 @@ class Baseline:
         return Travellers.of(self.problem, _CHECKED_DESTINATIONS)
 
     @cached_property
+    def travellers_off_the_map(self) -> Travellers:
+        return self.travellers.off_the_map()
+
+    @cached_property
     def travellers_today(self) -> Journeys:
         """By the router. Where no bus runs today, they walk or take the train."""
         return self.travellers.today or self.travellers.journeys(self.timetabler.today.timetable)

@@ -17,10 +17,11 @@ from geotrans.appraisal import residents_losing_stop
 from geotrans.appraisal.coverage import PeriodService
 from geotrans.core.assignment.assign import assign
 from geotrans.memory import return_free_memory
-from geotrans.model import Floats, Line, Rules
+from geotrans.model import Floats, Line, Rules, Timetable
 
 _FEW_ZONES = 300  # with fewer, a timetable can happen to suit the router's five-minute steps
 _TIGHT_FLEET = 0.9  # where the design period takes this share of it, the hours around may overrun it
+_NEAR_LIMIT = 0.5  # the share of the limit on losers from which they are counted a second way
 _WORTH_A_CHANGE = 0.2  # percent: a smaller gain leaves today's network as it is
 
 
@@ -64,6 +65,10 @@ def check(
         return Checked(lines, 100 * travellers.mean(journeys.generalised_minutes) / baseline.minutes, figures)
     gains = travellers.gains(baseline.travellers_today, journeys)
     figures[figure.LOSING_TIME] = gains.losing_5_minutes
+    if gains.losing_5_minutes > _NEAR_LIMIT * (figure.limit_of(rules, "max_losing_time") or np.inf):
+        figures[figure.LOSING_TIME] = max(
+            gains.losing_5_minutes, _losers_off_the_map(baseline, draft.timetable)
+        )
     if baseline.reference.served.any():
         figures[figure.RIDER_LOSS] = scored.design.rider_margin - gains.generalised_served
     cost = 100 - gains.generalised
@@ -71,6 +76,14 @@ def check(
         after, before = map(baseline.minutes_at_any_moment, (draft.timetable, problem.timetable))
         cost = max(cost, 100 * after / before)
     return Checked(lines, cost, figures)
+
+
+def _losers_off_the_map(baseline: Baseline, timetable: Timetable) -> float:
+    """Maps lack footpaths, and who loses depends on the walks. The limit must hold either way."""
+    travellers = baseline.travellers_off_the_map
+    if travellers.today is None:
+        return 0.0
+    return travellers.gains(travellers.today, travellers.journeys(timetable, workers=1)).losing_5_minutes
 
 
 def _calls_at_new_stops(baseline: Baseline, buses: PeriodService) -> float:

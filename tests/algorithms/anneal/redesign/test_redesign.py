@@ -145,6 +145,21 @@ def test_the_searchs_figures_are_close_to_those_of_the_real_timetable(setup):
     assert gaps[[limits.RIDER_LOSS, limits.LOSING_TIME]].max() < 3
 
 
+def test_near_their_limit_losers_are_counted_on_the_streets_and_off_them_and_the_worse_stands(setup):
+    baseline, shares = setup.baseline, []
+    scored = setup.scorer.whole(setup.scorer.design(setup.start.design.lines[1:]))
+    timetable = baseline.timetabler.draft(setup.lines(scored)).timetable
+    for travellers in (baseline.travellers, baseline.travellers_off_the_map):
+        shares.append(travellers.gains(travellers.today, travellers.journeys(timetable)).losing_5_minutes)
+
+    def counted(limit):
+        rules = replace(setup.problem.rules, max_losing_time=limit)
+        return check(baseline, rules, setup.lines(scored), scored, routes=True).figures[limits.LOSING_TIME]
+
+    assert 0 < shares[0] < shares[1]
+    assert (counted(100), counted(shares[0])) == pytest.approx(shares)
+
+
 def test_the_scan_sees_a_missed_pulse(setup):
     line = max(setup.start.design.lines, key=lambda line: len(line.course.stops))
     setup.drawing.follow(setup.start.design.lines)
