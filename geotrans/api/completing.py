@@ -13,6 +13,7 @@ from geotrans.appraisal import appraise
 from geotrans.core.evaluation import evaluate_lines
 from geotrans.core.rules import fleet_size
 from geotrans.exporters.deadline import finish_by
+from geotrans.memory import return_free_memory
 from geotrans.model import Evaluation, Line, Plan, Problem
 from geotrans.service.assumed import with_timetable
 from geotrans.service.cost import cost_of
@@ -45,6 +46,7 @@ def complete_in_time(plan: Plan, watch: Watch, *, adjust: bool = True) -> Plan:
     if not plan.problem.is_city:
         return plan
     if (seconds := watch.seconds_left()) is None:
+        return_free_memory()
         watch.tell("timetabling")
         done = complete(plan, adjust=adjust)
     else:

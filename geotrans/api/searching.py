@@ -20,6 +20,7 @@ from geotrans.api.settings import SearchOptions
 from geotrans.core.rules.coverage import coverage, served_stops
 from geotrans.core.rules.rule import course
 from geotrans.errors import InputError, OutputError, suggest
+from geotrans.memory import return_free_memory
 from geotrans.model import Line, Plan, Problem, RouteSet, SearchReport
 
 HISTORY_POINTS = 200
@@ -96,6 +97,7 @@ class Searcher:
         if standing.interrupted:
             self.watch.interrupt()
         self._save(problem, standing.solutions[0])
+        return_free_memory()
         self.watch.tell("evaluating", standing.share)
         shared: dict[str, Any] = {"search": _report(method, workers, standing), "notes": standing.notes}
         if method.objective == "pareto":
