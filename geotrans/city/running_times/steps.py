@@ -36,17 +36,26 @@ class StepTimes:
         reached = np.insert(driving, passed.hop, passed.minutes)
         left = np.insert(np.zeros(len(ends)), passed.hop + 1, passed.minutes)
         by_streets = np.maximum(reached - left, 0) + self.problem.assumptions.dwell_minutes
-        steps = zip(tails.tolist(), heads.tolist(), strict=True)
+        steps = zip(self._place[tails].tolist(), self._place[heads].tolist(), strict=True)
         stated = np.array([self._timetabled.get(step, np.nan) for step in steps])
         minutes = np.where(np.isnan(stated), by_streets, np.maximum(stated, _QUICKEST * by_streets))
         return Steps(np.repeat(np.arange(len(ends)), 1 + passed.by_hop(len(ends))), minutes)
 
     @cached_property
+    def _place(self) -> Indices:
+        """By platform. One of the feed's stops is two platforms where buses reach it from both sides."""
+        platforms = self.problem.network.platforms
+        assert platforms
+        return np.unique(platforms.xy, axis=0, return_inverse=True)[1].ravel()
+
+    @cached_property
     def _timetabled(self) -> dict[tuple[int, int], float]:
-        """By their platforms, the mean minutes of today's steps in the design period."""
+        """By their places, the mean minutes of today's steps in the design period."""
         problem = self.problem
         if problem.timetable is None:
             return {}
         runs = pool_runs(problem.timetable, problem.day, period_minutes(problem.provenance.period))
-        total, trips = (np.bincount(runs.hops.values, runs.in_period * each) for each in (runs.minutes, 1))
-        return dict(zip(map(tuple, runs.ends.tolist()), (total / trips).tolist(), strict=True))
+        ends, step = np.unique(self._place[runs.ends], axis=0, return_inverse=True)
+        made = step.ravel()[runs.hops.values]
+        total, trips = (np.bincount(made, runs.in_period * each) for each in (runs.minutes, 1))
+        return dict(zip(map(tuple, ends.tolist()), (total / trips).tolist(), strict=True))

@@ -5,7 +5,9 @@ import pytest
 
 import geotrans
 from geotrans.city.links.patterns import Timer
+from geotrans.city.running_times.steps import StepTimes
 from geotrans.city.running_times.times import RunningTimes
+from geotrans.city.stops.served import Passed
 from geotrans.editing.calls import platforms_along
 from geotrans.editing.tracing import StreetPath
 from geotrans.exporters.summary import summarise
@@ -44,6 +46,16 @@ def test_a_line_calls_at_every_served_platform_though_its_pattern_names_fewer(to
     assert np.diff(calls.minutes) == pytest.approx([0.6] * 11, abs=0.08)
     assert calls.minutes[-1] == pytest.approx(pattern.minutes.sum())
     assert calls.metres == pytest.approx([x - 40 for x, _ in EAST], abs=1)
+
+
+def test_a_step_takes_todays_time_whichever_side_of_the_feeds_stop_it_reaches(town):
+    first, second, twin = (platform_at(town, point) for point in (EAST[0], EAST[1], WEST[-2]))
+    xy = town.network.platforms.xy.copy()
+    xy[twin] = xy[second]
+    problem = replace(town, network=replace(town.network, platforms=replace(town.network.platforms, xy=xy)))
+    nothing = Passed(*np.empty((len(Passed._fields), 0), int))
+    steps = StepTimes(problem).along(np.array([[first, second], [first, twin]]), np.zeros(2), nothing)
+    assert steps.minutes == pytest.approx([0.6, 0.6])
 
 
 def test_only_its_own_route_makes_an_express_hop_without_calling(town):
