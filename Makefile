@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# The vector code runs again without this processor's own instructions, and the kernels with bounds checks.
+# The kernels' own tests run with bounds checks, and the vector code's again without this processor's instructions.
 SWEEP_TESTS := tests/core/estimate/test_sweep.py tests/core/estimate/test_city_sweep.py
 KERNEL_TESTS := tests/core tests/algorithms/anneal
 LOWEST := .venv/lowest
@@ -13,7 +13,7 @@ demo: .venv/installed
 	$(BIN)/geotrans demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile $(addprefix --ignore=,$(KERNEL_TESTS))
 	NUMBA_CPU_NAME=generic $(BIN)/pytest -q -n 2 $(SWEEP_TESTS)
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/boundscheck $(BIN)/pytest -q -n 2 --dist loadfile $(KERNEL_TESTS)
 
@@ -41,5 +41,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile -e ".[dev]"
 	touch $@ .venv/installed
