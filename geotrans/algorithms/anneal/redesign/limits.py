@@ -27,7 +27,7 @@ DEFAULTS = {
     "min_hub_service": 40.0,
 }
 _SLACK = 1e-6
-_FAR_BEYOND = 10.0  # percent of the cost
+_FAR_BEYOND, _FAR_BEYOND_DEFAULT = 10.0, 0.1  # percent of the cost, at one width beyond a bound
 _RIDER_MARGIN = 1.0  # percent
 _RISE, _DRIFT = 30.0, 8.0  # e-folds of a price over a whole run: while its limit is broken, and otherwise
 _OVERSTEP, _STRICT_FROM = (
@@ -138,9 +138,10 @@ class Limits:
         return Standing(float(breaches[self.firm].sum()), defaults > 0, cost + defaults)
 
     def charge(self, figures: Floats) -> float:
-        """For the limits that are broken, at their first prices, and far more for each firm one's width."""
+        """For the limits that are broken, at their first prices and by the square of the way back."""
         over = self.over(figures).clip(0)
-        return float(self.first_prices @ over + _FAR_BEYOND * (self.firm * (over / self.widths) ** 2).sum())
+        far_beyond = np.where(self.firm, _FAR_BEYOND, _FAR_BEYOND_DEFAULT)
+        return float(self.first_prices @ over + far_beyond @ (over / self.widths) ** 2)
 
     def adapt(self, figures: Floats, share: float) -> None:
         """Move the prices as far as they go in this share of a run."""
