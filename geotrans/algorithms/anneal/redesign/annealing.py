@@ -66,9 +66,12 @@ class Annealer:
     def standing(self, scored: Scored) -> Standing:
         return self.limits.standing(scored.cost, self.limits.over(scored.figures))
 
-    def promise(self) -> float:
+    def promise(self, *, defaults_give_way: bool) -> float:
         """Roughly the cost that it would come to once it had mended the limits that it breaks."""
-        return min(each.cost + self.limits.charge(each.figures) for each in (self.now, self.best))
+        return min(
+            each.cost + self.limits.charge(each.figures, defaults_give_way=defaults_give_way)
+            for each in (self.now, self.best)
+        )
 
     def run(self, heat: float, candidates: int) -> None:
         """Scan so many changes, at a temperature of `heat` times the median rise in cost."""

@@ -137,10 +137,10 @@ class Limits:
         defaults = float(breaches[~self.firm].sum())
         return Standing(float(breaches[self.firm].sum()), defaults > 0, cost + defaults)
 
-    def charge(self, figures: Floats) -> float:
-        """For the limits that are broken, at their first prices and by the square of the way back."""
+    def charge(self, figures: Floats, *, defaults_give_way: bool) -> float:
+        """For each broken limit at its first price, and by the square of the way back if it has to hold."""
         over = self.over(figures).clip(0)
-        far_beyond = np.where(self.firm, _FAR_BEYOND, _FAR_BEYOND_DEFAULT)
+        far_beyond = np.where(self.firm, _FAR_BEYOND, 0 if defaults_give_way else _FAR_BEYOND_DEFAULT)
         return float(self.first_prices @ over + far_beyond @ (over / self.widths) ** 2)
 
     def adapt(self, figures: Floats, share: float) -> None:

@@ -59,7 +59,7 @@ def search_riders(problem: Problem, parameters: Parameters, run: Run) -> Outcome
             f"No network was found for {rules.fleet} buses. Raise --fleet, or loosen the rules."
         )
     cooling = BIG_CITY_COOLING if is_big else COOLING
-    annealer = _most_promising(chain, starts, cooling, scale)
+    annealer = _most_promising(chain, starts, cooling, scale, defaults_give_way=is_needed)
     if rules.max_changes != 0 and not setup.drawing.held.issuperset(annealer.now.design.lines):
         chain.cool(annealer, cooling, scale)
         _go_on_while_gaining(chain, annealer, _LATER_ROUNDS if may_stop else ())
@@ -106,11 +106,13 @@ def _sketcher(
     return sketcher
 
 
-def _most_promising(chain: Chain, starts: Sequence[Annealer], cooling: Cooling, scale: float) -> Annealer:
+def _most_promising(
+    chain: Chain, starts: Sequence[Annealer], cooling: Cooling, scale: float, *, defaults_give_way: bool
+) -> Annealer:
     if len(starts) > 1:
         for annealer in starts:
             chain.anneal(annealer, cooling, (0.4, 0.45), chain.budget.spent + _TRIAL * scale)
-    return min(starts, key=Annealer.promise)
+    return min(starts, key=lambda start: start.promise(defaults_give_way=defaults_give_way))
 
 
 def _go_on_while_gaining(chain: Chain, annealer: Annealer, shares: Sequence[float]) -> None:

@@ -218,12 +218,13 @@ def test_a_price_rises_while_its_limit_is_broken_and_no_step_goes_further_beyond
 
 
 def test_a_start_far_beyond_a_default_is_charged_more_than_a_redesign_gains():
-    def charge(losing_stop, **given):
+    def charge(losing_stop, *, defaults_give_way=False, **given):
         figures = np.zeros(limits.FIGURES)
         figures[[limits.UNCOVERED, limits.HUB_CUT, limits.LOSING_STOP]] = -50, -100, losing_stop
-        return limits.Limits.of(Rules(fleet=10, bus_hours=8, **given), todays_coverage=50).charge(figures)
+        bounds = limits.Limits.of(Rules(fleet=10, bus_hours=8, **given), todays_coverage=50)
+        return bounds.charge(figures, defaults_give_way=defaults_give_way)
 
     assert charge(4) == 0
     assert 0 < charge(7) < 1
-    assert charge(30) > 15
+    assert charge(30) > 15 > charge(30, defaults_give_way=True)
     assert charge(7, max_losing_stop=5) > 10
